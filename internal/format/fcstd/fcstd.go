@@ -1,0 +1,88 @@
+// Package fcstd reads the feature graph of a FreeCAD document (.FCStd).
+package fcstd
+
+import (
+	"archive/zip"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"strings"
+
+	"github.com/lockstep/lockstep/internal/format/fcstd/internal/bounded"
+)
+
+// ErrNotFreeCAD means that the input is not a zip with a Document.xml.
+var ErrNotFreeCAD = errors.New("not a FreeCAD file")
+
+// Document is the feature graph of one file.
+type Document struct {
+	// Objects are in the file's order.
+	Objects []Object
+	// Edges join objects of this file, and none repeats. They may form cycles.
+	Edges []Edge
+	// Links are the distinct paths of other files that this one refers to, as
+	// written but with forward slashes. Most are relative to this file's folder.
+	Links []string
+}
+
+// Object is a sketch, feature, Body or anything else in a document's tree.
+type Object struct {
+	// Name is unique in the document and never changes; Label is what people see.
+	Name, Type, Label string
+	// PropertiesHash changes when a property or the content of a shape does.
+	// Saving again, or showing and hiding the object, leaves it as it is.
+	PropertiesHash string
+}
+
+// EdgeType says how an edge's ends relate.
+type EdgeType string
+
+const (
+	// DependsOn means that the target is computed from the source.
+	DependsOn EdgeType = "DEPENDS_ON"
+	// Contains means that the source holds the target.
+	Contains EdgeType = "CONTAINS"
+)
+
+// Edge joins two objects, by name.
+type Edge struct {
+	Source, Target string
+	Type           EdgeType
+}
+
+// IsPath reports whether name has FreeCAD's extension, in any letter case.
+func IsPath(name string) bool {
+	return strings.EqualFold(path.Ext(name), ".FCStd")
+}
+
+// Read returns the feature graph of a FreeCAD file. It streams Document.xml and
+// unpacks nothing else, so the size of the shapes does not matter.
+func Read(r io.ReaderAt, size int64) (*Document, error) {
+	archive, err := bounded.OpenZip(r, size)
+	if errors.Is(err, zip.ErrFormat) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
+		return nil, fmt.Errorf("%w: it is not a complete zip archive (%w)", ErrNotFreeCAD, err)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("opening the zip archive: %w", err)
+	}
+	entries := make(map[string]*zip.File, len(archive.File))
+	for _, entry := range archive.File {
+		entries[entry.Name] = entry
+	}
+	entry := entries["Document.xml"]
+	if entry == nil {
+		return nil, fmt.Errorf("%w: the zip archive has no Document.xml", ErrNotFreeCAD)
+	}
+	content, err := entry.Open()
+	if err != nil {
+		return nil, fmt.Errorf("opening Document.xml: %w", err)
+	}
+	defer func() { _ = content.Close() }()
+
+	s := newScanner(entries)
+	if err := s.scan(content); err != nil {
+		return nil, fmt.Errorf("reading Document.xml: %w", err)
+	}
+	return s.document(), nil
+}
