@@ -1,0 +1,39 @@
+package backups
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+type resticSnapshot struct {
+	ID       string   `json:"id"`
+	Original string   `json:"original"`
+	Tree     string   `json:"tree"`
+	Time     string   `json:"time"`
+	Hostname string   `json:"hostname"`
+	Paths    []string `json:"paths"`
+	// Summary is written by restic 0.17 and later.
+	Summary struct {
+		End   string `json:"backup_end"`
+	} `json:"summary"`
+}
+
+func (f *File) addSnapshot(snapshot resticSnapshot, opts Options) error {
+	place := fmt.Sprintf("snapshot %d", len(f.Reports)+1)
+	finishedAt, err := parseTime(cmp.Or(snapshot.Summary.End, snapshot.Time), opts)
+	if err != nil {
+		return fmt.Errorf("%s: %w", place, err)
+	}
+	slices.Sort(snapshot.Paths)
+	return f.add(Report{
+		Kind:       Backup,
+		Result:     Success,
+		FinishedAt: finishedAt,
+		Source:     snapshot.Hostname + ":" + strings.Join(snapshot.Paths, ", "),
+		// Tagging or copying a snapshot gives it a new ID and records the first.
+		ExternalID: cmp.Or(snapshot.Original, snapshot.ID),
+		Place:      place,
+	})
+}
