@@ -66,6 +66,7 @@ func TestCSVReadsTheSameHoweverItWasSaved(t *testing.T) {
 		"type line":         "#TYPE System.Management.Automation.PSCustomObject\n" + sessions,
 		"title lines":       "[Backups] Status, \"March\n,,,\n\n" + sessions,
 		"footer":            sessions + ",,,,,,\nTotal,3,,,,,\n",
+		"units and a rule":  replace("JobType\n", "JobType\n,,,h:m:s,h:m:s,,\n---,---,---\n"),
 		"joined exports":    replace("Drill", "#TYPE Session\n"+header+"\nDrill"),
 		"padded cells":      replace(",", " , "),
 		"other headers":     replace("JobName", "job name", "VMName", "MACHINE", "Status", "Result", "CreationTime", "start_time"),

@@ -16,7 +16,7 @@ type resticSnapshot struct {
 	Paths    []string `json:"paths"`
 	// Summary is written by restic 0.17 and later.
 	Summary struct {
-		End   string `json:"backup_end"`
+		End string `json:"backup_end"`
 	} `json:"summary"`
 }
 
@@ -31,7 +31,7 @@ func (f *File) addSnapshot(snapshot resticSnapshot, opts Options) error {
 		Kind:       Backup,
 		Result:     Success,
 		FinishedAt: finishedAt,
-		Source:     snapshot.Hostname + ":" + strings.Join(snapshot.Paths, ", "),
+		Source:     strings.TrimSpace(snapshot.Hostname) + ":" + strings.Join(snapshot.Paths, ", "),
 		// Tagging or copying a snapshot gives it a new ID and records the first.
 		ExternalID: cmp.Or(snapshot.Original, snapshot.ID),
 		Place:      place,

@@ -95,15 +95,19 @@ func (t *table) eachRow(visit func(row) error) error {
 	}
 }
 
-// isDecoration recognises empty rows, footers, and the header, which comes
-// again wherever exports were joined.
+// isDecoration recognises empty rows, rules, footers, a row of units under the
+// header, and the header itself, which comes again wherever exports were joined.
 func (t *table) isDecoration(r row) bool {
 	result := r.get(resultRole)
 	if slices.Contains(roleNames[resultRole], normalize(result)) {
 		return true
 	}
-	first := firstText(r.cells)
-	return first == "" || result == "" && footerStart.MatchString(first)
+	if normalize(result) != "" {
+		return false
+	}
+	words := normalize(strings.Join(r.cells, ""))
+	holdsUnits := r.number == t.linesAbove+2 && !strings.ContainsAny(words, "0123456789")
+	return words == "" || holdsUnits || footerStart.MatchString(firstText(r.cells))
 }
 
 func firstText(cells []string) string {
