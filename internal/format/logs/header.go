@@ -1,0 +1,57 @@
+package logs
+
+// layout lists the columns that start the lines of one log.
+type layout struct {
+	columns   []fieldKind
+	delimiter byte
+}
+
+func (l layout) start(line string) cursor {
+	return cursor{line: line, stamp: findStamp(line), delimiter: l.delimiter, pos: skip(line, 0, isSpace)}
+}
+
+// passHeader returns a cursor at the message of line.
+func (l layout) passHeader(line string) cursor {
+	start := l.start(line)
+	// A column of plain words counts only once a later column shows that the header went on.
+	c, confirmed := start, start
+	for _, kind := range l.columns {
+		unbroken := c.pos == confirmed.pos
+		if kind == kindWord || kind == kindValue {
+			f := c.fieldAt(c.pos)
+			if c.pass(f); unbroken && kind == kindValue && f.kind&(kindValue|kindSeparator) != 0 {
+				confirmed = c
+			}
+		} else if c.seek(kind) >= 0 {
+			confirmed = c
+		} else if kind == kindTime && confirmed.pos <= start.stamp.start || kind == kindTime && start.stamp.end == 0 {
+			return passUnknownHeader(start)
+		}
+	}
+	if confirmed.pos == start.pos {
+		return passUnknownHeader(start)
+	}
+	return confirmed
+}
+
+// passUnknownHeader is for a line that another program wrote into the log. With
+// no other lines to compare, it passes only what cannot be part of a message.
+func passUnknownHeader(c cursor) cursor {
+	confirmed, words, timed := c, 0, false
+	for range maxColumns {
+		f := c.fieldAt(c.pos)
+		marked := f.kind&kindLevel != 0 && c.level == LevelNone && messageLevel(c.line[c.pos:]) != LevelNone
+		c.pass(f)
+		switch {
+		case f.kind&kindTime != 0 && words == 0:
+			confirmed, timed = c, true
+		case timed && (f.kind&kindProcess != 0 || words == 0 && (marked || f.kind&(kindBracketed|kindSeparator) != 0)):
+			confirmed, words = c, 0
+		case f.kind&(kindValue|kindBracketed|kindSeparator) == 0 && !marked:
+			if words++; words > 1 || !timed {
+				return confirmed
+			}
+		}
+	}
+	return confirmed
+}

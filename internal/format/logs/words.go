@@ -1,0 +1,83 @@
+package logs
+
+import "strings"
+
+var (
+	failureWords = newWordSet(`abort aborted aborting abnormal abnormally broken can't cannot corrupt corrupted
+		corruption couldn't crash crashed deadlock denied error errors exceeded exception exhausted fail failed
+		failing fails failure failures fatal forbidden illegal invalid killed misconf oom overflow panic refused
+		rejected segfault segmentation timed timeout traceback unable unauthorized unavailable unexpected
+		unexpectedly unhandled unhealthy unreachable violates violation
+		fehler fehlgeschlagen erreur échec errore erro fallo`)
+	failurePhrases = []string{
+		"could not", "can not", "not found", "not permitted", "not exist", "no such", "no space",
+		"out of memory", "too many", "too large", "reset by", "connection lost", "lost connection", "by signal",
+	}
+	denials = newWordSet("0 no zero without")
+
+	// valueCues are nouns that a name tends to follow.
+	valueCues = newWordSet(`user username account host hostname client customer tenant database table queue
+		topic bucket named`)
+
+	units = newWordSet(`b kb mb gb tb kib mib gib tib byte bytes ns us ms s sec secs second seconds millis
+		milliseconds min mins minute minutes hour hours day days am pm utc gmt`)
+)
+
+// tellsOfFailure reads text for words of failure, leaving out "0 errors", "error=nil" and "timeout=30".
+func tellsOfFailure(text string) bool {
+	inWord := func(c byte) bool { return isAlnum(c) || c == '\'' }
+	previous := ""
+	for i := 0; i < len(text); i++ {
+		end := skip(text, i, inWord)
+		if end == i {
+			continue
+		}
+		word := strings.Trim(text[i:end], "'")
+		if (failureWords.has(word) || isExceptionName(word)) && !denials.has(previous) && !isHarmlessSetting(word, text[end:]) {
+			return true
+		}
+		previous, i = word, end
+	}
+	if !strings.Contains(text, " ") {
+		return false
+	}
+	text = strings.ToLower(text)
+	for _, phrase := range failurePhrases {
+		if strings.Contains(text, phrase) {
+			return true
+		}
+	}
+	return false
+}
+
+func isHarmlessSetting(word, rest string) bool {
+	value := strings.TrimLeft(rest, "=: ")
+	if strings.EqualFold(word, "timeout") {
+		return at(rest, 0) == '=' || isDigit(at(value, 0))
+	}
+	if !oneOf(at(rest, 0), "=:") {
+		return false
+	}
+	value, _, _ = strings.Cut(value, " ")
+	switch trimPunctuation(value) {
+	case "0", "nil", "null", "none", "false":
+		return true
+	}
+	return false
+}
+
+// isExceptionName matches names such as java.io.IOException and KeyError.
+func isExceptionName(word string) bool {
+	for _, suffix := range []string{"Exception", "Error", "Throwable"} {
+		if strings.HasSuffix(word, suffix) && (len(word) > len(suffix) || suffix == "Exception") {
+			return isUpper(word[strings.LastIndexByte(word, '.')+1])
+		}
+	}
+	return false
+}
+
+// namesState matches words such as "started", "closing" and "READY", which tell
+// one event from another more often than they are a value.
+func namesState(word string) bool {
+	return strings.HasSuffix(word, "ed") || strings.HasSuffix(word, "ing") || has(word, isUpper) && !has(word, isLower)
+}
