@@ -30,8 +30,8 @@ type Document struct {
 type Object struct {
 	// Name is unique in the document and never changes; Label is what people see.
 	Name, Type, Label string
-	// PropertiesHash changes when a property or the content of a shape does.
-	// Saving again, or showing and hiding the object, leaves it as it is.
+	// PropertiesHash changes when a property or an imported shape does. Saving
+	// again, or showing and hiding the object, leaves it as it is.
 	PropertiesHash string
 }
 

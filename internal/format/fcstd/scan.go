@@ -47,6 +47,7 @@ type scanner struct {
 	path     []string // the open elements
 	owner    string   // the object whose dependencies or properties are open
 	property string
+	hashing  bool // whether the open property counts towards the hash
 	hash     hash.Hash
 }
 
@@ -80,7 +81,7 @@ func (s *scanner) scan(r io.Reader) error {
 				return err
 			}
 		case xml.CharData:
-			if text := strings.TrimSpace(string(t)); text != "" && s.hashing() {
+			if text := strings.TrimSpace(string(t)); text != "" && s.hashing {
 				s.write(text)
 			}
 		case xml.EndElement:
@@ -114,7 +115,8 @@ func (s *scanner) start(e xml.StartElement) error {
 		s.hash.Reset()
 	case s.at("ObjectData", "Object", "Properties", "Property"):
 		s.property = attr(e, "name")
-		if s.hashing() {
+		s.hashing = s.counts(attr(e, "type"))
+		if s.hashing {
 			s.write(s.property, attr(e, "type"))
 		}
 	case s.property != "":
@@ -126,7 +128,7 @@ func (s *scanner) start(e xml.StartElement) error {
 func (s *scanner) end() {
 	switch {
 	case s.at("ObjectData", "Object", "Properties", "Property"):
-		s.property = ""
+		s.property, s.hashing = "", false
 	case s.at("ObjectData", "Object"):
 		if i, ok := s.index[s.owner]; ok {
 			s.objects[i].PropertiesHash = hex.EncodeToString(s.hash.Sum(nil))
@@ -149,7 +151,7 @@ func (s *scanner) declare(name, objectType string) error {
 
 // value handles an element inside a property.
 func (s *scanner) value(e xml.StartElement) {
-	if s.hashing() {
+	if s.hashing {
 		s.hashElement(e)
 	}
 	link := reference{from: s.owner, property: s.property}
@@ -203,30 +205,6 @@ func (s *scanner) link(file string) {
 		s.linked[file] = true
 		s.links = append(s.links, file)
 		s.kept += len(file) + keptOverhead
-	}
-}
-
-// hashing leaves out Visibility, which FreeCAD flips when a sketch is opened.
-func (s *scanner) hashing() bool { return s.property != "" && s.property != "Visibility" }
-
-func (s *scanner) hashElement(e xml.StartElement) {
-	s.write(e.Name.Local)
-	for _, a := range e.Attr {
-		name, value := a.Name.Local, a.Value
-		if name == "stamp" { // when the linked file was last saved
-			continue
-		}
-		// Entries are numbered anew on every save, so their content stands in.
-		if entry := s.entries[value]; entry != nil && name == "file" && e.Name.Local != "XLink" {
-			value = fmt.Sprint(entry.CRC32, entry.UncompressedSize64)
-		}
-		s.write(name, value)
-	}
-}
-
-func (s *scanner) write(fields ...string) {
-	for _, field := range fields {
-		_, _ = io.WriteString(s.hash, field+"\x00") // XML cannot hold a NUL
 	}
 }
 

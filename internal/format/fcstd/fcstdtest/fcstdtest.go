@@ -135,6 +135,7 @@ func (f File) add(name, kind string, properties map[string]property) File {
 		id = f.objects[n-1].id + 1
 	}
 	properties["Label"] = text(name)
+	properties["ExpressionEngine"] = property{kind: "App::PropertyExpressionEngine", xml: `<ExpressionEngine count="0"></ExpressionEngine>`}
 	f.objects = append(slices.Clip(f.objects), object{name: name, kind: kind, id: id, properties: properties})
 	return f
 }

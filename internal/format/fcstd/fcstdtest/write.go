@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+
+	"github.com/lockstep/lockstep/internal/format/fcstd/internal/model"
 )
 
 // Entry is one file inside a zip.
@@ -77,11 +79,7 @@ func Zip(entries ...Entry) []byte {
 	var out bytes.Buffer
 	archive := zip.NewWriter(&out)
 	for _, entry := range entries {
-		w, err := archive.Create(entry.Name)
-		if err == nil {
-			_, err = w.Write(entry.Content)
-		}
-		if err != nil {
+		if err := model.WriteEntry(archive, entry.Name, entry.Content); err != nil {
 			panic(err)
 		}
 	}

@@ -1,4 +1,4 @@
-// Package expr finds and renames the objects that a FreeCAD expression, such as
+// Package expr finds the objects that a FreeCAD expression, such as
 // "Pad.Length * 2 + <<Side wall>>.Height", refers to.
 package expr
 
@@ -18,6 +18,8 @@ type Reference struct {
 	// Bare is set when no property follows, as in "Length * 2". That is most
 	// often a property of the expression's owner, and otherwise an object.
 	Bare bool
+	// Member is the property, cell or alias that follows the dot.
+	Member string
 	// Start and End locate the reference, with its << and >> if it has them.
 	Start, End int
 }
@@ -39,6 +41,10 @@ func References(expression string) iter.Seq[Reference] {
 				continue
 			}
 			ref.Bare = !strings.HasPrefix(after, ".")
+			if len(after) > 1 && !ref.Bare {
+				next, _ := scan(after, 1)
+				ref.Member = next.Text
+			}
 			if !yield(ref) {
 				return
 			}
@@ -70,6 +76,16 @@ func scan(s string, at int) (Reference, bool) {
 		end = at + n
 	}
 	return Reference{Text: s[at:end], Start: at, End: end}, !unicode.IsDigit(first)
+}
+
+// Quote writes a label as an expression refers to it.
+func Quote(label string) string { return "<<" + escaper.Replace(label) + ">>" }
+
+var escaper = strings.NewReplacer(`\`, `\\`, `>`, `\>`, `'`, `\'`, `"`, `\"`)
+
+// Words splits any text into the runs of characters that could be a name.
+func Words(text string) iter.Seq[string] {
+	return strings.FieldsFuncSeq(text, func(r rune) bool { return !inWord(r) })
 }
 
 func inWord(r rune) bool {

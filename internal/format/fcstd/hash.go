@@ -1,0 +1,62 @@
+package fcstd
+
+import (
+	"encoding/xml"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/lockstep/lockstep/internal/format/fcstd/internal/model"
+)
+
+// counts reports whether the open property belongs in its object's hash.
+// FreeCAD flips Visibility when a sketch is opened, and writes a computed shape
+// differently once it has been loaded from a file.
+func (s *scanner) counts(propertyType string) bool {
+	i, ok := s.index[s.owner]
+	if !ok || s.property == "Visibility" {
+		return false
+	}
+	return propertyType != model.ShapeType || !model.ComputesShape(s.objects[i].Type)
+}
+
+func (s *scanner) hashElement(e xml.StartElement) {
+	element := e.Name.Local
+	if model.IsElementMap(element) {
+		return
+	}
+	s.write(element)
+	for _, a := range e.Attr {
+		name, value := a.Name.Local, a.Value
+		switch entry := s.entries[value]; {
+		case name == "stamp": // when the linked file was last saved
+			continue
+		case entry != nil && name == "file" && element != "XLink":
+			// Entries are numbered anew on every save, so their content stands in.
+			value = fmt.Sprint(entry.CRC32, entry.UncompressedSize64)
+		case model.IsMeasured(element):
+			value = rounded(value)
+		}
+		s.write(name, value)
+	}
+}
+
+// rounded drops the last digits of a coordinate, which drift on every load.
+func rounded(value string) string {
+	if !strings.Contains(value, ".") {
+		return value
+	}
+	number, err := strconv.ParseFloat(value, 64)
+	if err != nil {
+		return value
+	}
+	return strconv.FormatFloat(math.Round(number*1e8)+0, 'f', 0, 64) // adding 0 turns -0 into 0
+}
+
+func (s *scanner) write(fields ...string) {
+	for _, field := range fields {
+		_, _ = io.WriteString(s.hash, field+"\x00") // XML cannot hold a NUL
+	}
+}
