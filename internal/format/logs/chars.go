@@ -86,15 +86,20 @@ func lower(buf *[wordBuffer]byte, word string) []byte {
 // wordSet matches words in any case.
 type wordSet map[string]bool
 
-func newWordSet(words string) wordSet {
-	set := wordSet{}
-	for word := range strings.FieldsSeq(words) {
-		set[word] = true
-	}
-	return set
-}
+func newWordSet(words string) wordSet { return byWord(map[bool]string{true: words}) }
 
 func (s wordSet) has(word string) bool {
 	var buf [wordBuffer]byte
 	return s[string(lower(&buf, word))]
+}
+
+// byWord turns lists of words into a table from each word to its list's meaning.
+func byWord[T comparable](lists map[T]string) map[string]T {
+	table := map[string]T{}
+	for meaning, words := range lists {
+		for word := range strings.FieldsSeq(words) {
+			table[word] = meaning
+		}
+	}
+	return table
 }

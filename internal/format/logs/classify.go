@@ -101,7 +101,7 @@ func textKind(name string, c content) Kind {
 		return KindDocumentation
 	case configNames.has(name), dataTypes.has(extension), strings.HasPrefix(name, ".env"), 2*c.settings > c.lines:
 		return KindConfiguration
-	case c.logged >= 3 && 4*c.logged > c.entries:
+	case c.logged >= 2 && 4*c.logged > c.entries:
 		return KindLog
 	case c.traces > 0, c.errors > 0 && c.entries <= 20:
 		return KindErrorReport

@@ -28,8 +28,12 @@ func discoverLayout(lines []string) layout {
 		if kind == 0 || !leavesMessages(after) {
 			break
 		}
-		if !standsAlone(kind, pending, seen) && !precedesVariedMessages(after) {
+		label := kind == kindTag && len(l.columns) == 0 // as in "Status: ok"
+		if label || !standsAlone(kind, pending, seen) && !precedesVariedMessages(after) {
 			kind, after = kindWord, passOne(cursors)
+		}
+		if kind == kindWord && pending == 0 && seen&(kindTime|kindLevel) != 0 && seen&kindTag == 0 && namesSource(cursors, after) {
+			kind = kindSource
 		}
 		unsure := kind == kindWord || kind == kindValue && pending > 0
 		// A tag such as "sshd:" ends a header, unless more that is plainly header follows at once.
@@ -51,11 +55,14 @@ func witnesses(l layout, lines []string) []cursor {
 	var all, timed []cursor
 	var tokens tokenizer
 	shapes := map[string]bool{}
-	timedLines := 0
+	timedLines, ledByTime := 0, 0
 	for _, line := range lines {
 		c := l.start(line)
 		if c.stamp.end > 0 {
 			timedLines++
+			if c.stamp.start <= 1 {
+				ledByTime++
+			}
 		}
 		tokens.split(line)
 		if !shapes[string(tokens.key)] {
@@ -65,7 +72,8 @@ func witnesses(l layout, lines []string) []cursor {
 			}
 		}
 	}
-	if 2*timedLines >= len(lines) {
+	// Output that a program prints between its entries can outnumber them.
+	if 2*timedLines >= len(lines) || 10*ledByTime >= len(lines) {
 		return timed
 	}
 	return all
@@ -149,6 +157,30 @@ func precedesVariedMessages(cursors []cursor) bool {
 		}
 	}
 	return len(words) >= 4
+}
+
+// namesSource reports whether a column of plain words says who wrote each line.
+// The sign is that most messages turn up after more than one of its words.
+func namesSource(before, after []cursor) bool {
+	var tokens tokenizer
+	sources := map[string]wordSet{}
+	for i, c := range after {
+		word := strings.TrimSpace(c.line[before[i].pos:c.pos])
+		if tokens.split(c.line[c.pos:]); sources[string(tokens.key)] == nil {
+			sources[string(tokens.key)] = wordSet{}
+		}
+		// "Starting backup" and "Stopping backup" are two messages, not two sources.
+		if len(tokens.spans) > 1 && word != "" && !namesState(strings.ToLower(word)) && !tellsOfFailure(word) {
+			sources[string(tokens.key)][word] = true
+		}
+	}
+	shared, all := 0, 0
+	for _, words := range sources {
+		if all += max(len(words), 1); len(words) > 1 {
+			shared += len(words)
+		}
+	}
+	return 2*shared > all && precedesVariedMessages(after)
 }
 
 func leavesMessages(cursors []cursor) bool {

@@ -1,5 +1,10 @@
 package logs
 
+import (
+	"strings"
+	"time"
+)
+
 // entry is a line together with the lines that continue it.
 type entry struct {
 	record
@@ -20,14 +25,10 @@ type assembler struct {
 }
 
 func (a *assembler) add(number int, line string) {
-	if skip(line, 0, isSpace) == len(line) {
+	if strings.TrimSpace(line) == "" {
 		return
 	}
 	r := a.parser.parse(line)
-	if r.headed && !r.timed && r.indent > a.open.indent {
-		// Indented text only looked like a header.
-		r = record{message: shorten(line[r.indent:], maxMessageBytes), indent: r.indent}
-	}
 	if a.open.number > 0 && len(a.open.more) < maxEntryLines && a.continues(r, number) {
 		a.open.more = append(a.open.more, number)
 		if a.trace.inPython && a.trace.frames > 0 && !r.headed && r.indent <= a.open.indent && !isFrame(r.message) {
@@ -45,8 +46,12 @@ func (a *assembler) add(number int, line string) {
 func (a *assembler) continues(r record, number int) bool {
 	switch {
 	case r.timed:
-		// A collector stamps every line of a trace, and drops its indent.
-		return a.trace.continues(r.message) || a.trace.inPython && (r.level == LevelNone || r.level == a.open.level) && r.time.Sub(a.open.time).Abs().Seconds() <= 1
+		// A collector stamps every line of a trace, blank ones too, and drops the indent.
+		if r.message == "" {
+			return a.trace.frames > 0 || a.open.level == LevelFatal
+		}
+		sameWrite := (r.level == LevelNone || r.level == a.open.level) && r.time.Sub(a.open.time).Abs() <= time.Second
+		return a.trace.continues(r.message) || a.trace.inPython && sameWrite
 	case r.indent > a.open.indent, r.message == "", a.trace.continues(r.message):
 		return true
 	case r.headed:

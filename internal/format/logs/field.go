@@ -14,6 +14,7 @@ const (
 	kindSeparator           // -
 	kindClosed              // ended by a bar, a tab, the delimiter or padding
 	kindValue               // 41, web-3, com.example.Main
+	kindSource              // a plain word that names who wrote the line; never seen in one line alone
 	kindWord                // anything at all
 )
 

@@ -14,22 +14,26 @@ func (l layout) start(line string) cursor {
 func (l layout) passHeader(line string) cursor {
 	start := l.start(line)
 	// A column of plain words counts only once a later column shows that the header went on.
-	c, confirmed := start, start
+	c, confirmed, fits := start, start, false
 	for _, kind := range l.columns {
-		unbroken := c.pos == confirmed.pos
-		if kind == kindWord || kind == kindValue {
+		before := confirmed.pos
+		unbroken := c.pos == before
+		if kind&(kindWord|kindSource|kindValue) != 0 {
 			f := c.fieldAt(c.pos)
-			if c.pass(f); unbroken && kind == kindValue && f.kind&(kindValue|kindSeparator) != 0 {
+			if c.pass(f); unbroken && (kind == kindSource || kind == kindValue && f.kind&(kindValue|kindSeparator) != 0) {
 				confirmed = c
 			}
 		} else if c.seek(kind) >= 0 {
 			confirmed = c
-		} else if kind == kindTime && confirmed.pos <= start.stamp.start || kind == kindTime && start.stamp.end == 0 {
+		} else if kind == kindTime && (start.stamp.end == 0 || before <= start.stamp.start) {
 			return passUnknownHeader(start)
 		}
+		fits = confirmed.pos > before
 	}
-	if confirmed.pos == start.pos {
-		return passUnknownHeader(start)
+	if !fits {
+		if unknown := passUnknownHeader(start); unknown.pos > confirmed.pos {
+			return unknown
+		}
 	}
 	return confirmed
 }

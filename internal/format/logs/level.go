@@ -30,22 +30,14 @@ func (l Level) band() Level {
 	return min(max(l, LevelInfo), LevelError)
 }
 
-var levelNames = func() map[string]Level {
-	names := map[string]Level{}
-	for level, list := range map[Level]string{
-		LevelTrace: "trace trc trce verbose vrb finer finest v",
-		LevelDebug: "debug dbg dbug fine d",
-		LevelInfo:  "info inf information informational notice note log i",
-		LevelWarn:  "warn warning wrn w",
-		LevelError: "error err erro eror severe fail e",
-		LevelFatal: "fatal ftl fata critical crit panic alert emerg emergency f",
-	} {
-		for name := range strings.FieldsSeq(list) {
-			names[name] = level
-		}
-	}
-	return names
-}()
+var levelNames = byWord(map[Level]string{
+	LevelTrace: "trace trc trce verbose vrb finer finest v",
+	LevelDebug: "debug dbg dbug fine d",
+	LevelInfo:  "info inf information informational notice note log i",
+	LevelWarn:  "warn warning wrn w",
+	LevelError: "error err erro eror severe fail e",
+	LevelFatal: "fatal ftl fata critical crit panic alert emerg emergency f",
+})
 
 // parseLevel reads a level's name in any case.
 func parseLevel(name string) Level {

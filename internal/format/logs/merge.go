@@ -21,8 +21,9 @@ func mergeSimilar(groups []*group) []*group {
 		maskNeighbours(groups)
 		if groups = mergeEqual(groups); round == 0 {
 			maskClusters(groups)
-			groups = mergeEqual(groups)
 		}
+		maskBesideValues(groups)
+		groups = mergeEqual(groups)
 		if len(groups) == before {
 			break
 		}
@@ -130,70 +131,31 @@ func similar(a, b *group) bool {
 	return same >= max(2, different)
 }
 
-const (
-	// With this many different words in a position, it is a value whatever the words look like.
-	manyWords = 10
-	// With this many, even a word of failure there is somebody's name.
-	endlessWords = 30
-)
-
-// maskIfValue masks position i of the groups if enough different words stand
-// there. doubt is how many more than usual it takes.
-func maskIfValue(set []*group, i, doubt int) {
-	words := map[string]bool{}
-	for _, g := range set {
-		words[g.tokens[i].key] = true
+// maskBesideValues finds a name that stands next to a value, where another group
+// has values only. The two differ in length, as a run of values is one token.
+func maskBesideValues(groups []*group) {
+	known := make(map[string]bool, len(groups))
+	for _, g := range groups {
+		known[g.key()] = true
 	}
-	context := 0
-	for j, t := range set[0].tokens {
-		if j != i && t.key != masked {
-			context++
-		}
-	}
-	if len(words) < 2 || context == 0 || context == 1 && len(words) < endlessWords && !isAssigned(set[0].tokens, i) {
-		return
-	}
-	needed := wordsNeeded(set[0].tokens, i)
-	evidence := 0
-	for word := range words {
-		switch {
-		case len(words) < endlessWords && tellsOfFailure(word), len(words) < manyWords && namesEvent(word) && needed > 2:
-			words[word] = false
-		case word == masked && context > 2:
-			evidence += 3 // A sure value has stood here.
-		default:
-			evidence++
-		}
-	}
-	if evidence < needed+doubt {
-		return
-	}
-	for _, g := range set {
-		if t := &g.tokens[i]; words[t.key] {
-			t.key, t.learnt = masked, true
+	for _, g := range groups {
+		for i, t := range g.tokens {
+			beside := i > 0 && g.tokens[i-1].key == masked || i+1 < len(g.tokens) && g.tokens[i+1].key == masked
+			if !beside || i == 0 || !looksLikeName(t.key) {
+				continue
+			}
+			trial := group{level: g.level, tokens: slices.Clone(g.tokens)}
+			trial.tokens[i].key = masked
+			if trial.joinValues(); known[trial.key()] {
+				g.tokens[i].key, g.tokens[i].learnt = masked, true
+				break
+			}
 		}
 	}
 }
 
-// wordsNeeded is how many different words make position i a value, given what leads up to it.
-func wordsNeeded(tokens []token, i int) int {
-	switch {
-	case i == 0:
-		return 6
-	case isAssigned(tokens, i), oneOf(tokens[i].text[0], `"'`), valueCues.has(trimPunctuation(tokens[i-1].key)):
-		return 2
-	case strings.HasSuffix(tokens[i-1].key, ":"), oneOf(tokens[i].text[0], "[(<"):
-		return 3
-	default:
-		return 4
-	}
-}
-
-func isAssigned(tokens []token, i int) bool {
-	return i > 0 && strings.HasSuffix(tokens[i-1].key, "=")
-}
-
-// namesEvent matches a label such as "size:" or a state such as "stopped".
-func namesEvent(word string) bool {
-	return oneOf(word[len(word)-1], ":=") || namesState(trimPunctuation(word))
+// looksLikeName matches "db-primary" and "git:amd64", but no plain word or label.
+func looksLikeName(key string) bool {
+	joined := strings.ContainsAny(strings.TrimRight(key, ".,:;"), "-._:@")
+	return joined && !namesEvent(key) && !tellsOfFailure(key)
 }

@@ -28,7 +28,7 @@ func newParser(sample []string, now time.Time) *parser {
 	var plain []string
 	var stamps []stamp
 	for _, line := range sample {
-		line, _ = unwrap(line)
+		line, _ = unwrap(plainSpaces(line))
 		if _, ok := readStructured(line); ok {
 			continue
 		}
@@ -45,7 +45,7 @@ func newParser(sample []string, now time.Time) *parser {
 }
 
 func (p *parser) parse(line string) record {
-	line, outerTime := unwrap(line)
+	line, outerTime := unwrap(plainSpaces(line))
 	var r record
 	if fields, ok := readStructured(line); ok {
 		r = p.structuredRecord(fields)
@@ -61,6 +61,11 @@ func (p *parser) parse(line string) record {
 	return r
 }
 
+// plainSpaces undoes the no-break spaces of a log copied from a web page, and the narrow one before "PM".
+func plainSpaces(line string) string {
+	return strings.ReplaceAll(strings.ReplaceAll(line, "\u00a0", " "), "\u202f", " ")
+}
+
 func (p *parser) plainRecord(line string) record {
 	line = strings.TrimRight(line, " \t")
 	indent := skip(line, 0, isSpace)
@@ -69,8 +74,8 @@ func (p *parser) plainRecord(line string) record {
 	if r.timed = c.stamp.end > 0 && c.stamp.start < c.pos; r.timed {
 		r.time = p.calendar.time(c.stamp)
 	}
-	if !r.headed {
-		return r
+	if !r.headed || indent > 0 && !r.timed {
+		return record{message: line[indent:], indent: indent} // Indented text only looks like a header.
 	}
 	// A collector may put its own header before a structured line.
 	if fields, ok := readStructured(r.message); ok {

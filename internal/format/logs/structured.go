@@ -19,21 +19,13 @@ const (
 	roleCount
 )
 
-var roles = func() map[string]role {
-	roles := map[string]role{}
-	for r, keys := range map[role]string{
-		roleTime:    "time ts t timestamp @timestamp @t date datetime asctime __realtime_timestamp",
-		roleLevel:   "level lvl severity s levelname level_name loglevel log.level @l @level severitytext error_severity priority",
-		roleMessage: "msg message @message @m @mt event text body textpayload short_message",
-		roleError:   "error err error.message",
-		roleStack:   "stack stacktrace stack_trace exception exc_info traceback @x error.stack_trace",
-	} {
-		for key := range strings.FieldsSeq(keys) {
-			roles[key] = r
-		}
-	}
-	return roles
-}()
+var roles = byWord(map[role]string{
+	roleTime:    "time ts t timestamp @timestamp @t date datetime asctime __realtime_timestamp",
+	roleLevel:   "level lvl severity s levelname level_name loglevel log.level @l @level severitytext error_severity priority",
+	roleMessage: "msg message @message @m @mt event text body textpayload short_message",
+	roleError:   "error err error.message",
+	roleStack:   "stack stacktrace stack_trace exception exc_info traceback @x error.stack_trace",
+})
 
 // fields holds the values of a structured line by role. The other keys are
 // gathered as "key=value" pairs, to stand in for a missing message.

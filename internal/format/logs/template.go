@@ -40,7 +40,17 @@ func widen(template, text string) string {
 	for head+tail < shorter && a[len(a)-1-tail] == b[len(b)-1-tail] {
 		tail++
 	}
-	return strings.Join(a[:head], "") + Wildcard + strings.Join(a[len(a)-tail:], "")
+	before, after := strings.Join(a[:head], ""), strings.Join(a[len(a)-tail:], "")
+	// A bracket whose other half goes into the Wildcard goes with it.
+	for _, pair := range []string{"()", "[]", "{}"} {
+		opened, closed := strings.LastIndexByte(before, pair[0]), strings.IndexByte(after, pair[1])
+		if opened < 0 && closed >= 0 && !strings.Contains(after[:closed], pair[:1]) {
+			after = after[closed+1:]
+		} else if closed < 0 && opened >= 0 && !strings.Contains(before[opened:], pair[1:]) {
+			before = before[:opened]
+		}
+	}
+	return before + Wildcard + after
 }
 
 // alike reports whether a and b have the same delimiters in the same places.

@@ -19,11 +19,17 @@ var (
 	valueCues = newWordSet(`user username account host hostname client customer tenant database table queue
 		topic bucket named`)
 
+	// stateWords change what a message means, so a few of them in one place are not a value.
+	stateWords = newWordSet(`up down on off in out to from for with not no is was has full empty ready busy idle
+		open close start stop begin end done ok success complete lost found sent read write get set add remove
+		create update delete login logout enable disable active inactive online offline before after`)
+
 	units = newWordSet(`b kb mb gb tb kib mib gib tib byte bytes ns us ms s sec secs second seconds millis
 		milliseconds min mins minute minutes hour hours day days am pm utc gmt`)
 )
 
-// tellsOfFailure reads text for words of failure, leaving out "0 errors", "error=nil" and "timeout=30".
+// tellsOfFailure reads text for words of failure, leaving out "0 errors",
+// "error=nil", "timeout=30" and "error.log".
 func tellsOfFailure(text string) bool {
 	inWord := func(c byte) bool { return isAlnum(c) || c == '\'' }
 	previous := ""
@@ -33,7 +39,8 @@ func tellsOfFailure(text string) bool {
 			continue
 		}
 		word := strings.Trim(text[i:end], "'")
-		if (failureWords.has(word) || isExceptionName(word)) && !denials.has(previous) && !isHarmlessSetting(word, text[end:]) {
+		inPath := oneOf(at(text, i-1), `/\`) || at(text, end) == '.' && isLower(at(text, end+1))
+		if (failureWords.has(word) || isExceptionName(word)) && !inPath && !denials.has(previous) && !isHarmlessSetting(word, text[end:]) {
 			return true
 		}
 		previous, i = word, end
@@ -79,5 +86,5 @@ func isExceptionName(word string) bool {
 // namesState matches words such as "started", "closing" and "READY", which tell
 // one event from another more often than they are a value.
 func namesState(word string) bool {
-	return strings.HasSuffix(word, "ed") || strings.HasSuffix(word, "ing") || has(word, isUpper) && !has(word, isLower)
+	return stateWords.has(word) || strings.HasSuffix(word, "ed") || strings.HasSuffix(word, "ing") || has(word, isUpper) && !has(word, isLower)
 }

@@ -44,7 +44,8 @@ var codePages = []codePage{
 	{charmap.KOI8R, cyrillic, 1, russian},
 	{charmap.Windows1253, []*unicode.RangeTable{unicode.Greek}, 1, []string{"αοιετσνηυρπς"}},
 	{japanese.ShiftJIS, kanaAndHan, 2, []string{"のにはをたがでてとしれさいますせんるなかりあっーンスルトイラクッ"}},
+	// Before GBK: Korean always decodes as Chinese, but Chinese seldom as Hangul throughout.
+	{korean.EUCKR, []*unicode.RangeTable{unicode.Hangul}, 2, []string{"이다는에을를의가하고지서니습수없있했로기스시일오류실패"}},
 	{simplifiedchinese.GBK, han, 2, []string{"的一是不了在有中为上个到时用无法失败错误文件数据服务器连接系统成功请求启动户程序已未开始库备份"}},
 	{traditionalchinese.Big5, han, 2, []string{"的一是不了在有中為上個到時用無法失敗錯誤檔案資料服務器連線系統成功請求啟動戶程式已未開始庫備份"}},
-	{korean.EUCKR, []*unicode.RangeTable{unicode.Hangul}, 2, []string{"이다는에을를의가하고지서니습수없있했로기스시일오류실패"}},
 }

@@ -107,17 +107,17 @@ func guessCodePage(sample []byte) encoding.Encoding {
 func (p codePage) score(runes []rune, letters string) (score int) {
 	for i := 1; i < len(runes)-1; i++ {
 		before, r, after := runes[i-1], runes[i], runes[i+1]
+		mixed := before < utf8.RuneSelf || after < utf8.RuneSelf
 		switch {
 		case r < utf8.RuneSelf:
 		case r == utf8.RuneError || unicode.IsControl(r):
 			score -= 4
 		case strings.ContainsRune(commonSymbols, r):
-			if r == '’' || !unicode.IsLetter(before) || !unicode.IsLetter(after) {
+			if mixed && (r == '’' || !unicode.IsLetter(before) || !unicode.IsLetter(after)) {
 				score += 2
 			}
 		case p.script == nil:
 			// Accented letters are mixed with plain ones, and capitals do not follow small letters.
-			mixed := before < utf8.RuneSelf || after < utf8.RuneSelf
 			if mixed && strings.ContainsRune(letters, unicode.ToLower(r)) && (unicode.IsLower(r) || !unicode.IsLower(before)) {
 				score += 2
 			}
@@ -126,6 +126,8 @@ func (p codePage) score(runes []rune, letters string) (score int) {
 			if strings.ContainsRune(letters, r) {
 				score += p.width
 			}
+		default:
+			score--
 		}
 	}
 	return score
