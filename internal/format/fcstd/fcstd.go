@@ -57,7 +57,7 @@ func IsPath(name string) bool {
 }
 
 // Read returns the feature graph of a FreeCAD file. It streams Document.xml and
-// unpacks nothing else, so the size of the shapes does not matter.
+// at most 32 MiB of shapes, so a large file costs little more than a small one.
 func Read(r io.ReaderAt, size int64) (*Document, error) {
 	archive, err := bounded.OpenZip(r, size)
 	if errors.Is(err, zip.ErrFormat) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {

@@ -145,6 +145,7 @@ func TestPropertiesHash(t *testing.T) {
 	nut := bracket.AddShape("Nut", []byte("nut")).Bytes()
 	assert.Equal(t, []string{"Bolt"}, changed(nut, bracket.AddShape("Bolt", []byte("bolt")).AddShape("Nut", []byte("nut")).Bytes()), "Nut's file has a new name")
 	assert.Equal(t, []string{"Nut"}, changed(nut, bracket.AddShape("Nut", []byte("NUT")).Bytes()))
+	assert.Empty(t, changed(bracket.AddShape("Nut", []byte("0.70710678118654746 0\n0101000")).Bytes(), bracket.AddShape("Nut", []byte("0.70710678118654757 -0\n0111000")).Bytes()))
 
 	linked := xmlOf(bracket.AddLink("A", "axis.FCStd", "Body"))
 	resaved := "\ufeff" + strings.NewReplacer(`stamp=""`, `stamp="2026"`, `name="Length"`, `name="Length" status="1"`, "\n", "\r\n  ").Replace(linked)

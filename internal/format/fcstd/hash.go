@@ -1,6 +1,9 @@
 package fcstd
 
 import (
+	"archive/zip"
+	"bufio"
+	"crypto/sha256"
 	"encoding/xml"
 	"fmt"
 	"io"
@@ -35,7 +38,7 @@ func (s *scanner) hashElement(e xml.StartElement) {
 			continue
 		case entry != nil && name == "file" && element != "XLink":
 			// Entries are numbered anew on every save, so their content stands in.
-			value = fmt.Sprint(entry.CRC32, entry.UncompressedSize64)
+			value = s.contentOf(entry)
 		case model.IsMeasured(element):
 			value = rounded(value)
 		}
@@ -43,11 +46,41 @@ func (s *scanner) hashElement(e xml.StartElement) {
 	}
 }
 
+// maxShapeBytes is how much of a file's imported shapes is unpacked.
+const maxShapeBytes = 32 << 20
+
+// contentOf identifies an entry's content. Showing a shape changes its flags and
+// loading it its last digits, so shapes are read, as far as that stays cheap.
+func (s *scanner) contentOf(entry *zip.File) string {
+	checksum := fmt.Sprint(entry.CRC32, entry.UncompressedSize64)
+	if !strings.HasSuffix(entry.Name, ".brp") || entry.UncompressedSize64 > maxShapeBytes-s.shapeBytes {
+		return checksum
+	}
+	s.shapeBytes += entry.UncompressedSize64
+	content, err := entry.Open()
+	if err != nil {
+		return checksum
+	}
+	defer func() { _ = content.Close() }()
+
+	digest := sha256.New()
+	words := bufio.NewScanner(content)
+	words.Split(bufio.ScanWords)
+	for words.Scan() {
+		word := words.Bytes()
+		if model.IsFlags(word) {
+			word = word[3:]
+		}
+		_, _ = io.WriteString(digest, rounded(string(word))+" ")
+	}
+	if words.Err() != nil {
+		return checksum
+	}
+	return string(digest.Sum(nil))
+}
+
 // rounded drops the last digits of a coordinate, which drift on every load.
 func rounded(value string) string {
-	if !strings.Contains(value, ".") {
-		return value
-	}
 	number, err := strconv.ParseFloat(value, 64)
 	if err != nil {
 		return value

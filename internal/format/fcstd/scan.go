@@ -43,6 +43,7 @@ type scanner struct {
 	hasDeps    bool
 	hasRoot    bool
 	kept       int
+	shapeBytes uint64
 
 	path     []string // the open elements
 	owner    string   // the object whose dependencies or properties are open

@@ -22,9 +22,14 @@ var (
 	window = flag.Bool("window", false, "run FreeCAD under Xvfb, so that files have view settings")
 )
 
+// noStartPage keeps FreeCAD from starting its web browser.
+const noStartPage = `<?xml version="1.0"?><FCParameters><FCParamGroup Name="Root"><FCParamGroup Name="BaseApp">
+<FCParamGroup Name="Preferences"><FCParamGroup Name="General"><FCText Name="AutoloadModule">PartWorkbench</FCText>
+</FCParamGroup></FCParamGroup></FCParamGroup></FCParamGroup></FCParameters>`
+
 type measurement struct {
-	Volumes, Positions []float64
-	Labels, Errors     []string
+	Volumes, Positions      []float64
+	Labels, Errors, Colours []string
 }
 
 // freeCAD runs one step of testdata/trial.py.
@@ -41,9 +46,10 @@ func freeCAD(t *testing.T, plan map[string]any, result any) {
 
 	cmd := exec.CommandContext(t.Context(), "freecadcmd", "testdata/trial.py")
 	if *window {
+		require.NoError(t, os.WriteFile(filepath.Join(home, "user.cfg"), []byte(noStartPage), 0o600))
 		cmd = exec.CommandContext(t.Context(), "xvfb-run", "-a", "freecad", "testdata/trial.py")
 	}
-	cmd.Env = append(os.Environ(), "HOME="+home, "TRIAL="+filepath.Join(home, "plan.json"), "PYTHONDONTWRITEBYTECODE=1", "LC_ALL=C.UTF-8")
+	cmd.Env = append(os.Environ(), "HOME="+home, "FREECAD_USER_HOME="+home, "TRIAL="+filepath.Join(home, "plan.json"), "PYTHONDONTWRITEBYTECODE=1", "LC_ALL=C.UTF-8")
 	output, err := cmd.CombinedOutput()
 	require.NoError(t, err, "%s", output[max(0, len(output)-2000):])
 	answer := readFile(t, filepath.Join(home, "plan.out"))
@@ -121,6 +127,7 @@ func TestRandomEditsInFreeCAD(t *testing.T) {
 			if assert.NotNil(t, m, about) && assert.NotNil(t, want[path], "these edits can't both be made: %s", about) {
 				assert.Equal(t, want[path].Errors, m.Errors, about)
 				assert.Equal(t, want[path].Labels, m.Labels, about)
+				assert.Equal(t, want[path].Colours, m.Colours, about)
 				assert.InDeltaSlice(t, want[path].Volumes, m.Volumes, 1e-3, about)
 				assert.InDeltaSlice(t, want[path].Positions, m.Positions, 1e-6, about)
 			}

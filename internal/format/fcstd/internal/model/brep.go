@@ -15,7 +15,7 @@ type shapeLines struct {
 	budget *int64
 }
 
-// Deflate holds no resources, so the reader needs no closing.
+// openShape leaves the entry to the garbage collector: it holds only memory.
 func (c *Comparer) openShape(entry *zip.File) (shapeLines, bool) {
 	if entry == nil {
 		return shapeLines{}, false
@@ -62,7 +62,7 @@ func sameLine(a, b []byte) bool {
 	switch {
 	case bytes.Equal(a, b):
 		return true
-	case isFlags(a) && isFlags(b):
+	case IsFlags(a) && IsFlags(b):
 		return bytes.Equal(a[3:], b[3:])
 	}
 	return slices.EqualFunc(strings.Fields(string(a)), strings.Fields(string(b)), func(x, y string) bool {
@@ -70,7 +70,9 @@ func sameLine(a, b []byte) bool {
 	})
 }
 
-func isFlags(line []byte) bool { return len(line) == 7 && len(bytes.Trim(line, "01")) == 0 }
+// IsFlags matches the seven flags of a part of a shape. The first three only
+// say what Open CASCADE last did with it.
+func IsFlags(line []byte) bool { return len(line) == 7 && len(bytes.Trim(line, "01")) == 0 }
 
 // SameTopology reports whether two objects' shapes have the same faces, edges
 // and vertices, joined in the same order. Then "Face6" means the same in both.
@@ -93,7 +95,7 @@ func (c *Comparer) topology(o *Object) string {
 	var found, inList bool
 	for lines.next() {
 		if !inList {
-			inList = isFlags(lines.Bytes())
+			inList = IsFlags(lines.Bytes())
 			continue
 		}
 		for word := range bytes.FieldsSeq(lines.Bytes()) {

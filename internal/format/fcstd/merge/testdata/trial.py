@@ -112,6 +112,9 @@ def choose_edit(rng: random.Random, body: Any, shared: bool) -> tuple[str, Edit]
     def new_body(doc: Any) -> None:
         add_body(doc, value)
 
+    def colour(doc: Any) -> None:
+        doc.getObject(name).ViewObject.ShapeColor = (value / 40, 0.0, 1.0)
+
     def resize(doc: Any) -> None:
         sketch = doc.getObject(pad).Profile[0]
         i = next(i for i, c in enumerate(sketch.Constraints) if c.Type in ("Radius", "Diameter"))
@@ -121,6 +124,7 @@ def choose_edit(rng: random.Random, body: Any, shared: bool) -> tuple[str, Edit]
         setattr(doc.Variables, variable, start + value / 10)
 
     edits = [lengthen, lengthen, add, add, add_driven, delete, relabel, new_body]
+    edits += [colour] * 2 * App.GuiUp
     sketch = body.Document.getObject(pad).Profile[0]
     radius = next((c.Value for c in sketch.Constraints if c.Type in ("Radius", "Diameter")), 0)
     if radius and not sketch.ExpressionEngine:
@@ -140,6 +144,7 @@ def measure(doc: Any) -> dict[str, Any]:
         "volumes": sorted(o.Shape.Volume for o in solids),
         "positions": sorted(o.Placement.Base.Length for o in doc.Objects if hasattr(o, "Placement")),
         "labels": sorted(o.Label for o in doc.Objects if not o.Label.startswith(o.Name.rstrip("0123456789"))),
+        "colours": sorted(str([round(c * 255) for c in b.ViewObject.ShapeColor]) for b in bodies(doc) if App.GuiUp),
         "errors": sorted(o.TypeId for o in doc.Objects if not o.isValid()),
     }
 
