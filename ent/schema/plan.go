@@ -1,0 +1,20 @@
+package schema
+
+import (
+	"entgo.io/ent"
+	"entgo.io/ent/schema/field"
+)
+
+// Plan is a tier's caps, shared by all accounts. Its ID is the tier, and a nil cap is no cap.
+type Plan struct{ ent.Schema }
+
+// Fields of the Plan.
+func (Plan) Fields() []ent.Field {
+	return []ent.Field{
+		field.String("id").Immutable(),
+		field.Int("max_trees").Optional().Nillable(),
+		field.Int("max_runs_per_month").Optional().Nillable(),
+		field.Int("max_users").Optional().Nillable(),
+		field.Int("max_model_cases_per_month").Optional().Nillable(),
+	}
+}

@@ -1,0 +1,42 @@
+schema:
+  - graph/schema/*.graphql
+
+# Resolvers are written by hand. Bind only to ent, graph/internal/model and small leaf
+# packages: the generated code is rebuilt whenever anything that it imports changes.
+exec:
+  layout: follow-schema
+  dir: graph/generated
+  package: generated
+model:
+  filename: graph/internal/model/generated.go
+  package: model
+autobind:
+  - github.com/lockstep/lockstep/graph/internal/model
+
+omit_complexity: true
+omit_getters: true
+omit_interface_checks: true
+omit_root_models: true
+omit_resolver_fields: true
+omit_enum_json_marshalers: true
+omit_gqlgen_version_in_file_notice: true
+skip_validation: true
+skip_mod_tidy: true
+
+models:
+  ID: { model: github.com/99designs/gqlgen/graphql.ID }
+  Int64: { model: github.com/99designs/gqlgen/graphql.Int64 }
+  JSON: { model: [github.com/99designs/gqlgen/graphql.Map, github.com/99designs/gqlgen/graphql.Any] }
+  Time: { model: github.com/lockstep/lockstep/graph/internal/model.Time }
+
+  # Accounts
+
+  # CAD
+
+  # Trees and shares
+
+  # Cases
+
+  # Triage
+
+  # Merging

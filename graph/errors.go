@@ -1,0 +1,91 @@
+package graph
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"runtime/debug"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/viewer"
+)
+
+// userErrors splits a mutation's error: what the caller can mend goes in the
+// payload, and anything else stays an error.
+func userErrors(err error) ([]*model.UserError, error) {
+	faults := fault.List(err)
+	if faults == nil {
+		return nil, err
+	}
+	mendable := make([]*model.UserError, len(faults))
+	for i, f := range faults {
+		if !f.Mendable() {
+			return nil, f
+		}
+		mendable[i] = &model.UserError{Code: string(f.Code), Message: f.Message, Field: f.Field}
+	}
+	return mendable, nil
+}
+
+func deleted(id string, err error) (*model.DeletePayload, error) {
+	if err == nil {
+		return &model.DeletePayload{DeletedID: &id}, nil
+	}
+	mendable, err := userErrors(err)
+	return &model.DeletePayload{UserErrors: mendable}, err
+}
+
+// orNull answers null for what was not found.
+func orNull[T any](found *T, err error) (*T, error) {
+	if fault.Is(err, fault.CodeNotFound) {
+		return nil, nil
+	}
+	return found, err
+}
+
+// Present turns any error into what a caller may read: a fault as it is, and
+// anything else as INTERNAL, logged under the request's ID.
+func Present(ctx context.Context, logger *slog.Logger, err error) *gqlerror.Error {
+	presented := graphql.DefaultErrorPresenter(ctx, err)
+	if f, ok := errors.AsType[*fault.Error](err); ok {
+		presented.Message, presented.Extensions = f.Message, map[string]any{"code": string(f.Code)}
+		return presented
+	}
+	if presented.Extensions["code"] != nil {
+		return presented
+	}
+	if isBadArgument(ctx, presented) {
+		presented.Extensions = map[string]any{"code": string(fault.CodeInvalid)}
+		return presented
+	}
+	requestID := viewer.RequestOf(ctx).ID
+	if ctx.Err() == nil {
+		logger.ErrorContext(ctx, "request failed", "request", requestID, "path", presented.Path.String(), "error", err)
+	}
+	return &gqlerror.Error{
+		Message:    "Something went wrong on the server. Try again, and quote the request ID if it persists.",
+		Path:       presented.Path,
+		Extensions: map[string]any{"code": string(fault.CodeInternal), "requestId": requestID},
+	}
+}
+
+// isBadArgument recognises a value that its scalar could not read, by a path
+// that goes on from the field into its arguments.
+func isBadArgument(ctx context.Context, err *gqlerror.Error) bool {
+	field := graphql.GetFieldContext(ctx)
+	return field != nil && len(err.Path) > len(field.Path())
+}
+
+func recovered(_ context.Context, cause any) error {
+	return fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+}
+
+// IsInternal reports whether a presented error is the server's own failure.
+func IsInternal(err *gqlerror.Error) bool {
+	return err.Extensions["code"] == string(fault.CodeInternal)
+}

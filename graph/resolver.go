@@ -1,0 +1,30 @@
+// Package graph serves the GraphQL schema. Its resolvers translate between the
+// schema and the domains, and decide nothing.
+package graph
+
+//go:generate go tool gqlgen generate
+
+import (
+	"github.com/lockstep/lockstep/graph/generated"
+	"github.com/lockstep/lockstep/internal/account"
+	"github.com/lockstep/lockstep/internal/platform/blob"
+	"github.com/lockstep/lockstep/internal/platform/event"
+)
+
+// Resolver is the root of all resolvers.
+type Resolver struct {
+	EventLog *event.Log
+	Files    *blob.Files
+
+	Accounts *account.Service
+}
+
+type (
+	queryResolver        struct{ *Resolver }
+	mutationResolver     struct{ *Resolver }
+	subscriptionResolver struct{ *Resolver }
+)
+
+func (r *Resolver) Query() generated.QueryResolver               { return queryResolver{r} }
+func (r *Resolver) Mutation() generated.MutationResolver         { return mutationResolver{r} }
+func (r *Resolver) Subscription() generated.SubscriptionResolver { return subscriptionResolver{r} }

@@ -1,0 +1,99 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+)
+
+const drainTimeout = 25 * time.Second
+
+// Run is `lockstep serve`: it serves until the context ends, and writes to out what a person needs to begin.
+func Run(ctx context.Context, config Config, env Environment, out io.Writer) (err error) {
+	if err := config.Check(); err != nil {
+		return err
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", config.Listen)
+	if err != nil {
+		return fmt.Errorf("%w; choose another address with --listen", err)
+	}
+	defer listener.Close()
+	if config.PublicURL == "" {
+		config.PublicURL = localURL(listener.Addr().(*net.TCPAddr))
+	}
+	a, err := Open(ctx, config, env)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, a.Close()) }()
+	if err := a.welcome(ctx, out); err != nil {
+		return err
+	}
+	return a.Serve(ctx, listener)
+}
+
+// Serve runs the background work and serves the routes until the context ends.
+// It then tells streams to reconnect, and lets other requests finish.
+func (a *App) Serve(ctx context.Context, listener net.Listener) error {
+	a.Platform.Jobs.Start()
+	routes := a.newWebServer()
+	defer routes.Close()
+	server := &http.Server{
+		Handler:           routes,
+		ReadHeaderTimeout: 10 * time.Second,
+		IdleTimeout:       2 * time.Minute,
+		MaxHeaderBytes:    64 << 10,
+		ErrorLog:          slog.NewLogLogger(a.Platform.Logger.Handler(), slog.LevelWarn),
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+
+	server.RegisterOnShutdown(routes.Close)
+	drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTimeout)
+	defer cancel()
+	if err := server.Shutdown(drain); err != nil {
+		a.Platform.Logger.Warn("cutting off the requests that have not finished", "waited", drainTimeout)
+		return server.Close()
+	}
+	return nil
+}
+
+func (a *App) welcome(ctx context.Context, out io.Writer) error {
+	url := a.Platform.PublicURL
+	greeting := fmt.Sprintf("Lockstep is serving %s/graphql\n", url)
+	if a.config.Demo {
+		demo, err := a.startDemo(ctx)
+		if err != nil {
+			return fmt.Errorf("demo: %w", err)
+		}
+		greeting += demo
+	} else {
+		greeting += fmt.Sprintf("Playground: %s/playground\n", url)
+	}
+	code, err := a.Domains.Accounts.FirstInvite(ctx)
+	if err != nil {
+		return err
+	}
+	if code != "" {
+		greeting += fmt.Sprintf("\nThere is no account yet. This invite code creates the first, once: %s\n", code)
+	}
+	_, err = io.WriteString(out, greeting)
+	return err
+}
+
+func localURL(address *net.TCPAddr) string {
+	if address.IP.IsUnspecified() {
+		return fmt.Sprintf("http://localhost:%d", address.Port)
+	}
+	return "http://" + address.String()
+}

@@ -1,0 +1,74 @@
+package blob
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"entgo.io/ent/dialect/sql/sqlgraph"
+
+	"github.com/lockstep/lockstep/ent/blobhold"
+	"github.com/lockstep/lockstep/ent/migrate"
+	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/viewer"
+)
+
+// Sweep removes the files that nothing refers to, and what a crash left in the spool.
+func (f *Files) Sweep(ctx context.Context) error {
+	_, err := f.DB.BlobHold.Delete().Where(blobhold.ExpiresAtLT(f.Clock.Now())).Exec(viewer.AcrossAccounts(ctx))
+	if err != nil {
+		return err
+	}
+	unused, err := db.Select[string](ctx, f.DB, unreferencedFiles())
+	if err != nil {
+		return err
+	}
+	for _, id := range unused {
+		if err := f.remove(ctx, id); err != nil {
+			return fmt.Errorf("remove file %s: %w", id, err)
+		}
+	}
+	return f.clearSpool()
+}
+
+// unreferencedFiles is built from the schema's foreign keys, so no table can be forgotten.
+func unreferencedFiles() string {
+	query := "SELECT id FROM blobs WHERE true"
+	for _, table := range migrate.Tables {
+		for _, key := range table.ForeignKeys {
+			if key.RefTable == migrate.BlobsTable {
+				query += fmt.Sprintf(" AND NOT EXISTS (SELECT 1 FROM %q r WHERE r.%q = blobs.id)", table.Name, key.Columns[0].Name)
+			}
+		}
+	}
+	return query
+}
+
+// remove deletes the bytes while it holds the deleted row, so an upload of the
+// same file either stops it with a foreign key or starts after it.
+func (f *Files) remove(ctx context.Context, id string) error {
+	err := f.DB.InTx(ctx, func(ctx context.Context) error {
+		deleted, err := db.Select[string](ctx, f.DB, `DELETE FROM blobs WHERE id = $1 RETURNING id`, id)
+		if err != nil || len(deleted) == 0 {
+			return err
+		}
+		return f.Store.Delete(ctx, id)
+	})
+	if sqlgraph.IsForeignKeyConstraintError(err) {
+		return nil
+	}
+	return err
+}
+
+func (f *Files) clearSpool() error {
+	entries, err := os.ReadDir(f.Spool)
+	for _, entry := range entries {
+		if info, gone := entry.Info(); gone == nil && time.Since(info.ModTime()) > holdTime {
+			err = errors.Join(err, os.RemoveAll(filepath.Join(f.Spool, entry.Name())))
+		}
+	}
+	return err
+}

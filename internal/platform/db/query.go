@@ -1,0 +1,79 @@
+package db
+
+import (
+	"context"
+	"strings"
+
+	"entgo.io/ent/dialect"
+	"entgo.io/ent/dialect/sql"
+	"entgo.io/ent/dialect/sql/sqlgraph"
+
+	"github.com/lockstep/lockstep/ent"
+	"github.com/lockstep/lockstep/internal/platform/fault"
+)
+
+// Locked, given to Where, holds the rows found until the transaction ends.
+// SQLite needs nothing, as a transaction there holds the whole database.
+func Locked(s *sql.Selector) {
+	if s.Dialect() == dialect.Postgres {
+		// Weaker than FOR UPDATE, so that rows referring to these can still be inserted.
+		s.For(sql.LockNoKeyUpdate)
+	}
+}
+
+// In matches a text column against any number of values with one argument, so
+// the statement stays prepared and no limit on arguments applies.
+func In(column string, values []string) func(*sql.Selector) {
+	return func(s *sql.Selector) {
+		s.Where(sql.P(func(b *sql.Builder) {
+			b.WriteString(s.C(column))
+			if s.Dialect() == dialect.Postgres {
+				b.WriteString(" = ANY(").Arg(List(values)).WriteString(")")
+			} else {
+				b.WriteString(" IN (SELECT value FROM json_each(").Arg(List(values)).WriteString("))")
+			}
+		}))
+	}
+}
+
+// InList is In for raw SQL: the text that follows a column, given the
+// placeholder of a List argument.
+func (d *DB) InList(placeholder string) string {
+	if d.Dialect() == dialect.Postgres {
+		return " = ANY(" + placeholder + ")"
+	}
+	return " IN (SELECT value FROM json_each(" + placeholder + "))"
+}
+
+// Select runs raw SQL with $1 placeholders and scans its rows into structs, by
+// their sql tags, or into single values. Raw SQL is not scoped: name the account.
+// Outside a transaction, a statement that starts with SELECT or WITH may only read.
+func Select[T any](ctx context.Context, d *DB, statement string, args ...any) ([]T, error) {
+	rows, err := d.QueryContext(ctx, strings.TrimSpace(statement), args...)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var all []T
+	if err := sql.ScanSlice(rows, &all); err != nil {
+		return nil, err
+	}
+	return all, rows.Err()
+}
+
+// Optional turns ent's not-found error into a nil row.
+func Optional[T any](row *T, err error) (*T, error) {
+	return row, ent.MaskNotFound(err)
+}
+
+// NotFoundAs turns ent's not-found error into the NOT_FOUND fault for a thing.
+func NotFoundAs(err error, thing string) error {
+	if ent.IsNotFound(err) {
+		return fault.NotFound(thing)
+	}
+	return err
+}
+
+// IsDuplicate reports whether err is the violation of a unique index. It ends
+// the transaction on PostgreSQL, so return after it.
+func IsDuplicate(err error) bool { return sqlgraph.IsUniqueConstraintError(err) }

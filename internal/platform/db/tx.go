@@ -1,0 +1,66 @@
+package db
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+)
+
+type transactionKey struct{}
+
+type transaction struct {
+	tx          *sql.Tx
+	afterCommit []func()
+}
+
+func transactionOf(ctx context.Context) *transaction {
+	current, _ := ctx.Value(transactionKey{}).(*transaction)
+	return current
+}
+
+// InTx runs work in a transaction, which commits unless work fails. Inside
+// another transaction it joins that one. Use only the context that work is
+// given, from one goroutine, and call no outside service: SQLite has one writer.
+func (d *DB) InTx(ctx context.Context, work func(ctx context.Context) error) error {
+	if transactionOf(ctx) != nil {
+		return work(ctx)
+	}
+	tx, err := d.driver.writer.BeginTx(ctx, nil)
+	if err != nil {
+		return fmt.Errorf("begin transaction: %w", err)
+	}
+	defer tx.Rollback() //nolint:errcheck // It does nothing after a commit.
+	current := &transaction{tx: tx}
+	if err := work(context.WithValue(ctx, transactionKey{}, current)); err != nil {
+		return err
+	}
+	if err := tx.Commit(); err != nil {
+		return fmt.Errorf("commit: %w", err)
+	}
+	for _, do := range current.afterCommit {
+		do()
+	}
+	return nil
+}
+
+// Tx is InTx for work that returns a value.
+func Tx[T any](ctx context.Context, d *DB, work func(ctx context.Context) (T, error)) (T, error) {
+	var result, none T
+	err := d.InTx(ctx, func(ctx context.Context) (err error) {
+		result, err = work(ctx)
+		return err
+	})
+	if err != nil {
+		return none, err
+	}
+	return result, nil
+}
+
+// AfterCommit calls do once the context's transaction has committed, or at once if there is none.
+func AfterCommit(ctx context.Context, do func()) {
+	if current := transactionOf(ctx); current != nil {
+		current.afterCommit = append(current.afterCommit, do)
+		return
+	}
+	do()
+}

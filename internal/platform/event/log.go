@@ -1,0 +1,134 @@
+package event
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"log/slog"
+	"math/rand/v2"
+	"sync"
+	"time"
+
+	"github.com/lockstep/lockstep/ent"
+	"github.com/lockstep/lockstep/internal/platform/clock"
+	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/viewer"
+)
+
+// catchUpInterval bounds how late an event is when Redis is down or a node has crashed.
+const catchUpInterval = time.Second
+
+// Guard reports whether the context's viewer may see an event now.
+type Guard func(ctx context.Context, e *Event) (bool, error)
+
+// Log is a node's access to every account's events.
+type Log struct {
+	db     *db.DB
+	clock  *clock.Clock
+	bus    Bus
+	logger *slog.Logger
+	guards map[string]Guard
+
+	ctx  context.Context // Ends on Close.
+	stop context.CancelFunc
+	work sync.WaitGroup
+
+	mu       sync.Mutex
+	feeds    map[string]*feed
+	relaying map[string]bool // Accounts being relayed; true if more events have come since.
+}
+
+// NewLog returns a log that runs until Close. With a nil bus, other nodes'
+// events arrive only through the periodic catch-up.
+func NewLog(database *db.DB, clock *clock.Clock, bus Bus, logger *slog.Logger) *Log {
+	l := &Log{
+		db: database, clock: clock, bus: bus, logger: logger,
+		guards: map[string]Guard{}, feeds: map[string]*feed{}, relaying: map[string]bool{},
+	}
+	l.ctx, l.stop = context.WithCancel(context.Background())
+	l.work.Go(l.catchUpPeriodically)
+	if bus != nil {
+		l.work.Go(func() { bus.Listen(l.ctx, l.receive) })
+	}
+	return l
+}
+
+// Close stops the log's background work. Events left unnumbered are relayed by the next node to run.
+func (l *Log) Close() {
+	l.mu.Lock()
+	l.stop()
+	l.mu.Unlock()
+	l.work.Wait()
+}
+
+// Guard sets who sees a family of events. A family without one reaches nobody. Call it while wiring.
+func (l *Log) Guard(family string, guard Guard) { l.guards[family] = guard }
+
+// Visible reports whether the context's viewer may see the event now.
+func (l *Log) Visible(ctx context.Context, e *Event) (bool, error) {
+	if e.Type == TypeLive || e.Type == TypeResyncRequired {
+		return true, nil
+	}
+	guard, ok := l.guards[e.Family()]
+	if !ok {
+		return false, nil
+	}
+	visible, err := guard(ctx, e)
+	if fault.List(err) != nil {
+		return false, nil // A refusal is an answer, not a failure.
+	}
+	return visible, err
+}
+
+// Record stores events in the context's account and transaction, with its viewer as their actor.
+func (l *Log) Record(ctx context.Context, drafts ...Draft) error {
+	if len(drafts) == 0 {
+		return nil
+	}
+	now, actorID := l.clock.Now(), viewer.UserID(ctx)
+	rows := make([]*ent.EventRecordCreate, len(drafts))
+	for i, draft := range drafts {
+		encoded, err := draft.encode(actorID)
+		if err != nil {
+			return fmt.Errorf("encode %s: %w", draft.Type, err)
+		}
+		rows[i] = l.db.EventRecord.Create().SetAt(now).SetStamp(rand.Int64N(1 << 31)).SetBody(string(encoded))
+	}
+	if err := db.InChunks(rows, func(rows []*ent.EventRecordCreate) error {
+		return l.db.EventRecord.CreateBulk(rows...).Exec(ctx)
+	}); err != nil {
+		return fmt.Errorf("record events: %w", err)
+	}
+	db.AfterCommit(ctx, func() { l.relaySoon(viewer.AccountID(ctx)) })
+	return nil
+}
+
+// RecordAccessChange makes every open stream of these users, on every node,
+// check its token again before it sends a later event.
+func (l *Log) RecordAccessChange(ctx context.Context, userIDs ...string) error {
+	drafts := make([]Draft, len(userIDs))
+	for i, userID := range userIDs {
+		drafts[i] = Draft{Type: typeAccessChanged, SubjectID: accessTopic(userID)}
+	}
+	return l.Record(ctx, drafts...)
+}
+
+func accessTopic(userID string) string { return "access:" + userID }
+
+func (d Draft) encode(actorID string) ([]byte, error) {
+	stored := body{Type: d.Type, ActorID: actorID, SubjectID: d.SubjectID, Topics: append([]string{d.SubjectID}, d.Topics...)}
+	if d.Data != nil {
+		var err error
+		if stored.Data, err = json.Marshal(d.Data); err != nil {
+			return nil, err
+		}
+	}
+	return json.Marshal(stored)
+}
+
+func (l *Log) warn(message string, err error) {
+	if err != nil && l.ctx.Err() == nil {
+		l.logger.Warn(message, "error", err)
+	}
+}

@@ -1,0 +1,124 @@
+package transport
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"log/slog"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"github.com/lockstep/lockstep/graph"
+	"github.com/lockstep/lockstep/internal/platform/fault"
+)
+
+const (
+	responseMediaType = "application/graphql-response+json"
+	// A body must bring this many bytes in each window, or end.
+	bodyWindow         = 30 * time.Second
+	bodyBytesPerWindow = 16 << 10
+)
+
+var statusOfCode = map[fault.Code]int{
+	fault.CodeUnauthenticated: http.StatusUnauthorized,
+	fault.CodeForbidden:       http.StatusForbidden,
+	fault.CodeNotFound:        http.StatusNotFound,
+	fault.CodeLimitExceeded:   http.StatusRequestEntityTooLarge,
+	fault.CodeRateLimited:     http.StatusTooManyRequests,
+}
+
+// Refuse answers a request that will not be served, with the status that fits and a GraphQL error.
+func Refuse(w http.ResponseWriter, r *http.Request, logger *slog.Logger, err error) {
+	status := http.StatusInternalServerError
+	if f, ok := errors.AsType[*fault.Error](err); ok {
+		if status = statusOfCode[f.Code]; status == 0 {
+			status = http.StatusBadRequest
+		}
+	}
+	switch {
+	case errors.Is(err, errUnsupportedMedia):
+		status = http.StatusUnsupportedMediaType
+	case status == http.StatusTooManyRequests:
+		w.Header().Set("Retry-After", "1")
+	case status == http.StatusUnauthorized:
+		w.Header().Set("WWW-Authenticate", "Bearer")
+	}
+	writeErrors(w, r, status, gqlerror.List{graph.Present(r.Context(), logger, err)})
+}
+
+func invalid(message string) gqlerror.List {
+	return gqlerror.List{{Message: message, Extensions: map[string]any{"code": string(fault.CodeInvalid)}}}
+}
+
+// requestErrorStatus follows GraphQL over HTTP: only clients that know its media type get a 400.
+func requestErrorStatus(r *http.Request) int {
+	if acceptsResponseMedia(r) {
+		return http.StatusBadRequest
+	}
+	return http.StatusOK
+}
+
+func acceptsResponseMedia(r *http.Request) bool {
+	return strings.Contains(r.Header.Get("Accept"), responseMediaType)
+}
+
+// requestErrors is the answer to a request that never ran, which has no "data".
+type requestErrors struct {
+	Errors gqlerror.List `json:"errors"`
+}
+
+func writeErrors(w http.ResponseWriter, r *http.Request, status int, errs gqlerror.List) {
+	writeJSON(w, r, status, requestErrors{errs})
+}
+
+func writeJSON(w http.ResponseWriter, r *http.Request, status int, body any) {
+	mediaType := "application/json"
+	if acceptsResponseMedia(r) {
+		mediaType = responseMediaType
+	}
+	w.Header().Set("Content-Type", mediaType+"; charset=utf-8")
+	w.Header().Set("Cache-Control", "no-store")
+	w.WriteHeader(status)
+	_, _ = w.Write(encode(body)) // The client has gone.
+}
+
+func encode(value any) []byte {
+	encoded, err := json.Marshal(value)
+	if err != nil {
+		return []byte(`{"errors":[{"message":"The answer could not be encoded.","extensions":{"code":"INTERNAL"}}]}`)
+	}
+	return encoded
+}
+
+// SteadyBody returns a request's body, which fails if it stalls or trickles. It sets no limit on the whole.
+func SteadyBody(w http.ResponseWriter, r *http.Request) io.Reader {
+	return &steadyBody{body: r.Body, control: http.NewResponseController(w)}
+}
+
+type steadyBody struct {
+	body    io.Reader
+	control *http.ResponseController
+	owed    int
+}
+
+func (b *steadyBody) Read(p []byte) (int, error) {
+	if b.owed <= 0 {
+		b.owed = bodyBytesPerWindow
+		_ = b.control.SetReadDeadline(time.Now().Add(bodyWindow)) // Not every connection has deadlines.
+	}
+	n, err := b.body.Read(p)
+	b.owed -= n
+	switch {
+	case err == nil:
+		return n, nil
+	case errors.Is(err, io.EOF):
+		// Left in place, the deadline would cancel a request that runs or streams for longer.
+		_ = b.control.SetReadDeadline(time.Time{})
+		return n, io.EOF
+	default:
+		return n, fault.Invalid("", "The request's body broke off or came too slowly. Send it again.")
+	}
+}
