@@ -109,7 +109,7 @@ func appendMasked(key []byte, word string) (_ []byte, literal bool) {
 			end = skip(word, end, func(c byte) bool { return !oneOf(c, " \"')]>,") })
 		}
 		switch {
-		case !address && !isValue(piece) && !(len(piece) == 2 && isHex(piece) && strings.Count(word, ":") >= 5):
+		case !address && !isValue(piece) && !isHardwareOctet(piece, word):
 			if key = append(key, piece...); has(piece, isWordy) {
 				literal, valueEnd = true, -1
 			}
@@ -129,6 +129,11 @@ const minHexLetters = 8
 
 func isValue(piece string) bool {
 	return has(piece, isDigit) || isLocation(piece) || len(piece) >= minHexLetters && isHex(piece)
+}
+
+// isHardwareOctet matches the "ab" of 00:ab:12:cd:34:ef, which has no digit to give it away.
+func isHardwareOctet(piece, word string) bool {
+	return len(piece) == 2 && isHex(piece) && strings.Count(word, ":") >= 5
 }
 
 func isHex(s string) bool {
