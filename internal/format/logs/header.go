@@ -18,14 +18,15 @@ func (l layout) passHeader(line string) cursor {
 	for _, kind := range l.columns {
 		before := confirmed.pos
 		unbroken := c.pos == before
-		if kind&(kindWord|kindSource|kindValue) != 0 {
+		switch {
+		case kind&(kindWord|kindSource|kindValue) != 0:
 			f := c.fieldAt(c.pos)
 			if c.pass(f); unbroken && (kind == kindSource || kind == kindValue && f.kind&(kindValue|kindSeparator) != 0) {
 				confirmed = c
 			}
-		} else if c.seek(kind) >= 0 {
+		case c.seek(kind) >= 0:
 			confirmed = c
-		} else if kind == kindTime && (start.stamp.end == 0 || before <= start.stamp.start) {
+		case kind == kindTime && (start.stamp.end == 0 || before <= start.stamp.start):
 			return passUnknownHeader(start)
 		}
 		fits = confirmed.pos > before
