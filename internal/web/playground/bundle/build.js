@@ -36,7 +36,13 @@ const packages = new Set(
     .map(([path]) => path.match(/^.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0])
     .filter((dir) => dir !== undefined),
 );
-writeFileSync(join(out, "licences.txt"), [...packages].sort().map(notice).join(`\n${"-".repeat(72)}\n\n`));
+writeFileSync(
+  join(out, "licences.txt"),
+  [...packages]
+    .sort()
+    .map(notice)
+    .join(`\n${"-".repeat(72)}\n\n`),
+);
 
 /**
  * @param {string} dir a package's folder

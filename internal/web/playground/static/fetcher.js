@@ -98,7 +98,9 @@ function stream(operation, headers) {
 /** @param {unknown} error */
 function readable(error) {
   if (error instanceof CloseEvent) {
-    return { message: `The connection closed (${error.code} ${error.reason}). Check that you are signed in, and run it again.` };
+    return {
+      message: `The connection closed (${error.code} ${error.reason}). Check that you are signed in, and run it again.`,
+    };
   }
   return error instanceof Event ? { message: "The server could not be reached." } : error;
 }
