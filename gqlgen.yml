@@ -34,6 +34,16 @@ models:
   # CAD
 
   # Trees and shares
+  TreeUpdateInput:
+    fields:
+      { name: { omittable: true }, description: { omittable: true }, nodes: { omittable: true },
+        category: { omittable: true }, tags: { omittable: true }, visibility: { omittable: true } }
+  StepUpdateInput:
+    fields:
+      { type: { omittable: true }, title: { omittable: true }, content: { omittable: true },
+        category: { omittable: true }, tags: { omittable: true }, visibility: { omittable: true } }
+  TreeVersion: { fields: { nodes: { resolver: true } } }
+  ShareTemplate: { fields: { visibility: { resolver: true } } }
 
   # Cases
 

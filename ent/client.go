@@ -37,7 +37,21 @@ import (
 	"github.com/lockstep/lockstep/ent/partsubscription"
 	"github.com/lockstep/lockstep/ent/plan"
 	"github.com/lockstep/lockstep/ent/removedversion"
+	"github.com/lockstep/lockstep/ent/run"
+	"github.com/lockstep/lockstep/ent/runentry"
+	"github.com/lockstep/lockstep/ent/runtally"
 	"github.com/lockstep/lockstep/ent/setting"
+	"github.com/lockstep/lockstep/ent/share"
+	"github.com/lockstep/lockstep/ent/sharetarget"
+	"github.com/lockstep/lockstep/ent/sharetemplate"
+	"github.com/lockstep/lockstep/ent/shareview"
+	"github.com/lockstep/lockstep/ent/step"
+	"github.com/lockstep/lockstep/ent/steprating"
+	"github.com/lockstep/lockstep/ent/stepuse"
+	"github.com/lockstep/lockstep/ent/throttlecount"
+	"github.com/lockstep/lockstep/ent/tree"
+	"github.com/lockstep/lockstep/ent/treeproposal"
+	"github.com/lockstep/lockstep/ent/treeversion"
 	"github.com/lockstep/lockstep/ent/user"
 	"github.com/lockstep/lockstep/ent/workstation"
 
@@ -93,8 +107,36 @@ type Client struct {
 	Plan *PlanClient
 	// RemovedVersion is the client for interacting with the RemovedVersion builders.
 	RemovedVersion *RemovedVersionClient
+	// Run is the client for interacting with the Run builders.
+	Run *RunClient
+	// RunEntry is the client for interacting with the RunEntry builders.
+	RunEntry *RunEntryClient
+	// RunTally is the client for interacting with the RunTally builders.
+	RunTally *RunTallyClient
 	// Setting is the client for interacting with the Setting builders.
 	Setting *SettingClient
+	// Share is the client for interacting with the Share builders.
+	Share *ShareClient
+	// ShareTarget is the client for interacting with the ShareTarget builders.
+	ShareTarget *ShareTargetClient
+	// ShareTemplate is the client for interacting with the ShareTemplate builders.
+	ShareTemplate *ShareTemplateClient
+	// ShareView is the client for interacting with the ShareView builders.
+	ShareView *ShareViewClient
+	// Step is the client for interacting with the Step builders.
+	Step *StepClient
+	// StepRating is the client for interacting with the StepRating builders.
+	StepRating *StepRatingClient
+	// StepUse is the client for interacting with the StepUse builders.
+	StepUse *StepUseClient
+	// ThrottleCount is the client for interacting with the ThrottleCount builders.
+	ThrottleCount *ThrottleCountClient
+	// Tree is the client for interacting with the Tree builders.
+	Tree *TreeClient
+	// TreeProposal is the client for interacting with the TreeProposal builders.
+	TreeProposal *TreeProposalClient
+	// TreeVersion is the client for interacting with the TreeVersion builders.
+	TreeVersion *TreeVersionClient
 	// User is the client for interacting with the User builders.
 	User *UserClient
 	// Workstation is the client for interacting with the Workstation builders.
@@ -132,7 +174,21 @@ func (c *Client) init() {
 	c.PartSubscription = NewPartSubscriptionClient(c.config)
 	c.Plan = NewPlanClient(c.config)
 	c.RemovedVersion = NewRemovedVersionClient(c.config)
+	c.Run = NewRunClient(c.config)
+	c.RunEntry = NewRunEntryClient(c.config)
+	c.RunTally = NewRunTallyClient(c.config)
 	c.Setting = NewSettingClient(c.config)
+	c.Share = NewShareClient(c.config)
+	c.ShareTarget = NewShareTargetClient(c.config)
+	c.ShareTemplate = NewShareTemplateClient(c.config)
+	c.ShareView = NewShareViewClient(c.config)
+	c.Step = NewStepClient(c.config)
+	c.StepRating = NewStepRatingClient(c.config)
+	c.StepUse = NewStepUseClient(c.config)
+	c.ThrottleCount = NewThrottleCountClient(c.config)
+	c.Tree = NewTreeClient(c.config)
+	c.TreeProposal = NewTreeProposalClient(c.config)
+	c.TreeVersion = NewTreeVersionClient(c.config)
 	c.User = NewUserClient(c.config)
 	c.Workstation = NewWorkstationClient(c.config)
 }
@@ -249,7 +305,21 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		PartSubscription:  NewPartSubscriptionClient(cfg),
 		Plan:              NewPlanClient(cfg),
 		RemovedVersion:    NewRemovedVersionClient(cfg),
+		Run:               NewRunClient(cfg),
+		RunEntry:          NewRunEntryClient(cfg),
+		RunTally:          NewRunTallyClient(cfg),
 		Setting:           NewSettingClient(cfg),
+		Share:             NewShareClient(cfg),
+		ShareTarget:       NewShareTargetClient(cfg),
+		ShareTemplate:     NewShareTemplateClient(cfg),
+		ShareView:         NewShareViewClient(cfg),
+		Step:              NewStepClient(cfg),
+		StepRating:        NewStepRatingClient(cfg),
+		StepUse:           NewStepUseClient(cfg),
+		ThrottleCount:     NewThrottleCountClient(cfg),
+		Tree:              NewTreeClient(cfg),
+		TreeProposal:      NewTreeProposalClient(cfg),
+		TreeVersion:       NewTreeVersionClient(cfg),
 		User:              NewUserClient(cfg),
 		Workstation:       NewWorkstationClient(cfg),
 	}, nil
@@ -293,7 +363,21 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		PartSubscription:  NewPartSubscriptionClient(cfg),
 		Plan:              NewPlanClient(cfg),
 		RemovedVersion:    NewRemovedVersionClient(cfg),
+		Run:               NewRunClient(cfg),
+		RunEntry:          NewRunEntryClient(cfg),
+		RunTally:          NewRunTallyClient(cfg),
 		Setting:           NewSettingClient(cfg),
+		Share:             NewShareClient(cfg),
+		ShareTarget:       NewShareTargetClient(cfg),
+		ShareTemplate:     NewShareTemplateClient(cfg),
+		ShareView:         NewShareViewClient(cfg),
+		Step:              NewStepClient(cfg),
+		StepRating:        NewStepRatingClient(cfg),
+		StepUse:           NewStepUseClient(cfg),
+		ThrottleCount:     NewThrottleCountClient(cfg),
+		Tree:              NewTreeClient(cfg),
+		TreeProposal:      NewTreeProposalClient(cfg),
+		TreeVersion:       NewTreeVersionClient(cfg),
 		User:              NewUserClient(cfg),
 		Workstation:       NewWorkstationClient(cfg),
 	}, nil
@@ -328,8 +412,10 @@ func (c *Client) Use(hooks ...Hook) {
 		c.Account, c.AuditEntry, c.Blob, c.BlobHold, c.EditSession, c.EventCounter,
 		c.EventRecord, c.FeatureGraph, c.Handoff, c.IdempotencyRecord, c.Invite,
 		c.Item, c.ItemLink, c.ItemProject, c.ItemVersion, c.Job, c.LocalFile, c.Login,
-		c.LoginToken, c.PartSubscription, c.Plan, c.RemovedVersion, c.Setting, c.User,
-		c.Workstation,
+		c.LoginToken, c.PartSubscription, c.Plan, c.RemovedVersion, c.Run, c.RunEntry,
+		c.RunTally, c.Setting, c.Share, c.ShareTarget, c.ShareTemplate, c.ShareView,
+		c.Step, c.StepRating, c.StepUse, c.ThrottleCount, c.Tree, c.TreeProposal,
+		c.TreeVersion, c.User, c.Workstation,
 	} {
 		n.Use(hooks...)
 	}
@@ -342,8 +428,10 @@ func (c *Client) Intercept(interceptors ...Interceptor) {
 		c.Account, c.AuditEntry, c.Blob, c.BlobHold, c.EditSession, c.EventCounter,
 		c.EventRecord, c.FeatureGraph, c.Handoff, c.IdempotencyRecord, c.Invite,
 		c.Item, c.ItemLink, c.ItemProject, c.ItemVersion, c.Job, c.LocalFile, c.Login,
-		c.LoginToken, c.PartSubscription, c.Plan, c.RemovedVersion, c.Setting, c.User,
-		c.Workstation,
+		c.LoginToken, c.PartSubscription, c.Plan, c.RemovedVersion, c.Run, c.RunEntry,
+		c.RunTally, c.Setting, c.Share, c.ShareTarget, c.ShareTemplate, c.ShareView,
+		c.Step, c.StepRating, c.StepUse, c.ThrottleCount, c.Tree, c.TreeProposal,
+		c.TreeVersion, c.User, c.Workstation,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -396,8 +484,36 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.Plan.mutate(ctx, m)
 	case *RemovedVersionMutation:
 		return c.RemovedVersion.mutate(ctx, m)
+	case *RunMutation:
+		return c.Run.mutate(ctx, m)
+	case *RunEntryMutation:
+		return c.RunEntry.mutate(ctx, m)
+	case *RunTallyMutation:
+		return c.RunTally.mutate(ctx, m)
 	case *SettingMutation:
 		return c.Setting.mutate(ctx, m)
+	case *ShareMutation:
+		return c.Share.mutate(ctx, m)
+	case *ShareTargetMutation:
+		return c.ShareTarget.mutate(ctx, m)
+	case *ShareTemplateMutation:
+		return c.ShareTemplate.mutate(ctx, m)
+	case *ShareViewMutation:
+		return c.ShareView.mutate(ctx, m)
+	case *StepMutation:
+		return c.Step.mutate(ctx, m)
+	case *StepRatingMutation:
+		return c.StepRating.mutate(ctx, m)
+	case *StepUseMutation:
+		return c.StepUse.mutate(ctx, m)
+	case *ThrottleCountMutation:
+		return c.ThrottleCount.mutate(ctx, m)
+	case *TreeMutation:
+		return c.Tree.mutate(ctx, m)
+	case *TreeProposalMutation:
+		return c.TreeProposal.mutate(ctx, m)
+	case *TreeVersionMutation:
+		return c.TreeVersion.mutate(ctx, m)
 	case *UserMutation:
 		return c.User.mutate(ctx, m)
 	case *WorkstationMutation:
@@ -4013,6 +4129,523 @@ func (c *RemovedVersionClient) mutate(ctx context.Context, m *RemovedVersionMuta
 	}
 }
 
+// RunClient is a client for the Run schema.
+type RunClient struct {
+	config
+}
+
+// NewRunClient returns a client for the Run from the given config.
+func NewRunClient(c config) *RunClient {
+	return &RunClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `run.Hooks(f(g(h())))`.
+func (c *RunClient) Use(hooks ...Hook) {
+	c.hooks.Run = append(c.hooks.Run, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `run.Intercept(f(g(h())))`.
+func (c *RunClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Run = append(c.inters.Run, interceptors...)
+}
+
+// Create returns a builder for creating a Run entity.
+func (c *RunClient) Create() *RunCreate {
+	mutation := newRunMutation(c.config, OpCreate)
+	return &RunCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Run entities.
+func (c *RunClient) CreateBulk(builders ...*RunCreate) *RunCreateBulk {
+	return &RunCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *RunClient) MapCreateBulk(slice any, setFunc func(*RunCreate, int)) *RunCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &RunCreateBulk{err: fmt.Errorf("calling to RunClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*RunCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &RunCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Run.
+func (c *RunClient) Update() *RunUpdate {
+	mutation := newRunMutation(c.config, OpUpdate)
+	return &RunUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *RunClient) UpdateOne(_m *Run) *RunUpdateOne {
+	mutation := newRunMutation(c.config, OpUpdateOne, withRun(_m))
+	return &RunUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *RunClient) UpdateOneID(id string) *RunUpdateOne {
+	mutation := newRunMutation(c.config, OpUpdateOne, withRunID(id))
+	return &RunUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Run.
+func (c *RunClient) Delete() *RunDelete {
+	mutation := newRunMutation(c.config, OpDelete)
+	return &RunDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *RunClient) DeleteOne(_m *Run) *RunDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *RunClient) DeleteOneID(id string) *RunDeleteOne {
+	builder := c.Delete().Where(run.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &RunDeleteOne{builder}
+}
+
+// Query returns a query builder for Run.
+func (c *RunClient) Query() *RunQuery {
+	return &RunQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeRun},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Run entity by its id.
+func (c *RunClient) Get(ctx context.Context, id string) (*Run, error) {
+	return c.Query().Where(run.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *RunClient) GetX(ctx context.Context, id string) *Run {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a Run.
+func (c *RunClient) QueryAccount(_m *Run) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(run.Table, run.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, run.AccountTable, run.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryUser queries the user edge of a Run.
+func (c *RunClient) QueryUser(_m *Run) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(run.Table, run.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, run.UserTable, run.UserColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryTree queries the tree edge of a Run.
+func (c *RunClient) QueryTree(_m *Run) *TreeQuery {
+	query := (&TreeClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(run.Table, run.FieldID, id),
+			sqlgraph.To(tree.Table, tree.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, run.TreeTable, run.TreeColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryVersion queries the version edge of a Run.
+func (c *RunClient) QueryVersion(_m *Run) *TreeVersionQuery {
+	query := (&TreeVersionClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(run.Table, run.FieldID, id),
+			sqlgraph.To(treeversion.Table, treeversion.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, run.VersionTable, run.VersionColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *RunClient) Hooks() []Hook {
+	hooks := c.hooks.Run
+	return append(hooks[:len(hooks):len(hooks)], run.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *RunClient) Interceptors() []Interceptor {
+	inters := c.inters.Run
+	return append(inters[:len(inters):len(inters)], run.Interceptors[:]...)
+}
+
+func (c *RunClient) mutate(ctx context.Context, m *RunMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&RunCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&RunUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&RunUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&RunDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Run mutation op: %q", m.Op())
+	}
+}
+
+// RunEntryClient is a client for the RunEntry schema.
+type RunEntryClient struct {
+	config
+}
+
+// NewRunEntryClient returns a client for the RunEntry from the given config.
+func NewRunEntryClient(c config) *RunEntryClient {
+	return &RunEntryClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `runentry.Hooks(f(g(h())))`.
+func (c *RunEntryClient) Use(hooks ...Hook) {
+	c.hooks.RunEntry = append(c.hooks.RunEntry, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `runentry.Intercept(f(g(h())))`.
+func (c *RunEntryClient) Intercept(interceptors ...Interceptor) {
+	c.inters.RunEntry = append(c.inters.RunEntry, interceptors...)
+}
+
+// Create returns a builder for creating a RunEntry entity.
+func (c *RunEntryClient) Create() *RunEntryCreate {
+	mutation := newRunEntryMutation(c.config, OpCreate)
+	return &RunEntryCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of RunEntry entities.
+func (c *RunEntryClient) CreateBulk(builders ...*RunEntryCreate) *RunEntryCreateBulk {
+	return &RunEntryCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *RunEntryClient) MapCreateBulk(slice any, setFunc func(*RunEntryCreate, int)) *RunEntryCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &RunEntryCreateBulk{err: fmt.Errorf("calling to RunEntryClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*RunEntryCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &RunEntryCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for RunEntry.
+func (c *RunEntryClient) Update() *RunEntryUpdate {
+	mutation := newRunEntryMutation(c.config, OpUpdate)
+	return &RunEntryUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *RunEntryClient) UpdateOne(_m *RunEntry) *RunEntryUpdateOne {
+	mutation := newRunEntryMutation(c.config, OpUpdateOne, withRunEntry(_m))
+	return &RunEntryUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *RunEntryClient) UpdateOneID(id string) *RunEntryUpdateOne {
+	mutation := newRunEntryMutation(c.config, OpUpdateOne, withRunEntryID(id))
+	return &RunEntryUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for RunEntry.
+func (c *RunEntryClient) Delete() *RunEntryDelete {
+	mutation := newRunEntryMutation(c.config, OpDelete)
+	return &RunEntryDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *RunEntryClient) DeleteOne(_m *RunEntry) *RunEntryDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *RunEntryClient) DeleteOneID(id string) *RunEntryDeleteOne {
+	builder := c.Delete().Where(runentry.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &RunEntryDeleteOne{builder}
+}
+
+// Query returns a query builder for RunEntry.
+func (c *RunEntryClient) Query() *RunEntryQuery {
+	return &RunEntryQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeRunEntry},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a RunEntry entity by its id.
+func (c *RunEntryClient) Get(ctx context.Context, id string) (*RunEntry, error) {
+	return c.Query().Where(runentry.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *RunEntryClient) GetX(ctx context.Context, id string) *RunEntry {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a RunEntry.
+func (c *RunEntryClient) QueryAccount(_m *RunEntry) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(runentry.Table, runentry.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, runentry.AccountTable, runentry.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryRun queries the run edge of a RunEntry.
+func (c *RunEntryClient) QueryRun(_m *RunEntry) *RunQuery {
+	query := (&RunClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(runentry.Table, runentry.FieldID, id),
+			sqlgraph.To(run.Table, run.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, runentry.RunTable, runentry.RunColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *RunEntryClient) Hooks() []Hook {
+	hooks := c.hooks.RunEntry
+	return append(hooks[:len(hooks):len(hooks)], runentry.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *RunEntryClient) Interceptors() []Interceptor {
+	inters := c.inters.RunEntry
+	return append(inters[:len(inters):len(inters)], runentry.Interceptors[:]...)
+}
+
+func (c *RunEntryClient) mutate(ctx context.Context, m *RunEntryMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&RunEntryCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&RunEntryUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&RunEntryUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&RunEntryDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown RunEntry mutation op: %q", m.Op())
+	}
+}
+
+// RunTallyClient is a client for the RunTally schema.
+type RunTallyClient struct {
+	config
+}
+
+// NewRunTallyClient returns a client for the RunTally from the given config.
+func NewRunTallyClient(c config) *RunTallyClient {
+	return &RunTallyClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `runtally.Hooks(f(g(h())))`.
+func (c *RunTallyClient) Use(hooks ...Hook) {
+	c.hooks.RunTally = append(c.hooks.RunTally, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `runtally.Intercept(f(g(h())))`.
+func (c *RunTallyClient) Intercept(interceptors ...Interceptor) {
+	c.inters.RunTally = append(c.inters.RunTally, interceptors...)
+}
+
+// Create returns a builder for creating a RunTally entity.
+func (c *RunTallyClient) Create() *RunTallyCreate {
+	mutation := newRunTallyMutation(c.config, OpCreate)
+	return &RunTallyCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of RunTally entities.
+func (c *RunTallyClient) CreateBulk(builders ...*RunTallyCreate) *RunTallyCreateBulk {
+	return &RunTallyCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *RunTallyClient) MapCreateBulk(slice any, setFunc func(*RunTallyCreate, int)) *RunTallyCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &RunTallyCreateBulk{err: fmt.Errorf("calling to RunTallyClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*RunTallyCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &RunTallyCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for RunTally.
+func (c *RunTallyClient) Update() *RunTallyUpdate {
+	mutation := newRunTallyMutation(c.config, OpUpdate)
+	return &RunTallyUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *RunTallyClient) UpdateOne(_m *RunTally) *RunTallyUpdateOne {
+	mutation := newRunTallyMutation(c.config, OpUpdateOne, withRunTally(_m))
+	return &RunTallyUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *RunTallyClient) UpdateOneID(id int) *RunTallyUpdateOne {
+	mutation := newRunTallyMutation(c.config, OpUpdateOne, withRunTallyID(id))
+	return &RunTallyUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for RunTally.
+func (c *RunTallyClient) Delete() *RunTallyDelete {
+	mutation := newRunTallyMutation(c.config, OpDelete)
+	return &RunTallyDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *RunTallyClient) DeleteOne(_m *RunTally) *RunTallyDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *RunTallyClient) DeleteOneID(id int) *RunTallyDeleteOne {
+	builder := c.Delete().Where(runtally.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &RunTallyDeleteOne{builder}
+}
+
+// Query returns a query builder for RunTally.
+func (c *RunTallyClient) Query() *RunTallyQuery {
+	return &RunTallyQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeRunTally},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a RunTally entity by its id.
+func (c *RunTallyClient) Get(ctx context.Context, id int) (*RunTally, error) {
+	return c.Query().Where(runtally.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *RunTallyClient) GetX(ctx context.Context, id int) *RunTally {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a RunTally.
+func (c *RunTallyClient) QueryAccount(_m *RunTally) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(runtally.Table, runtally.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, runtally.AccountTable, runtally.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *RunTallyClient) Hooks() []Hook {
+	hooks := c.hooks.RunTally
+	return append(hooks[:len(hooks):len(hooks)], runtally.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *RunTallyClient) Interceptors() []Interceptor {
+	inters := c.inters.RunTally
+	return append(inters[:len(inters):len(inters)], runtally.Interceptors[:]...)
+}
+
+func (c *RunTallyClient) mutate(ctx context.Context, m *RunTallyMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&RunTallyCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&RunTallyUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&RunTallyUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&RunTallyDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown RunTally mutation op: %q", m.Op())
+	}
+}
+
 // SettingClient is a client for the Setting schema.
 type SettingClient struct {
 	config
@@ -4143,6 +4776,2001 @@ func (c *SettingClient) mutate(ctx context.Context, m *SettingMutation) (Value, 
 		return (&SettingDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown Setting mutation op: %q", m.Op())
+	}
+}
+
+// ShareClient is a client for the Share schema.
+type ShareClient struct {
+	config
+}
+
+// NewShareClient returns a client for the Share from the given config.
+func NewShareClient(c config) *ShareClient {
+	return &ShareClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `share.Hooks(f(g(h())))`.
+func (c *ShareClient) Use(hooks ...Hook) {
+	c.hooks.Share = append(c.hooks.Share, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `share.Intercept(f(g(h())))`.
+func (c *ShareClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Share = append(c.inters.Share, interceptors...)
+}
+
+// Create returns a builder for creating a Share entity.
+func (c *ShareClient) Create() *ShareCreate {
+	mutation := newShareMutation(c.config, OpCreate)
+	return &ShareCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Share entities.
+func (c *ShareClient) CreateBulk(builders ...*ShareCreate) *ShareCreateBulk {
+	return &ShareCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ShareClient) MapCreateBulk(slice any, setFunc func(*ShareCreate, int)) *ShareCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ShareCreateBulk{err: fmt.Errorf("calling to ShareClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ShareCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ShareCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Share.
+func (c *ShareClient) Update() *ShareUpdate {
+	mutation := newShareMutation(c.config, OpUpdate)
+	return &ShareUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ShareClient) UpdateOne(_m *Share) *ShareUpdateOne {
+	mutation := newShareMutation(c.config, OpUpdateOne, withShare(_m))
+	return &ShareUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ShareClient) UpdateOneID(id string) *ShareUpdateOne {
+	mutation := newShareMutation(c.config, OpUpdateOne, withShareID(id))
+	return &ShareUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Share.
+func (c *ShareClient) Delete() *ShareDelete {
+	mutation := newShareMutation(c.config, OpDelete)
+	return &ShareDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ShareClient) DeleteOne(_m *Share) *ShareDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ShareClient) DeleteOneID(id string) *ShareDeleteOne {
+	builder := c.Delete().Where(share.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ShareDeleteOne{builder}
+}
+
+// Query returns a query builder for Share.
+func (c *ShareClient) Query() *ShareQuery {
+	return &ShareQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeShare},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Share entity by its id.
+func (c *ShareClient) Get(ctx context.Context, id string) (*Share, error) {
+	return c.Query().Where(share.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ShareClient) GetX(ctx context.Context, id string) *Share {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a Share.
+func (c *ShareClient) QueryAccount(_m *Share) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(share.Table, share.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, share.AccountTable, share.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryCreator queries the creator edge of a Share.
+func (c *ShareClient) QueryCreator(_m *Share) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(share.Table, share.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, share.CreatorTable, share.CreatorColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryTargets queries the targets edge of a Share.
+func (c *ShareClient) QueryTargets(_m *Share) *ShareTargetQuery {
+	query := (&ShareTargetClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(share.Table, share.FieldID, id),
+			sqlgraph.To(sharetarget.Table, sharetarget.FieldID),
+			sqlgraph.Edge(sqlgraph.O2M, false, share.TargetsTable, share.TargetsColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *ShareClient) Hooks() []Hook {
+	hooks := c.hooks.Share
+	return append(hooks[:len(hooks):len(hooks)], share.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *ShareClient) Interceptors() []Interceptor {
+	inters := c.inters.Share
+	return append(inters[:len(inters):len(inters)], share.Interceptors[:]...)
+}
+
+func (c *ShareClient) mutate(ctx context.Context, m *ShareMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ShareCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ShareUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ShareUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ShareDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Share mutation op: %q", m.Op())
+	}
+}
+
+// ShareTargetClient is a client for the ShareTarget schema.
+type ShareTargetClient struct {
+	config
+}
+
+// NewShareTargetClient returns a client for the ShareTarget from the given config.
+func NewShareTargetClient(c config) *ShareTargetClient {
+	return &ShareTargetClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `sharetarget.Hooks(f(g(h())))`.
+func (c *ShareTargetClient) Use(hooks ...Hook) {
+	c.hooks.ShareTarget = append(c.hooks.ShareTarget, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `sharetarget.Intercept(f(g(h())))`.
+func (c *ShareTargetClient) Intercept(interceptors ...Interceptor) {
+	c.inters.ShareTarget = append(c.inters.ShareTarget, interceptors...)
+}
+
+// Create returns a builder for creating a ShareTarget entity.
+func (c *ShareTargetClient) Create() *ShareTargetCreate {
+	mutation := newShareTargetMutation(c.config, OpCreate)
+	return &ShareTargetCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of ShareTarget entities.
+func (c *ShareTargetClient) CreateBulk(builders ...*ShareTargetCreate) *ShareTargetCreateBulk {
+	return &ShareTargetCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ShareTargetClient) MapCreateBulk(slice any, setFunc func(*ShareTargetCreate, int)) *ShareTargetCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ShareTargetCreateBulk{err: fmt.Errorf("calling to ShareTargetClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ShareTargetCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ShareTargetCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for ShareTarget.
+func (c *ShareTargetClient) Update() *ShareTargetUpdate {
+	mutation := newShareTargetMutation(c.config, OpUpdate)
+	return &ShareTargetUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ShareTargetClient) UpdateOne(_m *ShareTarget) *ShareTargetUpdateOne {
+	mutation := newShareTargetMutation(c.config, OpUpdateOne, withShareTarget(_m))
+	return &ShareTargetUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ShareTargetClient) UpdateOneID(id string) *ShareTargetUpdateOne {
+	mutation := newShareTargetMutation(c.config, OpUpdateOne, withShareTargetID(id))
+	return &ShareTargetUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for ShareTarget.
+func (c *ShareTargetClient) Delete() *ShareTargetDelete {
+	mutation := newShareTargetMutation(c.config, OpDelete)
+	return &ShareTargetDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ShareTargetClient) DeleteOne(_m *ShareTarget) *ShareTargetDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ShareTargetClient) DeleteOneID(id string) *ShareTargetDeleteOne {
+	builder := c.Delete().Where(sharetarget.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ShareTargetDeleteOne{builder}
+}
+
+// Query returns a query builder for ShareTarget.
+func (c *ShareTargetClient) Query() *ShareTargetQuery {
+	return &ShareTargetQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeShareTarget},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a ShareTarget entity by its id.
+func (c *ShareTargetClient) Get(ctx context.Context, id string) (*ShareTarget, error) {
+	return c.Query().Where(sharetarget.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ShareTargetClient) GetX(ctx context.Context, id string) *ShareTarget {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a ShareTarget.
+func (c *ShareTargetClient) QueryAccount(_m *ShareTarget) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(sharetarget.Table, sharetarget.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, sharetarget.AccountTable, sharetarget.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryShare queries the share edge of a ShareTarget.
+func (c *ShareTargetClient) QueryShare(_m *ShareTarget) *ShareQuery {
+	query := (&ShareClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(sharetarget.Table, sharetarget.FieldID, id),
+			sqlgraph.To(share.Table, share.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, true, sharetarget.ShareTable, sharetarget.ShareColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *ShareTargetClient) Hooks() []Hook {
+	hooks := c.hooks.ShareTarget
+	return append(hooks[:len(hooks):len(hooks)], sharetarget.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *ShareTargetClient) Interceptors() []Interceptor {
+	inters := c.inters.ShareTarget
+	return append(inters[:len(inters):len(inters)], sharetarget.Interceptors[:]...)
+}
+
+func (c *ShareTargetClient) mutate(ctx context.Context, m *ShareTargetMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ShareTargetCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ShareTargetUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ShareTargetUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ShareTargetDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown ShareTarget mutation op: %q", m.Op())
+	}
+}
+
+// ShareTemplateClient is a client for the ShareTemplate schema.
+type ShareTemplateClient struct {
+	config
+}
+
+// NewShareTemplateClient returns a client for the ShareTemplate from the given config.
+func NewShareTemplateClient(c config) *ShareTemplateClient {
+	return &ShareTemplateClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `sharetemplate.Hooks(f(g(h())))`.
+func (c *ShareTemplateClient) Use(hooks ...Hook) {
+	c.hooks.ShareTemplate = append(c.hooks.ShareTemplate, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `sharetemplate.Intercept(f(g(h())))`.
+func (c *ShareTemplateClient) Intercept(interceptors ...Interceptor) {
+	c.inters.ShareTemplate = append(c.inters.ShareTemplate, interceptors...)
+}
+
+// Create returns a builder for creating a ShareTemplate entity.
+func (c *ShareTemplateClient) Create() *ShareTemplateCreate {
+	mutation := newShareTemplateMutation(c.config, OpCreate)
+	return &ShareTemplateCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of ShareTemplate entities.
+func (c *ShareTemplateClient) CreateBulk(builders ...*ShareTemplateCreate) *ShareTemplateCreateBulk {
+	return &ShareTemplateCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ShareTemplateClient) MapCreateBulk(slice any, setFunc func(*ShareTemplateCreate, int)) *ShareTemplateCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ShareTemplateCreateBulk{err: fmt.Errorf("calling to ShareTemplateClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ShareTemplateCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ShareTemplateCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for ShareTemplate.
+func (c *ShareTemplateClient) Update() *ShareTemplateUpdate {
+	mutation := newShareTemplateMutation(c.config, OpUpdate)
+	return &ShareTemplateUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ShareTemplateClient) UpdateOne(_m *ShareTemplate) *ShareTemplateUpdateOne {
+	mutation := newShareTemplateMutation(c.config, OpUpdateOne, withShareTemplate(_m))
+	return &ShareTemplateUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ShareTemplateClient) UpdateOneID(id string) *ShareTemplateUpdateOne {
+	mutation := newShareTemplateMutation(c.config, OpUpdateOne, withShareTemplateID(id))
+	return &ShareTemplateUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for ShareTemplate.
+func (c *ShareTemplateClient) Delete() *ShareTemplateDelete {
+	mutation := newShareTemplateMutation(c.config, OpDelete)
+	return &ShareTemplateDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ShareTemplateClient) DeleteOne(_m *ShareTemplate) *ShareTemplateDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ShareTemplateClient) DeleteOneID(id string) *ShareTemplateDeleteOne {
+	builder := c.Delete().Where(sharetemplate.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ShareTemplateDeleteOne{builder}
+}
+
+// Query returns a query builder for ShareTemplate.
+func (c *ShareTemplateClient) Query() *ShareTemplateQuery {
+	return &ShareTemplateQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeShareTemplate},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a ShareTemplate entity by its id.
+func (c *ShareTemplateClient) Get(ctx context.Context, id string) (*ShareTemplate, error) {
+	return c.Query().Where(sharetemplate.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ShareTemplateClient) GetX(ctx context.Context, id string) *ShareTemplate {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a ShareTemplate.
+func (c *ShareTemplateClient) QueryAccount(_m *ShareTemplate) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(sharetemplate.Table, sharetemplate.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, sharetemplate.AccountTable, sharetemplate.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryCreator queries the creator edge of a ShareTemplate.
+func (c *ShareTemplateClient) QueryCreator(_m *ShareTemplate) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(sharetemplate.Table, sharetemplate.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, sharetemplate.CreatorTable, sharetemplate.CreatorColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *ShareTemplateClient) Hooks() []Hook {
+	hooks := c.hooks.ShareTemplate
+	return append(hooks[:len(hooks):len(hooks)], sharetemplate.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *ShareTemplateClient) Interceptors() []Interceptor {
+	inters := c.inters.ShareTemplate
+	return append(inters[:len(inters):len(inters)], sharetemplate.Interceptors[:]...)
+}
+
+func (c *ShareTemplateClient) mutate(ctx context.Context, m *ShareTemplateMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ShareTemplateCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ShareTemplateUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ShareTemplateUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ShareTemplateDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown ShareTemplate mutation op: %q", m.Op())
+	}
+}
+
+// ShareViewClient is a client for the ShareView schema.
+type ShareViewClient struct {
+	config
+}
+
+// NewShareViewClient returns a client for the ShareView from the given config.
+func NewShareViewClient(c config) *ShareViewClient {
+	return &ShareViewClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `shareview.Hooks(f(g(h())))`.
+func (c *ShareViewClient) Use(hooks ...Hook) {
+	c.hooks.ShareView = append(c.hooks.ShareView, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `shareview.Intercept(f(g(h())))`.
+func (c *ShareViewClient) Intercept(interceptors ...Interceptor) {
+	c.inters.ShareView = append(c.inters.ShareView, interceptors...)
+}
+
+// Create returns a builder for creating a ShareView entity.
+func (c *ShareViewClient) Create() *ShareViewCreate {
+	mutation := newShareViewMutation(c.config, OpCreate)
+	return &ShareViewCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of ShareView entities.
+func (c *ShareViewClient) CreateBulk(builders ...*ShareViewCreate) *ShareViewCreateBulk {
+	return &ShareViewCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ShareViewClient) MapCreateBulk(slice any, setFunc func(*ShareViewCreate, int)) *ShareViewCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ShareViewCreateBulk{err: fmt.Errorf("calling to ShareViewClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ShareViewCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ShareViewCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for ShareView.
+func (c *ShareViewClient) Update() *ShareViewUpdate {
+	mutation := newShareViewMutation(c.config, OpUpdate)
+	return &ShareViewUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ShareViewClient) UpdateOne(_m *ShareView) *ShareViewUpdateOne {
+	mutation := newShareViewMutation(c.config, OpUpdateOne, withShareView(_m))
+	return &ShareViewUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ShareViewClient) UpdateOneID(id string) *ShareViewUpdateOne {
+	mutation := newShareViewMutation(c.config, OpUpdateOne, withShareViewID(id))
+	return &ShareViewUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for ShareView.
+func (c *ShareViewClient) Delete() *ShareViewDelete {
+	mutation := newShareViewMutation(c.config, OpDelete)
+	return &ShareViewDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ShareViewClient) DeleteOne(_m *ShareView) *ShareViewDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ShareViewClient) DeleteOneID(id string) *ShareViewDeleteOne {
+	builder := c.Delete().Where(shareview.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ShareViewDeleteOne{builder}
+}
+
+// Query returns a query builder for ShareView.
+func (c *ShareViewClient) Query() *ShareViewQuery {
+	return &ShareViewQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeShareView},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a ShareView entity by its id.
+func (c *ShareViewClient) Get(ctx context.Context, id string) (*ShareView, error) {
+	return c.Query().Where(shareview.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ShareViewClient) GetX(ctx context.Context, id string) *ShareView {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a ShareView.
+func (c *ShareViewClient) QueryAccount(_m *ShareView) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(shareview.Table, shareview.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, shareview.AccountTable, shareview.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryShare queries the share edge of a ShareView.
+func (c *ShareViewClient) QueryShare(_m *ShareView) *ShareQuery {
+	query := (&ShareClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(shareview.Table, shareview.FieldID, id),
+			sqlgraph.To(share.Table, share.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, shareview.ShareTable, shareview.ShareColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryViewer queries the viewer edge of a ShareView.
+func (c *ShareViewClient) QueryViewer(_m *ShareView) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(shareview.Table, shareview.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, shareview.ViewerTable, shareview.ViewerColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *ShareViewClient) Hooks() []Hook {
+	hooks := c.hooks.ShareView
+	return append(hooks[:len(hooks):len(hooks)], shareview.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *ShareViewClient) Interceptors() []Interceptor {
+	inters := c.inters.ShareView
+	return append(inters[:len(inters):len(inters)], shareview.Interceptors[:]...)
+}
+
+func (c *ShareViewClient) mutate(ctx context.Context, m *ShareViewMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ShareViewCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ShareViewUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ShareViewUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ShareViewDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown ShareView mutation op: %q", m.Op())
+	}
+}
+
+// StepClient is a client for the Step schema.
+type StepClient struct {
+	config
+}
+
+// NewStepClient returns a client for the Step from the given config.
+func NewStepClient(c config) *StepClient {
+	return &StepClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `step.Hooks(f(g(h())))`.
+func (c *StepClient) Use(hooks ...Hook) {
+	c.hooks.Step = append(c.hooks.Step, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `step.Intercept(f(g(h())))`.
+func (c *StepClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Step = append(c.inters.Step, interceptors...)
+}
+
+// Create returns a builder for creating a Step entity.
+func (c *StepClient) Create() *StepCreate {
+	mutation := newStepMutation(c.config, OpCreate)
+	return &StepCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Step entities.
+func (c *StepClient) CreateBulk(builders ...*StepCreate) *StepCreateBulk {
+	return &StepCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *StepClient) MapCreateBulk(slice any, setFunc func(*StepCreate, int)) *StepCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &StepCreateBulk{err: fmt.Errorf("calling to StepClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*StepCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &StepCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Step.
+func (c *StepClient) Update() *StepUpdate {
+	mutation := newStepMutation(c.config, OpUpdate)
+	return &StepUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *StepClient) UpdateOne(_m *Step) *StepUpdateOne {
+	mutation := newStepMutation(c.config, OpUpdateOne, withStep(_m))
+	return &StepUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *StepClient) UpdateOneID(id string) *StepUpdateOne {
+	mutation := newStepMutation(c.config, OpUpdateOne, withStepID(id))
+	return &StepUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Step.
+func (c *StepClient) Delete() *StepDelete {
+	mutation := newStepMutation(c.config, OpDelete)
+	return &StepDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *StepClient) DeleteOne(_m *Step) *StepDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *StepClient) DeleteOneID(id string) *StepDeleteOne {
+	builder := c.Delete().Where(step.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &StepDeleteOne{builder}
+}
+
+// Query returns a query builder for Step.
+func (c *StepClient) Query() *StepQuery {
+	return &StepQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeStep},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Step entity by its id.
+func (c *StepClient) Get(ctx context.Context, id string) (*Step, error) {
+	return c.Query().Where(step.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *StepClient) GetX(ctx context.Context, id string) *Step {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a Step.
+func (c *StepClient) QueryAccount(_m *Step) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(step.Table, step.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, step.AccountTable, step.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryAuthor queries the author edge of a Step.
+func (c *StepClient) QueryAuthor(_m *Step) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(step.Table, step.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, step.AuthorTable, step.AuthorColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *StepClient) Hooks() []Hook {
+	hooks := c.hooks.Step
+	return append(hooks[:len(hooks):len(hooks)], step.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *StepClient) Interceptors() []Interceptor {
+	inters := c.inters.Step
+	return append(inters[:len(inters):len(inters)], step.Interceptors[:]...)
+}
+
+func (c *StepClient) mutate(ctx context.Context, m *StepMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&StepCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&StepUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&StepUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&StepDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Step mutation op: %q", m.Op())
+	}
+}
+
+// StepRatingClient is a client for the StepRating schema.
+type StepRatingClient struct {
+	config
+}
+
+// NewStepRatingClient returns a client for the StepRating from the given config.
+func NewStepRatingClient(c config) *StepRatingClient {
+	return &StepRatingClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `steprating.Hooks(f(g(h())))`.
+func (c *StepRatingClient) Use(hooks ...Hook) {
+	c.hooks.StepRating = append(c.hooks.StepRating, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `steprating.Intercept(f(g(h())))`.
+func (c *StepRatingClient) Intercept(interceptors ...Interceptor) {
+	c.inters.StepRating = append(c.inters.StepRating, interceptors...)
+}
+
+// Create returns a builder for creating a StepRating entity.
+func (c *StepRatingClient) Create() *StepRatingCreate {
+	mutation := newStepRatingMutation(c.config, OpCreate)
+	return &StepRatingCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of StepRating entities.
+func (c *StepRatingClient) CreateBulk(builders ...*StepRatingCreate) *StepRatingCreateBulk {
+	return &StepRatingCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *StepRatingClient) MapCreateBulk(slice any, setFunc func(*StepRatingCreate, int)) *StepRatingCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &StepRatingCreateBulk{err: fmt.Errorf("calling to StepRatingClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*StepRatingCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &StepRatingCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for StepRating.
+func (c *StepRatingClient) Update() *StepRatingUpdate {
+	mutation := newStepRatingMutation(c.config, OpUpdate)
+	return &StepRatingUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *StepRatingClient) UpdateOne(_m *StepRating) *StepRatingUpdateOne {
+	mutation := newStepRatingMutation(c.config, OpUpdateOne, withStepRating(_m))
+	return &StepRatingUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *StepRatingClient) UpdateOneID(id int) *StepRatingUpdateOne {
+	mutation := newStepRatingMutation(c.config, OpUpdateOne, withStepRatingID(id))
+	return &StepRatingUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for StepRating.
+func (c *StepRatingClient) Delete() *StepRatingDelete {
+	mutation := newStepRatingMutation(c.config, OpDelete)
+	return &StepRatingDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *StepRatingClient) DeleteOne(_m *StepRating) *StepRatingDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *StepRatingClient) DeleteOneID(id int) *StepRatingDeleteOne {
+	builder := c.Delete().Where(steprating.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &StepRatingDeleteOne{builder}
+}
+
+// Query returns a query builder for StepRating.
+func (c *StepRatingClient) Query() *StepRatingQuery {
+	return &StepRatingQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeStepRating},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a StepRating entity by its id.
+func (c *StepRatingClient) Get(ctx context.Context, id int) (*StepRating, error) {
+	return c.Query().Where(steprating.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *StepRatingClient) GetX(ctx context.Context, id int) *StepRating {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a StepRating.
+func (c *StepRatingClient) QueryAccount(_m *StepRating) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(steprating.Table, steprating.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, steprating.AccountTable, steprating.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryStep queries the step edge of a StepRating.
+func (c *StepRatingClient) QueryStep(_m *StepRating) *StepQuery {
+	query := (&StepClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(steprating.Table, steprating.FieldID, id),
+			sqlgraph.To(step.Table, step.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, steprating.StepTable, steprating.StepColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryUser queries the user edge of a StepRating.
+func (c *StepRatingClient) QueryUser(_m *StepRating) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(steprating.Table, steprating.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, steprating.UserTable, steprating.UserColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *StepRatingClient) Hooks() []Hook {
+	hooks := c.hooks.StepRating
+	return append(hooks[:len(hooks):len(hooks)], steprating.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *StepRatingClient) Interceptors() []Interceptor {
+	inters := c.inters.StepRating
+	return append(inters[:len(inters):len(inters)], steprating.Interceptors[:]...)
+}
+
+func (c *StepRatingClient) mutate(ctx context.Context, m *StepRatingMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&StepRatingCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&StepRatingUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&StepRatingUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&StepRatingDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown StepRating mutation op: %q", m.Op())
+	}
+}
+
+// StepUseClient is a client for the StepUse schema.
+type StepUseClient struct {
+	config
+}
+
+// NewStepUseClient returns a client for the StepUse from the given config.
+func NewStepUseClient(c config) *StepUseClient {
+	return &StepUseClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `stepuse.Hooks(f(g(h())))`.
+func (c *StepUseClient) Use(hooks ...Hook) {
+	c.hooks.StepUse = append(c.hooks.StepUse, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `stepuse.Intercept(f(g(h())))`.
+func (c *StepUseClient) Intercept(interceptors ...Interceptor) {
+	c.inters.StepUse = append(c.inters.StepUse, interceptors...)
+}
+
+// Create returns a builder for creating a StepUse entity.
+func (c *StepUseClient) Create() *StepUseCreate {
+	mutation := newStepUseMutation(c.config, OpCreate)
+	return &StepUseCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of StepUse entities.
+func (c *StepUseClient) CreateBulk(builders ...*StepUseCreate) *StepUseCreateBulk {
+	return &StepUseCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *StepUseClient) MapCreateBulk(slice any, setFunc func(*StepUseCreate, int)) *StepUseCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &StepUseCreateBulk{err: fmt.Errorf("calling to StepUseClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*StepUseCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &StepUseCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for StepUse.
+func (c *StepUseClient) Update() *StepUseUpdate {
+	mutation := newStepUseMutation(c.config, OpUpdate)
+	return &StepUseUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *StepUseClient) UpdateOne(_m *StepUse) *StepUseUpdateOne {
+	mutation := newStepUseMutation(c.config, OpUpdateOne, withStepUse(_m))
+	return &StepUseUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *StepUseClient) UpdateOneID(id string) *StepUseUpdateOne {
+	mutation := newStepUseMutation(c.config, OpUpdateOne, withStepUseID(id))
+	return &StepUseUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for StepUse.
+func (c *StepUseClient) Delete() *StepUseDelete {
+	mutation := newStepUseMutation(c.config, OpDelete)
+	return &StepUseDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *StepUseClient) DeleteOne(_m *StepUse) *StepUseDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *StepUseClient) DeleteOneID(id string) *StepUseDeleteOne {
+	builder := c.Delete().Where(stepuse.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &StepUseDeleteOne{builder}
+}
+
+// Query returns a query builder for StepUse.
+func (c *StepUseClient) Query() *StepUseQuery {
+	return &StepUseQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeStepUse},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a StepUse entity by its id.
+func (c *StepUseClient) Get(ctx context.Context, id string) (*StepUse, error) {
+	return c.Query().Where(stepuse.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *StepUseClient) GetX(ctx context.Context, id string) *StepUse {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a StepUse.
+func (c *StepUseClient) QueryAccount(_m *StepUse) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(stepuse.Table, stepuse.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, stepuse.AccountTable, stepuse.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryStep queries the step edge of a StepUse.
+func (c *StepUseClient) QueryStep(_m *StepUse) *StepQuery {
+	query := (&StepClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(stepuse.Table, stepuse.FieldID, id),
+			sqlgraph.To(step.Table, step.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, stepuse.StepTable, stepuse.StepColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryUser queries the user edge of a StepUse.
+func (c *StepUseClient) QueryUser(_m *StepUse) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(stepuse.Table, stepuse.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, stepuse.UserTable, stepuse.UserColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryRun queries the run edge of a StepUse.
+func (c *StepUseClient) QueryRun(_m *StepUse) *RunQuery {
+	query := (&RunClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(stepuse.Table, stepuse.FieldID, id),
+			sqlgraph.To(run.Table, run.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, stepuse.RunTable, stepuse.RunColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *StepUseClient) Hooks() []Hook {
+	hooks := c.hooks.StepUse
+	return append(hooks[:len(hooks):len(hooks)], stepuse.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *StepUseClient) Interceptors() []Interceptor {
+	inters := c.inters.StepUse
+	return append(inters[:len(inters):len(inters)], stepuse.Interceptors[:]...)
+}
+
+func (c *StepUseClient) mutate(ctx context.Context, m *StepUseMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&StepUseCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&StepUseUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&StepUseUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&StepUseDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown StepUse mutation op: %q", m.Op())
+	}
+}
+
+// ThrottleCountClient is a client for the ThrottleCount schema.
+type ThrottleCountClient struct {
+	config
+}
+
+// NewThrottleCountClient returns a client for the ThrottleCount from the given config.
+func NewThrottleCountClient(c config) *ThrottleCountClient {
+	return &ThrottleCountClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `throttlecount.Hooks(f(g(h())))`.
+func (c *ThrottleCountClient) Use(hooks ...Hook) {
+	c.hooks.ThrottleCount = append(c.hooks.ThrottleCount, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `throttlecount.Intercept(f(g(h())))`.
+func (c *ThrottleCountClient) Intercept(interceptors ...Interceptor) {
+	c.inters.ThrottleCount = append(c.inters.ThrottleCount, interceptors...)
+}
+
+// Create returns a builder for creating a ThrottleCount entity.
+func (c *ThrottleCountClient) Create() *ThrottleCountCreate {
+	mutation := newThrottleCountMutation(c.config, OpCreate)
+	return &ThrottleCountCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of ThrottleCount entities.
+func (c *ThrottleCountClient) CreateBulk(builders ...*ThrottleCountCreate) *ThrottleCountCreateBulk {
+	return &ThrottleCountCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ThrottleCountClient) MapCreateBulk(slice any, setFunc func(*ThrottleCountCreate, int)) *ThrottleCountCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ThrottleCountCreateBulk{err: fmt.Errorf("calling to ThrottleCountClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ThrottleCountCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ThrottleCountCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for ThrottleCount.
+func (c *ThrottleCountClient) Update() *ThrottleCountUpdate {
+	mutation := newThrottleCountMutation(c.config, OpUpdate)
+	return &ThrottleCountUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ThrottleCountClient) UpdateOne(_m *ThrottleCount) *ThrottleCountUpdateOne {
+	mutation := newThrottleCountMutation(c.config, OpUpdateOne, withThrottleCount(_m))
+	return &ThrottleCountUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ThrottleCountClient) UpdateOneID(id string) *ThrottleCountUpdateOne {
+	mutation := newThrottleCountMutation(c.config, OpUpdateOne, withThrottleCountID(id))
+	return &ThrottleCountUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for ThrottleCount.
+func (c *ThrottleCountClient) Delete() *ThrottleCountDelete {
+	mutation := newThrottleCountMutation(c.config, OpDelete)
+	return &ThrottleCountDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ThrottleCountClient) DeleteOne(_m *ThrottleCount) *ThrottleCountDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ThrottleCountClient) DeleteOneID(id string) *ThrottleCountDeleteOne {
+	builder := c.Delete().Where(throttlecount.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ThrottleCountDeleteOne{builder}
+}
+
+// Query returns a query builder for ThrottleCount.
+func (c *ThrottleCountClient) Query() *ThrottleCountQuery {
+	return &ThrottleCountQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeThrottleCount},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a ThrottleCount entity by its id.
+func (c *ThrottleCountClient) Get(ctx context.Context, id string) (*ThrottleCount, error) {
+	return c.Query().Where(throttlecount.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ThrottleCountClient) GetX(ctx context.Context, id string) *ThrottleCount {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *ThrottleCountClient) Hooks() []Hook {
+	return c.hooks.ThrottleCount
+}
+
+// Interceptors returns the client interceptors.
+func (c *ThrottleCountClient) Interceptors() []Interceptor {
+	return c.inters.ThrottleCount
+}
+
+func (c *ThrottleCountClient) mutate(ctx context.Context, m *ThrottleCountMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ThrottleCountCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ThrottleCountUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ThrottleCountUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ThrottleCountDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown ThrottleCount mutation op: %q", m.Op())
+	}
+}
+
+// TreeClient is a client for the Tree schema.
+type TreeClient struct {
+	config
+}
+
+// NewTreeClient returns a client for the Tree from the given config.
+func NewTreeClient(c config) *TreeClient {
+	return &TreeClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `tree.Hooks(f(g(h())))`.
+func (c *TreeClient) Use(hooks ...Hook) {
+	c.hooks.Tree = append(c.hooks.Tree, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `tree.Intercept(f(g(h())))`.
+func (c *TreeClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Tree = append(c.inters.Tree, interceptors...)
+}
+
+// Create returns a builder for creating a Tree entity.
+func (c *TreeClient) Create() *TreeCreate {
+	mutation := newTreeMutation(c.config, OpCreate)
+	return &TreeCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Tree entities.
+func (c *TreeClient) CreateBulk(builders ...*TreeCreate) *TreeCreateBulk {
+	return &TreeCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *TreeClient) MapCreateBulk(slice any, setFunc func(*TreeCreate, int)) *TreeCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &TreeCreateBulk{err: fmt.Errorf("calling to TreeClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*TreeCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &TreeCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Tree.
+func (c *TreeClient) Update() *TreeUpdate {
+	mutation := newTreeMutation(c.config, OpUpdate)
+	return &TreeUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *TreeClient) UpdateOne(_m *Tree) *TreeUpdateOne {
+	mutation := newTreeMutation(c.config, OpUpdateOne, withTree(_m))
+	return &TreeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *TreeClient) UpdateOneID(id string) *TreeUpdateOne {
+	mutation := newTreeMutation(c.config, OpUpdateOne, withTreeID(id))
+	return &TreeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Tree.
+func (c *TreeClient) Delete() *TreeDelete {
+	mutation := newTreeMutation(c.config, OpDelete)
+	return &TreeDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *TreeClient) DeleteOne(_m *Tree) *TreeDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *TreeClient) DeleteOneID(id string) *TreeDeleteOne {
+	builder := c.Delete().Where(tree.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &TreeDeleteOne{builder}
+}
+
+// Query returns a query builder for Tree.
+func (c *TreeClient) Query() *TreeQuery {
+	return &TreeQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeTree},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Tree entity by its id.
+func (c *TreeClient) Get(ctx context.Context, id string) (*Tree, error) {
+	return c.Query().Where(tree.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *TreeClient) GetX(ctx context.Context, id string) *Tree {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a Tree.
+func (c *TreeClient) QueryAccount(_m *Tree) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(tree.Table, tree.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, tree.AccountTable, tree.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryAuthor queries the author edge of a Tree.
+func (c *TreeClient) QueryAuthor(_m *Tree) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(tree.Table, tree.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, tree.AuthorTable, tree.AuthorColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryParent queries the parent edge of a Tree.
+func (c *TreeClient) QueryParent(_m *Tree) *TreeQuery {
+	query := (&TreeClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(tree.Table, tree.FieldID, id),
+			sqlgraph.To(tree.Table, tree.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, true, tree.ParentTable, tree.ParentColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryForks queries the forks edge of a Tree.
+func (c *TreeClient) QueryForks(_m *Tree) *TreeQuery {
+	query := (&TreeClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(tree.Table, tree.FieldID, id),
+			sqlgraph.To(tree.Table, tree.FieldID),
+			sqlgraph.Edge(sqlgraph.O2M, false, tree.ForksTable, tree.ForksColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *TreeClient) Hooks() []Hook {
+	hooks := c.hooks.Tree
+	return append(hooks[:len(hooks):len(hooks)], tree.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *TreeClient) Interceptors() []Interceptor {
+	inters := c.inters.Tree
+	return append(inters[:len(inters):len(inters)], tree.Interceptors[:]...)
+}
+
+func (c *TreeClient) mutate(ctx context.Context, m *TreeMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&TreeCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&TreeUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&TreeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&TreeDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Tree mutation op: %q", m.Op())
+	}
+}
+
+// TreeProposalClient is a client for the TreeProposal schema.
+type TreeProposalClient struct {
+	config
+}
+
+// NewTreeProposalClient returns a client for the TreeProposal from the given config.
+func NewTreeProposalClient(c config) *TreeProposalClient {
+	return &TreeProposalClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `treeproposal.Hooks(f(g(h())))`.
+func (c *TreeProposalClient) Use(hooks ...Hook) {
+	c.hooks.TreeProposal = append(c.hooks.TreeProposal, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `treeproposal.Intercept(f(g(h())))`.
+func (c *TreeProposalClient) Intercept(interceptors ...Interceptor) {
+	c.inters.TreeProposal = append(c.inters.TreeProposal, interceptors...)
+}
+
+// Create returns a builder for creating a TreeProposal entity.
+func (c *TreeProposalClient) Create() *TreeProposalCreate {
+	mutation := newTreeProposalMutation(c.config, OpCreate)
+	return &TreeProposalCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of TreeProposal entities.
+func (c *TreeProposalClient) CreateBulk(builders ...*TreeProposalCreate) *TreeProposalCreateBulk {
+	return &TreeProposalCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *TreeProposalClient) MapCreateBulk(slice any, setFunc func(*TreeProposalCreate, int)) *TreeProposalCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &TreeProposalCreateBulk{err: fmt.Errorf("calling to TreeProposalClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*TreeProposalCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &TreeProposalCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for TreeProposal.
+func (c *TreeProposalClient) Update() *TreeProposalUpdate {
+	mutation := newTreeProposalMutation(c.config, OpUpdate)
+	return &TreeProposalUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *TreeProposalClient) UpdateOne(_m *TreeProposal) *TreeProposalUpdateOne {
+	mutation := newTreeProposalMutation(c.config, OpUpdateOne, withTreeProposal(_m))
+	return &TreeProposalUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *TreeProposalClient) UpdateOneID(id string) *TreeProposalUpdateOne {
+	mutation := newTreeProposalMutation(c.config, OpUpdateOne, withTreeProposalID(id))
+	return &TreeProposalUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for TreeProposal.
+func (c *TreeProposalClient) Delete() *TreeProposalDelete {
+	mutation := newTreeProposalMutation(c.config, OpDelete)
+	return &TreeProposalDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *TreeProposalClient) DeleteOne(_m *TreeProposal) *TreeProposalDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *TreeProposalClient) DeleteOneID(id string) *TreeProposalDeleteOne {
+	builder := c.Delete().Where(treeproposal.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &TreeProposalDeleteOne{builder}
+}
+
+// Query returns a query builder for TreeProposal.
+func (c *TreeProposalClient) Query() *TreeProposalQuery {
+	return &TreeProposalQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeTreeProposal},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a TreeProposal entity by its id.
+func (c *TreeProposalClient) Get(ctx context.Context, id string) (*TreeProposal, error) {
+	return c.Query().Where(treeproposal.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *TreeProposalClient) GetX(ctx context.Context, id string) *TreeProposal {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a TreeProposal.
+func (c *TreeProposalClient) QueryAccount(_m *TreeProposal) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(treeproposal.Table, treeproposal.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, treeproposal.AccountTable, treeproposal.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryTree queries the tree edge of a TreeProposal.
+func (c *TreeProposalClient) QueryTree(_m *TreeProposal) *TreeQuery {
+	query := (&TreeClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(treeproposal.Table, treeproposal.FieldID, id),
+			sqlgraph.To(tree.Table, tree.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, treeproposal.TreeTable, treeproposal.TreeColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryFork queries the fork edge of a TreeProposal.
+func (c *TreeProposalClient) QueryFork(_m *TreeProposal) *TreeQuery {
+	query := (&TreeClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(treeproposal.Table, treeproposal.FieldID, id),
+			sqlgraph.To(tree.Table, tree.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, treeproposal.ForkTable, treeproposal.ForkColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryAuthor queries the author edge of a TreeProposal.
+func (c *TreeProposalClient) QueryAuthor(_m *TreeProposal) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(treeproposal.Table, treeproposal.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, treeproposal.AuthorTable, treeproposal.AuthorColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryBase queries the base edge of a TreeProposal.
+func (c *TreeProposalClient) QueryBase(_m *TreeProposal) *TreeVersionQuery {
+	query := (&TreeVersionClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(treeproposal.Table, treeproposal.FieldID, id),
+			sqlgraph.To(treeversion.Table, treeversion.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, treeproposal.BaseTable, treeproposal.BaseColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryProposed queries the proposed edge of a TreeProposal.
+func (c *TreeProposalClient) QueryProposed(_m *TreeProposal) *TreeVersionQuery {
+	query := (&TreeVersionClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(treeproposal.Table, treeproposal.FieldID, id),
+			sqlgraph.To(treeversion.Table, treeversion.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, treeproposal.ProposedTable, treeproposal.ProposedColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *TreeProposalClient) Hooks() []Hook {
+	hooks := c.hooks.TreeProposal
+	return append(hooks[:len(hooks):len(hooks)], treeproposal.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *TreeProposalClient) Interceptors() []Interceptor {
+	inters := c.inters.TreeProposal
+	return append(inters[:len(inters):len(inters)], treeproposal.Interceptors[:]...)
+}
+
+func (c *TreeProposalClient) mutate(ctx context.Context, m *TreeProposalMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&TreeProposalCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&TreeProposalUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&TreeProposalUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&TreeProposalDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown TreeProposal mutation op: %q", m.Op())
+	}
+}
+
+// TreeVersionClient is a client for the TreeVersion schema.
+type TreeVersionClient struct {
+	config
+}
+
+// NewTreeVersionClient returns a client for the TreeVersion from the given config.
+func NewTreeVersionClient(c config) *TreeVersionClient {
+	return &TreeVersionClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `treeversion.Hooks(f(g(h())))`.
+func (c *TreeVersionClient) Use(hooks ...Hook) {
+	c.hooks.TreeVersion = append(c.hooks.TreeVersion, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `treeversion.Intercept(f(g(h())))`.
+func (c *TreeVersionClient) Intercept(interceptors ...Interceptor) {
+	c.inters.TreeVersion = append(c.inters.TreeVersion, interceptors...)
+}
+
+// Create returns a builder for creating a TreeVersion entity.
+func (c *TreeVersionClient) Create() *TreeVersionCreate {
+	mutation := newTreeVersionMutation(c.config, OpCreate)
+	return &TreeVersionCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of TreeVersion entities.
+func (c *TreeVersionClient) CreateBulk(builders ...*TreeVersionCreate) *TreeVersionCreateBulk {
+	return &TreeVersionCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *TreeVersionClient) MapCreateBulk(slice any, setFunc func(*TreeVersionCreate, int)) *TreeVersionCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &TreeVersionCreateBulk{err: fmt.Errorf("calling to TreeVersionClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*TreeVersionCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &TreeVersionCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for TreeVersion.
+func (c *TreeVersionClient) Update() *TreeVersionUpdate {
+	mutation := newTreeVersionMutation(c.config, OpUpdate)
+	return &TreeVersionUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *TreeVersionClient) UpdateOne(_m *TreeVersion) *TreeVersionUpdateOne {
+	mutation := newTreeVersionMutation(c.config, OpUpdateOne, withTreeVersion(_m))
+	return &TreeVersionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *TreeVersionClient) UpdateOneID(id string) *TreeVersionUpdateOne {
+	mutation := newTreeVersionMutation(c.config, OpUpdateOne, withTreeVersionID(id))
+	return &TreeVersionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for TreeVersion.
+func (c *TreeVersionClient) Delete() *TreeVersionDelete {
+	mutation := newTreeVersionMutation(c.config, OpDelete)
+	return &TreeVersionDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *TreeVersionClient) DeleteOne(_m *TreeVersion) *TreeVersionDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *TreeVersionClient) DeleteOneID(id string) *TreeVersionDeleteOne {
+	builder := c.Delete().Where(treeversion.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &TreeVersionDeleteOne{builder}
+}
+
+// Query returns a query builder for TreeVersion.
+func (c *TreeVersionClient) Query() *TreeVersionQuery {
+	return &TreeVersionQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeTreeVersion},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a TreeVersion entity by its id.
+func (c *TreeVersionClient) Get(ctx context.Context, id string) (*TreeVersion, error) {
+	return c.Query().Where(treeversion.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *TreeVersionClient) GetX(ctx context.Context, id string) *TreeVersion {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a TreeVersion.
+func (c *TreeVersionClient) QueryAccount(_m *TreeVersion) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(treeversion.Table, treeversion.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, treeversion.AccountTable, treeversion.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryTree queries the tree edge of a TreeVersion.
+func (c *TreeVersionClient) QueryTree(_m *TreeVersion) *TreeQuery {
+	query := (&TreeClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(treeversion.Table, treeversion.FieldID, id),
+			sqlgraph.To(tree.Table, tree.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, treeversion.TreeTable, treeversion.TreeColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryAuthor queries the author edge of a TreeVersion.
+func (c *TreeVersionClient) QueryAuthor(_m *TreeVersion) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(treeversion.Table, treeversion.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, treeversion.AuthorTable, treeversion.AuthorColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *TreeVersionClient) Hooks() []Hook {
+	hooks := c.hooks.TreeVersion
+	return append(hooks[:len(hooks):len(hooks)], treeversion.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *TreeVersionClient) Interceptors() []Interceptor {
+	inters := c.inters.TreeVersion
+	return append(inters[:len(inters):len(inters)], treeversion.Interceptors[:]...)
+}
+
+func (c *TreeVersionClient) mutate(ctx context.Context, m *TreeVersionMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&TreeVersionCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&TreeVersionUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&TreeVersionUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&TreeVersionDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown TreeVersion mutation op: %q", m.Op())
 	}
 }
 
@@ -4470,13 +7098,17 @@ type (
 		Account, AuditEntry, Blob, BlobHold, EditSession, EventCounter, EventRecord,
 		FeatureGraph, Handoff, IdempotencyRecord, Invite, Item, ItemLink, ItemProject,
 		ItemVersion, Job, LocalFile, Login, LoginToken, PartSubscription, Plan,
-		RemovedVersion, Setting, User, Workstation []ent.Hook
+		RemovedVersion, Run, RunEntry, RunTally, Setting, Share, ShareTarget,
+		ShareTemplate, ShareView, Step, StepRating, StepUse, ThrottleCount, Tree,
+		TreeProposal, TreeVersion, User, Workstation []ent.Hook
 	}
 	inters struct {
 		Account, AuditEntry, Blob, BlobHold, EditSession, EventCounter, EventRecord,
 		FeatureGraph, Handoff, IdempotencyRecord, Invite, Item, ItemLink, ItemProject,
 		ItemVersion, Job, LocalFile, Login, LoginToken, PartSubscription, Plan,
-		RemovedVersion, Setting, User, Workstation []ent.Interceptor
+		RemovedVersion, Run, RunEntry, RunTally, Setting, Share, ShareTarget,
+		ShareTemplate, ShareView, Step, StepRating, StepUse, ThrottleCount, Tree,
+		TreeProposal, TreeVersion, User, Workstation []ent.Interceptor
 	}
 )
 

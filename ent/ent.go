@@ -34,7 +34,21 @@ import (
 	"github.com/lockstep/lockstep/ent/partsubscription"
 	"github.com/lockstep/lockstep/ent/plan"
 	"github.com/lockstep/lockstep/ent/removedversion"
+	"github.com/lockstep/lockstep/ent/run"
+	"github.com/lockstep/lockstep/ent/runentry"
+	"github.com/lockstep/lockstep/ent/runtally"
 	"github.com/lockstep/lockstep/ent/setting"
+	"github.com/lockstep/lockstep/ent/share"
+	"github.com/lockstep/lockstep/ent/sharetarget"
+	"github.com/lockstep/lockstep/ent/sharetemplate"
+	"github.com/lockstep/lockstep/ent/shareview"
+	"github.com/lockstep/lockstep/ent/step"
+	"github.com/lockstep/lockstep/ent/steprating"
+	"github.com/lockstep/lockstep/ent/stepuse"
+	"github.com/lockstep/lockstep/ent/throttlecount"
+	"github.com/lockstep/lockstep/ent/tree"
+	"github.com/lockstep/lockstep/ent/treeproposal"
+	"github.com/lockstep/lockstep/ent/treeversion"
 	"github.com/lockstep/lockstep/ent/user"
 	"github.com/lockstep/lockstep/ent/workstation"
 )
@@ -119,7 +133,21 @@ func checkColumn(t, c string) error {
 			partsubscription.Table:  partsubscription.ValidColumn,
 			plan.Table:              plan.ValidColumn,
 			removedversion.Table:    removedversion.ValidColumn,
+			run.Table:               run.ValidColumn,
+			runentry.Table:          runentry.ValidColumn,
+			runtally.Table:          runtally.ValidColumn,
 			setting.Table:           setting.ValidColumn,
+			share.Table:             share.ValidColumn,
+			sharetarget.Table:       sharetarget.ValidColumn,
+			sharetemplate.Table:     sharetemplate.ValidColumn,
+			shareview.Table:         shareview.ValidColumn,
+			step.Table:              step.ValidColumn,
+			steprating.Table:        steprating.ValidColumn,
+			stepuse.Table:           stepuse.ValidColumn,
+			throttlecount.Table:     throttlecount.ValidColumn,
+			tree.Table:              tree.ValidColumn,
+			treeproposal.Table:      treeproposal.ValidColumn,
+			treeversion.Table:       treeversion.ValidColumn,
 			user.Table:              user.ValidColumn,
 			workstation.Table:       workstation.ValidColumn,
 		})

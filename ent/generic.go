@@ -320,6 +320,48 @@ func (q *RemovedVersionQuery) ScanCounts(ctx context.Context, column string, int
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 
+// NodeID returns the ID of the Run.
+func (e *Run) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *RunQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *RunQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the RunEntry.
+func (e *RunEntry) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *RunEntryQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *RunEntryQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// WhereP appends storage-level predicates to the query.
+func (q *RunTallyQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *RunTallyQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
 // NodeID returns the ID of the Setting.
 func (e *Setting) NodeID() string { return e.ID }
 
@@ -332,6 +374,168 @@ func (q *SettingQuery) WhereP(predicates ...func(*sql.Selector)) {
 
 // ScanCounts scans a "value" and a "count" for each value of the column.
 func (q *SettingQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the Share.
+func (e *Share) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *ShareQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *ShareQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the ShareTarget.
+func (e *ShareTarget) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *ShareTargetQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *ShareTargetQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the ShareTemplate.
+func (e *ShareTemplate) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *ShareTemplateQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *ShareTemplateQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the ShareView.
+func (e *ShareView) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *ShareViewQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *ShareViewQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the Step.
+func (e *Step) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *StepQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *StepQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// WhereP appends storage-level predicates to the query.
+func (q *StepRatingQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *StepRatingQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the StepUse.
+func (e *StepUse) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *StepUseQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *StepUseQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the ThrottleCount.
+func (e *ThrottleCount) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *ThrottleCountQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *ThrottleCountQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the Tree.
+func (e *Tree) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *TreeQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *TreeQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the TreeProposal.
+func (e *TreeProposal) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *TreeProposalQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *TreeProposalQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the TreeVersion.
+func (e *TreeVersion) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *TreeVersionQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *TreeVersionQuery) ScanCounts(ctx context.Context, column string, into any) error {
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 

@@ -34,10 +34,25 @@ import (
 	"github.com/lockstep/lockstep/ent/plan"
 	"github.com/lockstep/lockstep/ent/predicate"
 	"github.com/lockstep/lockstep/ent/removedversion"
+	"github.com/lockstep/lockstep/ent/run"
+	"github.com/lockstep/lockstep/ent/runentry"
+	"github.com/lockstep/lockstep/ent/runtally"
 	"github.com/lockstep/lockstep/ent/setting"
+	"github.com/lockstep/lockstep/ent/share"
+	"github.com/lockstep/lockstep/ent/sharetarget"
+	"github.com/lockstep/lockstep/ent/sharetemplate"
+	"github.com/lockstep/lockstep/ent/shareview"
+	"github.com/lockstep/lockstep/ent/step"
+	"github.com/lockstep/lockstep/ent/steprating"
+	"github.com/lockstep/lockstep/ent/stepuse"
+	"github.com/lockstep/lockstep/ent/throttlecount"
+	"github.com/lockstep/lockstep/ent/tree"
+	"github.com/lockstep/lockstep/ent/treeproposal"
+	"github.com/lockstep/lockstep/ent/treeversion"
 	"github.com/lockstep/lockstep/ent/user"
 	"github.com/lockstep/lockstep/ent/workstation"
 	"github.com/lockstep/lockstep/internal/format/dag"
+	"github.com/lockstep/lockstep/internal/format/decision"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -72,7 +87,21 @@ const (
 	TypePartSubscription  = "PartSubscription"
 	TypePlan              = "Plan"
 	TypeRemovedVersion    = "RemovedVersion"
+	TypeRun               = "Run"
+	TypeRunEntry          = "RunEntry"
+	TypeRunTally          = "RunTally"
 	TypeSetting           = "Setting"
+	TypeShare             = "Share"
+	TypeShareTarget       = "ShareTarget"
+	TypeShareTemplate     = "ShareTemplate"
+	TypeShareView         = "ShareView"
+	TypeStep              = "Step"
+	TypeStepRating        = "StepRating"
+	TypeStepUse           = "StepUse"
+	TypeThrottleCount     = "ThrottleCount"
+	TypeTree              = "Tree"
+	TypeTreeProposal      = "TreeProposal"
+	TypeTreeVersion       = "TreeVersion"
 	TypeUser              = "User"
 	TypeWorkstation       = "Workstation"
 )
@@ -16952,6 +16981,3161 @@ func (m *RemovedVersionMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown RemovedVersion edge %s", name)
 }
 
+// RunMutation represents an operation that mutates the Run nodes in the graph.
+type RunMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *string
+	tree_name        *string
+	tree_version     *int
+	addtree_version  *int
+	current_node_key *string
+	outcome          *run.Outcome
+	outcome_notes    *string
+	started_at       *time.Time
+	updated_at       *time.Time
+	completed_at     *time.Time
+	clearedFields    map[string]struct{}
+	account          *string
+	clearedaccount   bool
+	user             *string
+	cleareduser      bool
+	tree             *string
+	clearedtree      bool
+	version          *string
+	clearedversion   bool
+	done             bool
+	oldValue         func(context.Context) (*Run, error)
+	predicates       []predicate.Run
+}
+
+var _ ent.Mutation = (*RunMutation)(nil)
+
+// runOption allows management of the mutation configuration using functional options.
+type runOption func(*RunMutation)
+
+// newRunMutation creates new mutation for the Run entity.
+func newRunMutation(c config, op Op, opts ...runOption) *RunMutation {
+	m := &RunMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeRun,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withRunID sets the ID field of the mutation.
+func withRunID(id string) runOption {
+	return func(m *RunMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Run
+		)
+		m.oldValue = func(ctx context.Context) (*Run, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Run.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withRun sets the old Run of the mutation.
+func withRun(node *Run) runOption {
+	return func(m *RunMutation) {
+		m.oldValue = func(context.Context) (*Run, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m RunMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m RunMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Run entities.
+func (m *RunMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *RunMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *RunMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Run.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *RunMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *RunMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Run entity.
+// If the Run object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *RunMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetUserID sets the "user_id" field.
+func (m *RunMutation) SetUserID(s string) {
+	m.user = &s
+}
+
+// UserID returns the value of the "user_id" field in the mutation.
+func (m *RunMutation) UserID() (r string, exists bool) {
+	v := m.user
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUserID returns the old "user_id" field's value of the Run entity.
+// If the Run object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunMutation) OldUserID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUserID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUserID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUserID: %w", err)
+	}
+	return oldValue.UserID, nil
+}
+
+// ResetUserID resets all changes to the "user_id" field.
+func (m *RunMutation) ResetUserID() {
+	m.user = nil
+}
+
+// SetTreeID sets the "tree_id" field.
+func (m *RunMutation) SetTreeID(s string) {
+	m.tree = &s
+}
+
+// TreeID returns the value of the "tree_id" field in the mutation.
+func (m *RunMutation) TreeID() (r string, exists bool) {
+	v := m.tree
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTreeID returns the old "tree_id" field's value of the Run entity.
+// If the Run object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunMutation) OldTreeID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTreeID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTreeID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTreeID: %w", err)
+	}
+	return oldValue.TreeID, nil
+}
+
+// ClearTreeID clears the value of the "tree_id" field.
+func (m *RunMutation) ClearTreeID() {
+	m.tree = nil
+	m.clearedFields[run.FieldTreeID] = struct{}{}
+}
+
+// TreeIDCleared returns if the "tree_id" field was cleared in this mutation.
+func (m *RunMutation) TreeIDCleared() bool {
+	_, ok := m.clearedFields[run.FieldTreeID]
+	return ok
+}
+
+// ResetTreeID resets all changes to the "tree_id" field.
+func (m *RunMutation) ResetTreeID() {
+	m.tree = nil
+	delete(m.clearedFields, run.FieldTreeID)
+}
+
+// SetTreeName sets the "tree_name" field.
+func (m *RunMutation) SetTreeName(s string) {
+	m.tree_name = &s
+}
+
+// TreeName returns the value of the "tree_name" field in the mutation.
+func (m *RunMutation) TreeName() (r string, exists bool) {
+	v := m.tree_name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTreeName returns the old "tree_name" field's value of the Run entity.
+// If the Run object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunMutation) OldTreeName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTreeName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTreeName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTreeName: %w", err)
+	}
+	return oldValue.TreeName, nil
+}
+
+// ResetTreeName resets all changes to the "tree_name" field.
+func (m *RunMutation) ResetTreeName() {
+	m.tree_name = nil
+}
+
+// SetVersionID sets the "version_id" field.
+func (m *RunMutation) SetVersionID(s string) {
+	m.version = &s
+}
+
+// VersionID returns the value of the "version_id" field in the mutation.
+func (m *RunMutation) VersionID() (r string, exists bool) {
+	v := m.version
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldVersionID returns the old "version_id" field's value of the Run entity.
+// If the Run object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunMutation) OldVersionID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldVersionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldVersionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldVersionID: %w", err)
+	}
+	return oldValue.VersionID, nil
+}
+
+// ResetVersionID resets all changes to the "version_id" field.
+func (m *RunMutation) ResetVersionID() {
+	m.version = nil
+}
+
+// SetTreeVersion sets the "tree_version" field.
+func (m *RunMutation) SetTreeVersion(i int) {
+	m.tree_version = &i
+	m.addtree_version = nil
+}
+
+// TreeVersion returns the value of the "tree_version" field in the mutation.
+func (m *RunMutation) TreeVersion() (r int, exists bool) {
+	v := m.tree_version
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTreeVersion returns the old "tree_version" field's value of the Run entity.
+// If the Run object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunMutation) OldTreeVersion(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTreeVersion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTreeVersion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTreeVersion: %w", err)
+	}
+	return oldValue.TreeVersion, nil
+}
+
+// AddTreeVersion adds i to the "tree_version" field.
+func (m *RunMutation) AddTreeVersion(i int) {
+	if m.addtree_version != nil {
+		*m.addtree_version += i
+	} else {
+		m.addtree_version = &i
+	}
+}
+
+// AddedTreeVersion returns the value that was added to the "tree_version" field in this mutation.
+func (m *RunMutation) AddedTreeVersion() (r int, exists bool) {
+	v := m.addtree_version
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetTreeVersion resets all changes to the "tree_version" field.
+func (m *RunMutation) ResetTreeVersion() {
+	m.tree_version = nil
+	m.addtree_version = nil
+}
+
+// SetCurrentNodeKey sets the "current_node_key" field.
+func (m *RunMutation) SetCurrentNodeKey(s string) {
+	m.current_node_key = &s
+}
+
+// CurrentNodeKey returns the value of the "current_node_key" field in the mutation.
+func (m *RunMutation) CurrentNodeKey() (r string, exists bool) {
+	v := m.current_node_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCurrentNodeKey returns the old "current_node_key" field's value of the Run entity.
+// If the Run object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunMutation) OldCurrentNodeKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCurrentNodeKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCurrentNodeKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCurrentNodeKey: %w", err)
+	}
+	return oldValue.CurrentNodeKey, nil
+}
+
+// ResetCurrentNodeKey resets all changes to the "current_node_key" field.
+func (m *RunMutation) ResetCurrentNodeKey() {
+	m.current_node_key = nil
+}
+
+// SetOutcome sets the "outcome" field.
+func (m *RunMutation) SetOutcome(r run.Outcome) {
+	m.outcome = &r
+}
+
+// Outcome returns the value of the "outcome" field in the mutation.
+func (m *RunMutation) Outcome() (r run.Outcome, exists bool) {
+	v := m.outcome
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOutcome returns the old "outcome" field's value of the Run entity.
+// If the Run object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunMutation) OldOutcome(ctx context.Context) (v *run.Outcome, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOutcome is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOutcome requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOutcome: %w", err)
+	}
+	return oldValue.Outcome, nil
+}
+
+// ClearOutcome clears the value of the "outcome" field.
+func (m *RunMutation) ClearOutcome() {
+	m.outcome = nil
+	m.clearedFields[run.FieldOutcome] = struct{}{}
+}
+
+// OutcomeCleared returns if the "outcome" field was cleared in this mutation.
+func (m *RunMutation) OutcomeCleared() bool {
+	_, ok := m.clearedFields[run.FieldOutcome]
+	return ok
+}
+
+// ResetOutcome resets all changes to the "outcome" field.
+func (m *RunMutation) ResetOutcome() {
+	m.outcome = nil
+	delete(m.clearedFields, run.FieldOutcome)
+}
+
+// SetOutcomeNotes sets the "outcome_notes" field.
+func (m *RunMutation) SetOutcomeNotes(s string) {
+	m.outcome_notes = &s
+}
+
+// OutcomeNotes returns the value of the "outcome_notes" field in the mutation.
+func (m *RunMutation) OutcomeNotes() (r string, exists bool) {
+	v := m.outcome_notes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOutcomeNotes returns the old "outcome_notes" field's value of the Run entity.
+// If the Run object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunMutation) OldOutcomeNotes(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOutcomeNotes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOutcomeNotes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOutcomeNotes: %w", err)
+	}
+	return oldValue.OutcomeNotes, nil
+}
+
+// ClearOutcomeNotes clears the value of the "outcome_notes" field.
+func (m *RunMutation) ClearOutcomeNotes() {
+	m.outcome_notes = nil
+	m.clearedFields[run.FieldOutcomeNotes] = struct{}{}
+}
+
+// OutcomeNotesCleared returns if the "outcome_notes" field was cleared in this mutation.
+func (m *RunMutation) OutcomeNotesCleared() bool {
+	_, ok := m.clearedFields[run.FieldOutcomeNotes]
+	return ok
+}
+
+// ResetOutcomeNotes resets all changes to the "outcome_notes" field.
+func (m *RunMutation) ResetOutcomeNotes() {
+	m.outcome_notes = nil
+	delete(m.clearedFields, run.FieldOutcomeNotes)
+}
+
+// SetStartedAt sets the "started_at" field.
+func (m *RunMutation) SetStartedAt(t time.Time) {
+	m.started_at = &t
+}
+
+// StartedAt returns the value of the "started_at" field in the mutation.
+func (m *RunMutation) StartedAt() (r time.Time, exists bool) {
+	v := m.started_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStartedAt returns the old "started_at" field's value of the Run entity.
+// If the Run object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunMutation) OldStartedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStartedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStartedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStartedAt: %w", err)
+	}
+	return oldValue.StartedAt, nil
+}
+
+// ResetStartedAt resets all changes to the "started_at" field.
+func (m *RunMutation) ResetStartedAt() {
+	m.started_at = nil
+}
+
+// SetUpdatedAt sets the "updated_at" field.
+func (m *RunMutation) SetUpdatedAt(t time.Time) {
+	m.updated_at = &t
+}
+
+// UpdatedAt returns the value of the "updated_at" field in the mutation.
+func (m *RunMutation) UpdatedAt() (r time.Time, exists bool) {
+	v := m.updated_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUpdatedAt returns the old "updated_at" field's value of the Run entity.
+// If the Run object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunMutation) OldUpdatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUpdatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUpdatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUpdatedAt: %w", err)
+	}
+	return oldValue.UpdatedAt, nil
+}
+
+// ResetUpdatedAt resets all changes to the "updated_at" field.
+func (m *RunMutation) ResetUpdatedAt() {
+	m.updated_at = nil
+}
+
+// SetCompletedAt sets the "completed_at" field.
+func (m *RunMutation) SetCompletedAt(t time.Time) {
+	m.completed_at = &t
+}
+
+// CompletedAt returns the value of the "completed_at" field in the mutation.
+func (m *RunMutation) CompletedAt() (r time.Time, exists bool) {
+	v := m.completed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCompletedAt returns the old "completed_at" field's value of the Run entity.
+// If the Run object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunMutation) OldCompletedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCompletedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCompletedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCompletedAt: %w", err)
+	}
+	return oldValue.CompletedAt, nil
+}
+
+// ClearCompletedAt clears the value of the "completed_at" field.
+func (m *RunMutation) ClearCompletedAt() {
+	m.completed_at = nil
+	m.clearedFields[run.FieldCompletedAt] = struct{}{}
+}
+
+// CompletedAtCleared returns if the "completed_at" field was cleared in this mutation.
+func (m *RunMutation) CompletedAtCleared() bool {
+	_, ok := m.clearedFields[run.FieldCompletedAt]
+	return ok
+}
+
+// ResetCompletedAt resets all changes to the "completed_at" field.
+func (m *RunMutation) ResetCompletedAt() {
+	m.completed_at = nil
+	delete(m.clearedFields, run.FieldCompletedAt)
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *RunMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[run.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *RunMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *RunMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *RunMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearUser clears the "user" edge to the User entity.
+func (m *RunMutation) ClearUser() {
+	m.cleareduser = true
+	m.clearedFields[run.FieldUserID] = struct{}{}
+}
+
+// UserCleared reports if the "user" edge to the User entity was cleared.
+func (m *RunMutation) UserCleared() bool {
+	return m.cleareduser
+}
+
+// UserIDs returns the "user" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// UserID instead. It exists only for internal usage by the builders.
+func (m *RunMutation) UserIDs() (ids []string) {
+	if id := m.user; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetUser resets all changes to the "user" edge.
+func (m *RunMutation) ResetUser() {
+	m.user = nil
+	m.cleareduser = false
+}
+
+// ClearTree clears the "tree" edge to the Tree entity.
+func (m *RunMutation) ClearTree() {
+	m.clearedtree = true
+	m.clearedFields[run.FieldTreeID] = struct{}{}
+}
+
+// TreeCleared reports if the "tree" edge to the Tree entity was cleared.
+func (m *RunMutation) TreeCleared() bool {
+	return m.TreeIDCleared() || m.clearedtree
+}
+
+// TreeIDs returns the "tree" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// TreeID instead. It exists only for internal usage by the builders.
+func (m *RunMutation) TreeIDs() (ids []string) {
+	if id := m.tree; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetTree resets all changes to the "tree" edge.
+func (m *RunMutation) ResetTree() {
+	m.tree = nil
+	m.clearedtree = false
+}
+
+// ClearVersion clears the "version" edge to the TreeVersion entity.
+func (m *RunMutation) ClearVersion() {
+	m.clearedversion = true
+	m.clearedFields[run.FieldVersionID] = struct{}{}
+}
+
+// VersionCleared reports if the "version" edge to the TreeVersion entity was cleared.
+func (m *RunMutation) VersionCleared() bool {
+	return m.clearedversion
+}
+
+// VersionIDs returns the "version" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// VersionID instead. It exists only for internal usage by the builders.
+func (m *RunMutation) VersionIDs() (ids []string) {
+	if id := m.version; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetVersion resets all changes to the "version" edge.
+func (m *RunMutation) ResetVersion() {
+	m.version = nil
+	m.clearedversion = false
+}
+
+// Where appends a list predicates to the RunMutation builder.
+func (m *RunMutation) Where(ps ...predicate.Run) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the RunMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *RunMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Run, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *RunMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *RunMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Run).
+func (m *RunMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *RunMutation) Fields() []string {
+	fields := make([]string, 0, 12)
+	if m.account != nil {
+		fields = append(fields, run.FieldAccountID)
+	}
+	if m.user != nil {
+		fields = append(fields, run.FieldUserID)
+	}
+	if m.tree != nil {
+		fields = append(fields, run.FieldTreeID)
+	}
+	if m.tree_name != nil {
+		fields = append(fields, run.FieldTreeName)
+	}
+	if m.version != nil {
+		fields = append(fields, run.FieldVersionID)
+	}
+	if m.tree_version != nil {
+		fields = append(fields, run.FieldTreeVersion)
+	}
+	if m.current_node_key != nil {
+		fields = append(fields, run.FieldCurrentNodeKey)
+	}
+	if m.outcome != nil {
+		fields = append(fields, run.FieldOutcome)
+	}
+	if m.outcome_notes != nil {
+		fields = append(fields, run.FieldOutcomeNotes)
+	}
+	if m.started_at != nil {
+		fields = append(fields, run.FieldStartedAt)
+	}
+	if m.updated_at != nil {
+		fields = append(fields, run.FieldUpdatedAt)
+	}
+	if m.completed_at != nil {
+		fields = append(fields, run.FieldCompletedAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *RunMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case run.FieldAccountID:
+		return m.AccountID()
+	case run.FieldUserID:
+		return m.UserID()
+	case run.FieldTreeID:
+		return m.TreeID()
+	case run.FieldTreeName:
+		return m.TreeName()
+	case run.FieldVersionID:
+		return m.VersionID()
+	case run.FieldTreeVersion:
+		return m.TreeVersion()
+	case run.FieldCurrentNodeKey:
+		return m.CurrentNodeKey()
+	case run.FieldOutcome:
+		return m.Outcome()
+	case run.FieldOutcomeNotes:
+		return m.OutcomeNotes()
+	case run.FieldStartedAt:
+		return m.StartedAt()
+	case run.FieldUpdatedAt:
+		return m.UpdatedAt()
+	case run.FieldCompletedAt:
+		return m.CompletedAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *RunMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case run.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case run.FieldUserID:
+		return m.OldUserID(ctx)
+	case run.FieldTreeID:
+		return m.OldTreeID(ctx)
+	case run.FieldTreeName:
+		return m.OldTreeName(ctx)
+	case run.FieldVersionID:
+		return m.OldVersionID(ctx)
+	case run.FieldTreeVersion:
+		return m.OldTreeVersion(ctx)
+	case run.FieldCurrentNodeKey:
+		return m.OldCurrentNodeKey(ctx)
+	case run.FieldOutcome:
+		return m.OldOutcome(ctx)
+	case run.FieldOutcomeNotes:
+		return m.OldOutcomeNotes(ctx)
+	case run.FieldStartedAt:
+		return m.OldStartedAt(ctx)
+	case run.FieldUpdatedAt:
+		return m.OldUpdatedAt(ctx)
+	case run.FieldCompletedAt:
+		return m.OldCompletedAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown Run field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *RunMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case run.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case run.FieldUserID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUserID(v)
+		return nil
+	case run.FieldTreeID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTreeID(v)
+		return nil
+	case run.FieldTreeName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTreeName(v)
+		return nil
+	case run.FieldVersionID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetVersionID(v)
+		return nil
+	case run.FieldTreeVersion:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTreeVersion(v)
+		return nil
+	case run.FieldCurrentNodeKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCurrentNodeKey(v)
+		return nil
+	case run.FieldOutcome:
+		v, ok := value.(run.Outcome)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOutcome(v)
+		return nil
+	case run.FieldOutcomeNotes:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOutcomeNotes(v)
+		return nil
+	case run.FieldStartedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStartedAt(v)
+		return nil
+	case run.FieldUpdatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUpdatedAt(v)
+		return nil
+	case run.FieldCompletedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCompletedAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Run field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *RunMutation) AddedFields() []string {
+	var fields []string
+	if m.addtree_version != nil {
+		fields = append(fields, run.FieldTreeVersion)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *RunMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case run.FieldTreeVersion:
+		return m.AddedTreeVersion()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *RunMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case run.FieldTreeVersion:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddTreeVersion(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Run numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *RunMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(run.FieldTreeID) {
+		fields = append(fields, run.FieldTreeID)
+	}
+	if m.FieldCleared(run.FieldOutcome) {
+		fields = append(fields, run.FieldOutcome)
+	}
+	if m.FieldCleared(run.FieldOutcomeNotes) {
+		fields = append(fields, run.FieldOutcomeNotes)
+	}
+	if m.FieldCleared(run.FieldCompletedAt) {
+		fields = append(fields, run.FieldCompletedAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *RunMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *RunMutation) ClearField(name string) error {
+	switch name {
+	case run.FieldTreeID:
+		m.ClearTreeID()
+		return nil
+	case run.FieldOutcome:
+		m.ClearOutcome()
+		return nil
+	case run.FieldOutcomeNotes:
+		m.ClearOutcomeNotes()
+		return nil
+	case run.FieldCompletedAt:
+		m.ClearCompletedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown Run nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *RunMutation) ResetField(name string) error {
+	switch name {
+	case run.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case run.FieldUserID:
+		m.ResetUserID()
+		return nil
+	case run.FieldTreeID:
+		m.ResetTreeID()
+		return nil
+	case run.FieldTreeName:
+		m.ResetTreeName()
+		return nil
+	case run.FieldVersionID:
+		m.ResetVersionID()
+		return nil
+	case run.FieldTreeVersion:
+		m.ResetTreeVersion()
+		return nil
+	case run.FieldCurrentNodeKey:
+		m.ResetCurrentNodeKey()
+		return nil
+	case run.FieldOutcome:
+		m.ResetOutcome()
+		return nil
+	case run.FieldOutcomeNotes:
+		m.ResetOutcomeNotes()
+		return nil
+	case run.FieldStartedAt:
+		m.ResetStartedAt()
+		return nil
+	case run.FieldUpdatedAt:
+		m.ResetUpdatedAt()
+		return nil
+	case run.FieldCompletedAt:
+		m.ResetCompletedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown Run field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *RunMutation) AddedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.account != nil {
+		edges = append(edges, run.EdgeAccount)
+	}
+	if m.user != nil {
+		edges = append(edges, run.EdgeUser)
+	}
+	if m.tree != nil {
+		edges = append(edges, run.EdgeTree)
+	}
+	if m.version != nil {
+		edges = append(edges, run.EdgeVersion)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *RunMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case run.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case run.EdgeUser:
+		if id := m.user; id != nil {
+			return []ent.Value{*id}
+		}
+	case run.EdgeTree:
+		if id := m.tree; id != nil {
+			return []ent.Value{*id}
+		}
+	case run.EdgeVersion:
+		if id := m.version; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *RunMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 4)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *RunMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *RunMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.clearedaccount {
+		edges = append(edges, run.EdgeAccount)
+	}
+	if m.cleareduser {
+		edges = append(edges, run.EdgeUser)
+	}
+	if m.clearedtree {
+		edges = append(edges, run.EdgeTree)
+	}
+	if m.clearedversion {
+		edges = append(edges, run.EdgeVersion)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *RunMutation) EdgeCleared(name string) bool {
+	switch name {
+	case run.EdgeAccount:
+		return m.clearedaccount
+	case run.EdgeUser:
+		return m.cleareduser
+	case run.EdgeTree:
+		return m.clearedtree
+	case run.EdgeVersion:
+		return m.clearedversion
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *RunMutation) ClearEdge(name string) error {
+	switch name {
+	case run.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case run.EdgeUser:
+		m.ClearUser()
+		return nil
+	case run.EdgeTree:
+		m.ClearTree()
+		return nil
+	case run.EdgeVersion:
+		m.ClearVersion()
+		return nil
+	}
+	return fmt.Errorf("unknown Run unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *RunMutation) ResetEdge(name string) error {
+	switch name {
+	case run.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case run.EdgeUser:
+		m.ResetUser()
+		return nil
+	case run.EdgeTree:
+		m.ResetTree()
+		return nil
+	case run.EdgeVersion:
+		m.ResetVersion()
+		return nil
+	}
+	return fmt.Errorf("unknown Run edge %s", name)
+}
+
+// RunEntryMutation represents an operation that mutates the RunEntry nodes in the graph.
+type RunEntryMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *string
+	position       *int
+	addposition    *int
+	node_key       *string
+	option_key     *string
+	notes          *string
+	created_at     *time.Time
+	source         *runentry.Source
+	_type          *decision.Type
+	title          *string
+	content        *string
+	match_key      *string
+	from_private   *bool
+	source_step_id *string
+	source_tree_id *string
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	run            *string
+	clearedrun     bool
+	done           bool
+	oldValue       func(context.Context) (*RunEntry, error)
+	predicates     []predicate.RunEntry
+}
+
+var _ ent.Mutation = (*RunEntryMutation)(nil)
+
+// runentryOption allows management of the mutation configuration using functional options.
+type runentryOption func(*RunEntryMutation)
+
+// newRunEntryMutation creates new mutation for the RunEntry entity.
+func newRunEntryMutation(c config, op Op, opts ...runentryOption) *RunEntryMutation {
+	m := &RunEntryMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeRunEntry,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withRunEntryID sets the ID field of the mutation.
+func withRunEntryID(id string) runentryOption {
+	return func(m *RunEntryMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *RunEntry
+		)
+		m.oldValue = func(ctx context.Context) (*RunEntry, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().RunEntry.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withRunEntry sets the old RunEntry of the mutation.
+func withRunEntry(node *RunEntry) runentryOption {
+	return func(m *RunEntryMutation) {
+		m.oldValue = func(context.Context) (*RunEntry, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m RunEntryMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m RunEntryMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of RunEntry entities.
+func (m *RunEntryMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *RunEntryMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *RunEntryMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().RunEntry.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *RunEntryMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *RunEntryMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *RunEntryMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetRunID sets the "run_id" field.
+func (m *RunEntryMutation) SetRunID(s string) {
+	m.run = &s
+}
+
+// RunID returns the value of the "run_id" field in the mutation.
+func (m *RunEntryMutation) RunID() (r string, exists bool) {
+	v := m.run
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRunID returns the old "run_id" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldRunID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRunID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRunID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRunID: %w", err)
+	}
+	return oldValue.RunID, nil
+}
+
+// ResetRunID resets all changes to the "run_id" field.
+func (m *RunEntryMutation) ResetRunID() {
+	m.run = nil
+}
+
+// SetPosition sets the "position" field.
+func (m *RunEntryMutation) SetPosition(i int) {
+	m.position = &i
+	m.addposition = nil
+}
+
+// Position returns the value of the "position" field in the mutation.
+func (m *RunEntryMutation) Position() (r int, exists bool) {
+	v := m.position
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPosition returns the old "position" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldPosition(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPosition is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPosition requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPosition: %w", err)
+	}
+	return oldValue.Position, nil
+}
+
+// AddPosition adds i to the "position" field.
+func (m *RunEntryMutation) AddPosition(i int) {
+	if m.addposition != nil {
+		*m.addposition += i
+	} else {
+		m.addposition = &i
+	}
+}
+
+// AddedPosition returns the value that was added to the "position" field in this mutation.
+func (m *RunEntryMutation) AddedPosition() (r int, exists bool) {
+	v := m.addposition
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetPosition resets all changes to the "position" field.
+func (m *RunEntryMutation) ResetPosition() {
+	m.position = nil
+	m.addposition = nil
+}
+
+// SetNodeKey sets the "node_key" field.
+func (m *RunEntryMutation) SetNodeKey(s string) {
+	m.node_key = &s
+}
+
+// NodeKey returns the value of the "node_key" field in the mutation.
+func (m *RunEntryMutation) NodeKey() (r string, exists bool) {
+	v := m.node_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNodeKey returns the old "node_key" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldNodeKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNodeKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNodeKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNodeKey: %w", err)
+	}
+	return oldValue.NodeKey, nil
+}
+
+// ResetNodeKey resets all changes to the "node_key" field.
+func (m *RunEntryMutation) ResetNodeKey() {
+	m.node_key = nil
+}
+
+// SetOptionKey sets the "option_key" field.
+func (m *RunEntryMutation) SetOptionKey(s string) {
+	m.option_key = &s
+}
+
+// OptionKey returns the value of the "option_key" field in the mutation.
+func (m *RunEntryMutation) OptionKey() (r string, exists bool) {
+	v := m.option_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOptionKey returns the old "option_key" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldOptionKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOptionKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOptionKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOptionKey: %w", err)
+	}
+	return oldValue.OptionKey, nil
+}
+
+// ClearOptionKey clears the value of the "option_key" field.
+func (m *RunEntryMutation) ClearOptionKey() {
+	m.option_key = nil
+	m.clearedFields[runentry.FieldOptionKey] = struct{}{}
+}
+
+// OptionKeyCleared returns if the "option_key" field was cleared in this mutation.
+func (m *RunEntryMutation) OptionKeyCleared() bool {
+	_, ok := m.clearedFields[runentry.FieldOptionKey]
+	return ok
+}
+
+// ResetOptionKey resets all changes to the "option_key" field.
+func (m *RunEntryMutation) ResetOptionKey() {
+	m.option_key = nil
+	delete(m.clearedFields, runentry.FieldOptionKey)
+}
+
+// SetNotes sets the "notes" field.
+func (m *RunEntryMutation) SetNotes(s string) {
+	m.notes = &s
+}
+
+// Notes returns the value of the "notes" field in the mutation.
+func (m *RunEntryMutation) Notes() (r string, exists bool) {
+	v := m.notes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNotes returns the old "notes" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldNotes(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNotes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNotes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNotes: %w", err)
+	}
+	return oldValue.Notes, nil
+}
+
+// ClearNotes clears the value of the "notes" field.
+func (m *RunEntryMutation) ClearNotes() {
+	m.notes = nil
+	m.clearedFields[runentry.FieldNotes] = struct{}{}
+}
+
+// NotesCleared returns if the "notes" field was cleared in this mutation.
+func (m *RunEntryMutation) NotesCleared() bool {
+	_, ok := m.clearedFields[runentry.FieldNotes]
+	return ok
+}
+
+// ResetNotes resets all changes to the "notes" field.
+func (m *RunEntryMutation) ResetNotes() {
+	m.notes = nil
+	delete(m.clearedFields, runentry.FieldNotes)
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *RunEntryMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *RunEntryMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *RunEntryMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetSource sets the "source" field.
+func (m *RunEntryMutation) SetSource(r runentry.Source) {
+	m.source = &r
+}
+
+// Source returns the value of the "source" field in the mutation.
+func (m *RunEntryMutation) Source() (r runentry.Source, exists bool) {
+	v := m.source
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSource returns the old "source" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldSource(ctx context.Context) (v runentry.Source, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSource is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSource requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSource: %w", err)
+	}
+	return oldValue.Source, nil
+}
+
+// ClearSource clears the value of the "source" field.
+func (m *RunEntryMutation) ClearSource() {
+	m.source = nil
+	m.clearedFields[runentry.FieldSource] = struct{}{}
+}
+
+// SourceCleared returns if the "source" field was cleared in this mutation.
+func (m *RunEntryMutation) SourceCleared() bool {
+	_, ok := m.clearedFields[runentry.FieldSource]
+	return ok
+}
+
+// ResetSource resets all changes to the "source" field.
+func (m *RunEntryMutation) ResetSource() {
+	m.source = nil
+	delete(m.clearedFields, runentry.FieldSource)
+}
+
+// SetType sets the "type" field.
+func (m *RunEntryMutation) SetType(d decision.Type) {
+	m._type = &d
+}
+
+// GetType returns the value of the "type" field in the mutation.
+func (m *RunEntryMutation) GetType() (r decision.Type, exists bool) {
+	v := m._type
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldType returns the old "type" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldType(ctx context.Context) (v decision.Type, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldType is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldType requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldType: %w", err)
+	}
+	return oldValue.Type, nil
+}
+
+// ClearType clears the value of the "type" field.
+func (m *RunEntryMutation) ClearType() {
+	m._type = nil
+	m.clearedFields[runentry.FieldType] = struct{}{}
+}
+
+// TypeCleared returns if the "type" field was cleared in this mutation.
+func (m *RunEntryMutation) TypeCleared() bool {
+	_, ok := m.clearedFields[runentry.FieldType]
+	return ok
+}
+
+// ResetType resets all changes to the "type" field.
+func (m *RunEntryMutation) ResetType() {
+	m._type = nil
+	delete(m.clearedFields, runentry.FieldType)
+}
+
+// SetTitle sets the "title" field.
+func (m *RunEntryMutation) SetTitle(s string) {
+	m.title = &s
+}
+
+// Title returns the value of the "title" field in the mutation.
+func (m *RunEntryMutation) Title() (r string, exists bool) {
+	v := m.title
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTitle returns the old "title" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldTitle(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTitle is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTitle requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTitle: %w", err)
+	}
+	return oldValue.Title, nil
+}
+
+// ClearTitle clears the value of the "title" field.
+func (m *RunEntryMutation) ClearTitle() {
+	m.title = nil
+	m.clearedFields[runentry.FieldTitle] = struct{}{}
+}
+
+// TitleCleared returns if the "title" field was cleared in this mutation.
+func (m *RunEntryMutation) TitleCleared() bool {
+	_, ok := m.clearedFields[runentry.FieldTitle]
+	return ok
+}
+
+// ResetTitle resets all changes to the "title" field.
+func (m *RunEntryMutation) ResetTitle() {
+	m.title = nil
+	delete(m.clearedFields, runentry.FieldTitle)
+}
+
+// SetContent sets the "content" field.
+func (m *RunEntryMutation) SetContent(s string) {
+	m.content = &s
+}
+
+// Content returns the value of the "content" field in the mutation.
+func (m *RunEntryMutation) Content() (r string, exists bool) {
+	v := m.content
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldContent returns the old "content" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldContent(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldContent is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldContent requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldContent: %w", err)
+	}
+	return oldValue.Content, nil
+}
+
+// ClearContent clears the value of the "content" field.
+func (m *RunEntryMutation) ClearContent() {
+	m.content = nil
+	m.clearedFields[runentry.FieldContent] = struct{}{}
+}
+
+// ContentCleared returns if the "content" field was cleared in this mutation.
+func (m *RunEntryMutation) ContentCleared() bool {
+	_, ok := m.clearedFields[runentry.FieldContent]
+	return ok
+}
+
+// ResetContent resets all changes to the "content" field.
+func (m *RunEntryMutation) ResetContent() {
+	m.content = nil
+	delete(m.clearedFields, runentry.FieldContent)
+}
+
+// SetMatchKey sets the "match_key" field.
+func (m *RunEntryMutation) SetMatchKey(s string) {
+	m.match_key = &s
+}
+
+// MatchKey returns the value of the "match_key" field in the mutation.
+func (m *RunEntryMutation) MatchKey() (r string, exists bool) {
+	v := m.match_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMatchKey returns the old "match_key" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldMatchKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMatchKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMatchKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMatchKey: %w", err)
+	}
+	return oldValue.MatchKey, nil
+}
+
+// ClearMatchKey clears the value of the "match_key" field.
+func (m *RunEntryMutation) ClearMatchKey() {
+	m.match_key = nil
+	m.clearedFields[runentry.FieldMatchKey] = struct{}{}
+}
+
+// MatchKeyCleared returns if the "match_key" field was cleared in this mutation.
+func (m *RunEntryMutation) MatchKeyCleared() bool {
+	_, ok := m.clearedFields[runentry.FieldMatchKey]
+	return ok
+}
+
+// ResetMatchKey resets all changes to the "match_key" field.
+func (m *RunEntryMutation) ResetMatchKey() {
+	m.match_key = nil
+	delete(m.clearedFields, runentry.FieldMatchKey)
+}
+
+// SetFromPrivate sets the "from_private" field.
+func (m *RunEntryMutation) SetFromPrivate(b bool) {
+	m.from_private = &b
+}
+
+// FromPrivate returns the value of the "from_private" field in the mutation.
+func (m *RunEntryMutation) FromPrivate() (r bool, exists bool) {
+	v := m.from_private
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFromPrivate returns the old "from_private" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldFromPrivate(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFromPrivate is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFromPrivate requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFromPrivate: %w", err)
+	}
+	return oldValue.FromPrivate, nil
+}
+
+// ResetFromPrivate resets all changes to the "from_private" field.
+func (m *RunEntryMutation) ResetFromPrivate() {
+	m.from_private = nil
+}
+
+// SetSourceStepID sets the "source_step_id" field.
+func (m *RunEntryMutation) SetSourceStepID(s string) {
+	m.source_step_id = &s
+}
+
+// SourceStepID returns the value of the "source_step_id" field in the mutation.
+func (m *RunEntryMutation) SourceStepID() (r string, exists bool) {
+	v := m.source_step_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSourceStepID returns the old "source_step_id" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldSourceStepID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSourceStepID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSourceStepID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSourceStepID: %w", err)
+	}
+	return oldValue.SourceStepID, nil
+}
+
+// ClearSourceStepID clears the value of the "source_step_id" field.
+func (m *RunEntryMutation) ClearSourceStepID() {
+	m.source_step_id = nil
+	m.clearedFields[runentry.FieldSourceStepID] = struct{}{}
+}
+
+// SourceStepIDCleared returns if the "source_step_id" field was cleared in this mutation.
+func (m *RunEntryMutation) SourceStepIDCleared() bool {
+	_, ok := m.clearedFields[runentry.FieldSourceStepID]
+	return ok
+}
+
+// ResetSourceStepID resets all changes to the "source_step_id" field.
+func (m *RunEntryMutation) ResetSourceStepID() {
+	m.source_step_id = nil
+	delete(m.clearedFields, runentry.FieldSourceStepID)
+}
+
+// SetSourceTreeID sets the "source_tree_id" field.
+func (m *RunEntryMutation) SetSourceTreeID(s string) {
+	m.source_tree_id = &s
+}
+
+// SourceTreeID returns the value of the "source_tree_id" field in the mutation.
+func (m *RunEntryMutation) SourceTreeID() (r string, exists bool) {
+	v := m.source_tree_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSourceTreeID returns the old "source_tree_id" field's value of the RunEntry entity.
+// If the RunEntry object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunEntryMutation) OldSourceTreeID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSourceTreeID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSourceTreeID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSourceTreeID: %w", err)
+	}
+	return oldValue.SourceTreeID, nil
+}
+
+// ClearSourceTreeID clears the value of the "source_tree_id" field.
+func (m *RunEntryMutation) ClearSourceTreeID() {
+	m.source_tree_id = nil
+	m.clearedFields[runentry.FieldSourceTreeID] = struct{}{}
+}
+
+// SourceTreeIDCleared returns if the "source_tree_id" field was cleared in this mutation.
+func (m *RunEntryMutation) SourceTreeIDCleared() bool {
+	_, ok := m.clearedFields[runentry.FieldSourceTreeID]
+	return ok
+}
+
+// ResetSourceTreeID resets all changes to the "source_tree_id" field.
+func (m *RunEntryMutation) ResetSourceTreeID() {
+	m.source_tree_id = nil
+	delete(m.clearedFields, runentry.FieldSourceTreeID)
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *RunEntryMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[runentry.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *RunEntryMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *RunEntryMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *RunEntryMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearRun clears the "run" edge to the Run entity.
+func (m *RunEntryMutation) ClearRun() {
+	m.clearedrun = true
+	m.clearedFields[runentry.FieldRunID] = struct{}{}
+}
+
+// RunCleared reports if the "run" edge to the Run entity was cleared.
+func (m *RunEntryMutation) RunCleared() bool {
+	return m.clearedrun
+}
+
+// RunIDs returns the "run" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// RunID instead. It exists only for internal usage by the builders.
+func (m *RunEntryMutation) RunIDs() (ids []string) {
+	if id := m.run; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetRun resets all changes to the "run" edge.
+func (m *RunEntryMutation) ResetRun() {
+	m.run = nil
+	m.clearedrun = false
+}
+
+// Where appends a list predicates to the RunEntryMutation builder.
+func (m *RunEntryMutation) Where(ps ...predicate.RunEntry) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the RunEntryMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *RunEntryMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.RunEntry, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *RunEntryMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *RunEntryMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (RunEntry).
+func (m *RunEntryMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *RunEntryMutation) Fields() []string {
+	fields := make([]string, 0, 15)
+	if m.account != nil {
+		fields = append(fields, runentry.FieldAccountID)
+	}
+	if m.run != nil {
+		fields = append(fields, runentry.FieldRunID)
+	}
+	if m.position != nil {
+		fields = append(fields, runentry.FieldPosition)
+	}
+	if m.node_key != nil {
+		fields = append(fields, runentry.FieldNodeKey)
+	}
+	if m.option_key != nil {
+		fields = append(fields, runentry.FieldOptionKey)
+	}
+	if m.notes != nil {
+		fields = append(fields, runentry.FieldNotes)
+	}
+	if m.created_at != nil {
+		fields = append(fields, runentry.FieldCreatedAt)
+	}
+	if m.source != nil {
+		fields = append(fields, runentry.FieldSource)
+	}
+	if m._type != nil {
+		fields = append(fields, runentry.FieldType)
+	}
+	if m.title != nil {
+		fields = append(fields, runentry.FieldTitle)
+	}
+	if m.content != nil {
+		fields = append(fields, runentry.FieldContent)
+	}
+	if m.match_key != nil {
+		fields = append(fields, runentry.FieldMatchKey)
+	}
+	if m.from_private != nil {
+		fields = append(fields, runentry.FieldFromPrivate)
+	}
+	if m.source_step_id != nil {
+		fields = append(fields, runentry.FieldSourceStepID)
+	}
+	if m.source_tree_id != nil {
+		fields = append(fields, runentry.FieldSourceTreeID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *RunEntryMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case runentry.FieldAccountID:
+		return m.AccountID()
+	case runentry.FieldRunID:
+		return m.RunID()
+	case runentry.FieldPosition:
+		return m.Position()
+	case runentry.FieldNodeKey:
+		return m.NodeKey()
+	case runentry.FieldOptionKey:
+		return m.OptionKey()
+	case runentry.FieldNotes:
+		return m.Notes()
+	case runentry.FieldCreatedAt:
+		return m.CreatedAt()
+	case runentry.FieldSource:
+		return m.Source()
+	case runentry.FieldType:
+		return m.GetType()
+	case runentry.FieldTitle:
+		return m.Title()
+	case runentry.FieldContent:
+		return m.Content()
+	case runentry.FieldMatchKey:
+		return m.MatchKey()
+	case runentry.FieldFromPrivate:
+		return m.FromPrivate()
+	case runentry.FieldSourceStepID:
+		return m.SourceStepID()
+	case runentry.FieldSourceTreeID:
+		return m.SourceTreeID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *RunEntryMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case runentry.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case runentry.FieldRunID:
+		return m.OldRunID(ctx)
+	case runentry.FieldPosition:
+		return m.OldPosition(ctx)
+	case runentry.FieldNodeKey:
+		return m.OldNodeKey(ctx)
+	case runentry.FieldOptionKey:
+		return m.OldOptionKey(ctx)
+	case runentry.FieldNotes:
+		return m.OldNotes(ctx)
+	case runentry.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case runentry.FieldSource:
+		return m.OldSource(ctx)
+	case runentry.FieldType:
+		return m.OldType(ctx)
+	case runentry.FieldTitle:
+		return m.OldTitle(ctx)
+	case runentry.FieldContent:
+		return m.OldContent(ctx)
+	case runentry.FieldMatchKey:
+		return m.OldMatchKey(ctx)
+	case runentry.FieldFromPrivate:
+		return m.OldFromPrivate(ctx)
+	case runentry.FieldSourceStepID:
+		return m.OldSourceStepID(ctx)
+	case runentry.FieldSourceTreeID:
+		return m.OldSourceTreeID(ctx)
+	}
+	return nil, fmt.Errorf("unknown RunEntry field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *RunEntryMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case runentry.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case runentry.FieldRunID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRunID(v)
+		return nil
+	case runentry.FieldPosition:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPosition(v)
+		return nil
+	case runentry.FieldNodeKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNodeKey(v)
+		return nil
+	case runentry.FieldOptionKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOptionKey(v)
+		return nil
+	case runentry.FieldNotes:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNotes(v)
+		return nil
+	case runentry.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case runentry.FieldSource:
+		v, ok := value.(runentry.Source)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSource(v)
+		return nil
+	case runentry.FieldType:
+		v, ok := value.(decision.Type)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetType(v)
+		return nil
+	case runentry.FieldTitle:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTitle(v)
+		return nil
+	case runentry.FieldContent:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetContent(v)
+		return nil
+	case runentry.FieldMatchKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMatchKey(v)
+		return nil
+	case runentry.FieldFromPrivate:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFromPrivate(v)
+		return nil
+	case runentry.FieldSourceStepID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSourceStepID(v)
+		return nil
+	case runentry.FieldSourceTreeID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSourceTreeID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown RunEntry field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *RunEntryMutation) AddedFields() []string {
+	var fields []string
+	if m.addposition != nil {
+		fields = append(fields, runentry.FieldPosition)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *RunEntryMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case runentry.FieldPosition:
+		return m.AddedPosition()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *RunEntryMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case runentry.FieldPosition:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddPosition(v)
+		return nil
+	}
+	return fmt.Errorf("unknown RunEntry numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *RunEntryMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(runentry.FieldOptionKey) {
+		fields = append(fields, runentry.FieldOptionKey)
+	}
+	if m.FieldCleared(runentry.FieldNotes) {
+		fields = append(fields, runentry.FieldNotes)
+	}
+	if m.FieldCleared(runentry.FieldSource) {
+		fields = append(fields, runentry.FieldSource)
+	}
+	if m.FieldCleared(runentry.FieldType) {
+		fields = append(fields, runentry.FieldType)
+	}
+	if m.FieldCleared(runentry.FieldTitle) {
+		fields = append(fields, runentry.FieldTitle)
+	}
+	if m.FieldCleared(runentry.FieldContent) {
+		fields = append(fields, runentry.FieldContent)
+	}
+	if m.FieldCleared(runentry.FieldMatchKey) {
+		fields = append(fields, runentry.FieldMatchKey)
+	}
+	if m.FieldCleared(runentry.FieldSourceStepID) {
+		fields = append(fields, runentry.FieldSourceStepID)
+	}
+	if m.FieldCleared(runentry.FieldSourceTreeID) {
+		fields = append(fields, runentry.FieldSourceTreeID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *RunEntryMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *RunEntryMutation) ClearField(name string) error {
+	switch name {
+	case runentry.FieldOptionKey:
+		m.ClearOptionKey()
+		return nil
+	case runentry.FieldNotes:
+		m.ClearNotes()
+		return nil
+	case runentry.FieldSource:
+		m.ClearSource()
+		return nil
+	case runentry.FieldType:
+		m.ClearType()
+		return nil
+	case runentry.FieldTitle:
+		m.ClearTitle()
+		return nil
+	case runentry.FieldContent:
+		m.ClearContent()
+		return nil
+	case runentry.FieldMatchKey:
+		m.ClearMatchKey()
+		return nil
+	case runentry.FieldSourceStepID:
+		m.ClearSourceStepID()
+		return nil
+	case runentry.FieldSourceTreeID:
+		m.ClearSourceTreeID()
+		return nil
+	}
+	return fmt.Errorf("unknown RunEntry nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *RunEntryMutation) ResetField(name string) error {
+	switch name {
+	case runentry.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case runentry.FieldRunID:
+		m.ResetRunID()
+		return nil
+	case runentry.FieldPosition:
+		m.ResetPosition()
+		return nil
+	case runentry.FieldNodeKey:
+		m.ResetNodeKey()
+		return nil
+	case runentry.FieldOptionKey:
+		m.ResetOptionKey()
+		return nil
+	case runentry.FieldNotes:
+		m.ResetNotes()
+		return nil
+	case runentry.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case runentry.FieldSource:
+		m.ResetSource()
+		return nil
+	case runentry.FieldType:
+		m.ResetType()
+		return nil
+	case runentry.FieldTitle:
+		m.ResetTitle()
+		return nil
+	case runentry.FieldContent:
+		m.ResetContent()
+		return nil
+	case runentry.FieldMatchKey:
+		m.ResetMatchKey()
+		return nil
+	case runentry.FieldFromPrivate:
+		m.ResetFromPrivate()
+		return nil
+	case runentry.FieldSourceStepID:
+		m.ResetSourceStepID()
+		return nil
+	case runentry.FieldSourceTreeID:
+		m.ResetSourceTreeID()
+		return nil
+	}
+	return fmt.Errorf("unknown RunEntry field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *RunEntryMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.account != nil {
+		edges = append(edges, runentry.EdgeAccount)
+	}
+	if m.run != nil {
+		edges = append(edges, runentry.EdgeRun)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *RunEntryMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case runentry.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case runentry.EdgeRun:
+		if id := m.run; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *RunEntryMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *RunEntryMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *RunEntryMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedaccount {
+		edges = append(edges, runentry.EdgeAccount)
+	}
+	if m.clearedrun {
+		edges = append(edges, runentry.EdgeRun)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *RunEntryMutation) EdgeCleared(name string) bool {
+	switch name {
+	case runentry.EdgeAccount:
+		return m.clearedaccount
+	case runentry.EdgeRun:
+		return m.clearedrun
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *RunEntryMutation) ClearEdge(name string) error {
+	switch name {
+	case runentry.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case runentry.EdgeRun:
+		m.ClearRun()
+		return nil
+	}
+	return fmt.Errorf("unknown RunEntry unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *RunEntryMutation) ResetEdge(name string) error {
+	switch name {
+	case runentry.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case runentry.EdgeRun:
+		m.ResetRun()
+		return nil
+	}
+	return fmt.Errorf("unknown RunEntry edge %s", name)
+}
+
+// RunTallyMutation represents an operation that mutates the RunTally nodes in the graph.
+type RunTallyMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *int
+	month          *string
+	started        *int
+	addstarted     *int
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	done           bool
+	oldValue       func(context.Context) (*RunTally, error)
+	predicates     []predicate.RunTally
+}
+
+var _ ent.Mutation = (*RunTallyMutation)(nil)
+
+// runtallyOption allows management of the mutation configuration using functional options.
+type runtallyOption func(*RunTallyMutation)
+
+// newRunTallyMutation creates new mutation for the RunTally entity.
+func newRunTallyMutation(c config, op Op, opts ...runtallyOption) *RunTallyMutation {
+	m := &RunTallyMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeRunTally,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withRunTallyID sets the ID field of the mutation.
+func withRunTallyID(id int) runtallyOption {
+	return func(m *RunTallyMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *RunTally
+		)
+		m.oldValue = func(ctx context.Context) (*RunTally, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().RunTally.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withRunTally sets the old RunTally of the mutation.
+func withRunTally(node *RunTally) runtallyOption {
+	return func(m *RunTallyMutation) {
+		m.oldValue = func(context.Context) (*RunTally, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m RunTallyMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m RunTallyMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *RunTallyMutation) ID() (id int, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *RunTallyMutation) IDs(ctx context.Context) ([]int, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []int{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().RunTally.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *RunTallyMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *RunTallyMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the RunTally entity.
+// If the RunTally object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunTallyMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *RunTallyMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetMonth sets the "month" field.
+func (m *RunTallyMutation) SetMonth(s string) {
+	m.month = &s
+}
+
+// Month returns the value of the "month" field in the mutation.
+func (m *RunTallyMutation) Month() (r string, exists bool) {
+	v := m.month
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMonth returns the old "month" field's value of the RunTally entity.
+// If the RunTally object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunTallyMutation) OldMonth(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMonth is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMonth requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMonth: %w", err)
+	}
+	return oldValue.Month, nil
+}
+
+// ResetMonth resets all changes to the "month" field.
+func (m *RunTallyMutation) ResetMonth() {
+	m.month = nil
+}
+
+// SetStarted sets the "started" field.
+func (m *RunTallyMutation) SetStarted(i int) {
+	m.started = &i
+	m.addstarted = nil
+}
+
+// Started returns the value of the "started" field in the mutation.
+func (m *RunTallyMutation) Started() (r int, exists bool) {
+	v := m.started
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStarted returns the old "started" field's value of the RunTally entity.
+// If the RunTally object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *RunTallyMutation) OldStarted(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStarted is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStarted requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStarted: %w", err)
+	}
+	return oldValue.Started, nil
+}
+
+// AddStarted adds i to the "started" field.
+func (m *RunTallyMutation) AddStarted(i int) {
+	if m.addstarted != nil {
+		*m.addstarted += i
+	} else {
+		m.addstarted = &i
+	}
+}
+
+// AddedStarted returns the value that was added to the "started" field in this mutation.
+func (m *RunTallyMutation) AddedStarted() (r int, exists bool) {
+	v := m.addstarted
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetStarted resets all changes to the "started" field.
+func (m *RunTallyMutation) ResetStarted() {
+	m.started = nil
+	m.addstarted = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *RunTallyMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[runtally.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *RunTallyMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *RunTallyMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *RunTallyMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// Where appends a list predicates to the RunTallyMutation builder.
+func (m *RunTallyMutation) Where(ps ...predicate.RunTally) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the RunTallyMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *RunTallyMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.RunTally, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *RunTallyMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *RunTallyMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (RunTally).
+func (m *RunTallyMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *RunTallyMutation) Fields() []string {
+	fields := make([]string, 0, 3)
+	if m.account != nil {
+		fields = append(fields, runtally.FieldAccountID)
+	}
+	if m.month != nil {
+		fields = append(fields, runtally.FieldMonth)
+	}
+	if m.started != nil {
+		fields = append(fields, runtally.FieldStarted)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *RunTallyMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case runtally.FieldAccountID:
+		return m.AccountID()
+	case runtally.FieldMonth:
+		return m.Month()
+	case runtally.FieldStarted:
+		return m.Started()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *RunTallyMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case runtally.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case runtally.FieldMonth:
+		return m.OldMonth(ctx)
+	case runtally.FieldStarted:
+		return m.OldStarted(ctx)
+	}
+	return nil, fmt.Errorf("unknown RunTally field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *RunTallyMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case runtally.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case runtally.FieldMonth:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMonth(v)
+		return nil
+	case runtally.FieldStarted:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStarted(v)
+		return nil
+	}
+	return fmt.Errorf("unknown RunTally field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *RunTallyMutation) AddedFields() []string {
+	var fields []string
+	if m.addstarted != nil {
+		fields = append(fields, runtally.FieldStarted)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *RunTallyMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case runtally.FieldStarted:
+		return m.AddedStarted()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *RunTallyMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case runtally.FieldStarted:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddStarted(v)
+		return nil
+	}
+	return fmt.Errorf("unknown RunTally numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *RunTallyMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *RunTallyMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *RunTallyMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown RunTally nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *RunTallyMutation) ResetField(name string) error {
+	switch name {
+	case runtally.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case runtally.FieldMonth:
+		m.ResetMonth()
+		return nil
+	case runtally.FieldStarted:
+		m.ResetStarted()
+		return nil
+	}
+	return fmt.Errorf("unknown RunTally field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *RunTallyMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.account != nil {
+		edges = append(edges, runtally.EdgeAccount)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *RunTallyMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case runtally.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *RunTallyMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *RunTallyMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *RunTallyMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.clearedaccount {
+		edges = append(edges, runtally.EdgeAccount)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *RunTallyMutation) EdgeCleared(name string) bool {
+	switch name {
+	case runtally.EdgeAccount:
+		return m.clearedaccount
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *RunTallyMutation) ClearEdge(name string) error {
+	switch name {
+	case runtally.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	}
+	return fmt.Errorf("unknown RunTally unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *RunTallyMutation) ResetEdge(name string) error {
+	switch name {
+	case runtally.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	}
+	return fmt.Errorf("unknown RunTally edge %s", name)
+}
+
 // SettingMutation represents an operation that mutates the Setting nodes in the graph.
 type SettingMutation struct {
 	config
@@ -17282,6 +20466,10925 @@ func (m *SettingMutation) ClearEdge(name string) error {
 // It returns an error if the edge is not defined in the schema.
 func (m *SettingMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Setting edge %s", name)
+}
+
+// ShareMutation represents an operation that mutates the Share nodes in the graph.
+type ShareMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *string
+	token          *string
+	name           *string
+	visibility     *share.Visibility
+	password_hash  *string
+	created_at     *time.Time
+	expires_at     *time.Time
+	revoked_at     *time.Time
+	view_count     *int
+	addview_count  *int
+	last_viewed_at *time.Time
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	creator        *string
+	clearedcreator bool
+	targets        map[string]struct{}
+	removedtargets map[string]struct{}
+	clearedtargets bool
+	done           bool
+	oldValue       func(context.Context) (*Share, error)
+	predicates     []predicate.Share
+}
+
+var _ ent.Mutation = (*ShareMutation)(nil)
+
+// shareOption allows management of the mutation configuration using functional options.
+type shareOption func(*ShareMutation)
+
+// newShareMutation creates new mutation for the Share entity.
+func newShareMutation(c config, op Op, opts ...shareOption) *ShareMutation {
+	m := &ShareMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeShare,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withShareID sets the ID field of the mutation.
+func withShareID(id string) shareOption {
+	return func(m *ShareMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Share
+		)
+		m.oldValue = func(ctx context.Context) (*Share, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Share.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withShare sets the old Share of the mutation.
+func withShare(node *Share) shareOption {
+	return func(m *ShareMutation) {
+		m.oldValue = func(context.Context) (*Share, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ShareMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ShareMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Share entities.
+func (m *ShareMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ShareMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ShareMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Share.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *ShareMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *ShareMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Share entity.
+// If the Share object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *ShareMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetToken sets the "token" field.
+func (m *ShareMutation) SetToken(s string) {
+	m.token = &s
+}
+
+// Token returns the value of the "token" field in the mutation.
+func (m *ShareMutation) Token() (r string, exists bool) {
+	v := m.token
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldToken returns the old "token" field's value of the Share entity.
+// If the Share object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareMutation) OldToken(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldToken is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldToken requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldToken: %w", err)
+	}
+	return oldValue.Token, nil
+}
+
+// ResetToken resets all changes to the "token" field.
+func (m *ShareMutation) ResetToken() {
+	m.token = nil
+}
+
+// SetCreatorID sets the "creator_id" field.
+func (m *ShareMutation) SetCreatorID(s string) {
+	m.creator = &s
+}
+
+// CreatorID returns the value of the "creator_id" field in the mutation.
+func (m *ShareMutation) CreatorID() (r string, exists bool) {
+	v := m.creator
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatorID returns the old "creator_id" field's value of the Share entity.
+// If the Share object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareMutation) OldCreatorID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatorID: %w", err)
+	}
+	return oldValue.CreatorID, nil
+}
+
+// ResetCreatorID resets all changes to the "creator_id" field.
+func (m *ShareMutation) ResetCreatorID() {
+	m.creator = nil
+}
+
+// SetName sets the "name" field.
+func (m *ShareMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *ShareMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the Share entity.
+// If the Share object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareMutation) OldName(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ClearName clears the value of the "name" field.
+func (m *ShareMutation) ClearName() {
+	m.name = nil
+	m.clearedFields[share.FieldName] = struct{}{}
+}
+
+// NameCleared returns if the "name" field was cleared in this mutation.
+func (m *ShareMutation) NameCleared() bool {
+	_, ok := m.clearedFields[share.FieldName]
+	return ok
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *ShareMutation) ResetName() {
+	m.name = nil
+	delete(m.clearedFields, share.FieldName)
+}
+
+// SetVisibility sets the "visibility" field.
+func (m *ShareMutation) SetVisibility(s share.Visibility) {
+	m.visibility = &s
+}
+
+// Visibility returns the value of the "visibility" field in the mutation.
+func (m *ShareMutation) Visibility() (r share.Visibility, exists bool) {
+	v := m.visibility
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldVisibility returns the old "visibility" field's value of the Share entity.
+// If the Share object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareMutation) OldVisibility(ctx context.Context) (v share.Visibility, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldVisibility is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldVisibility requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldVisibility: %w", err)
+	}
+	return oldValue.Visibility, nil
+}
+
+// ResetVisibility resets all changes to the "visibility" field.
+func (m *ShareMutation) ResetVisibility() {
+	m.visibility = nil
+}
+
+// SetPasswordHash sets the "password_hash" field.
+func (m *ShareMutation) SetPasswordHash(s string) {
+	m.password_hash = &s
+}
+
+// PasswordHash returns the value of the "password_hash" field in the mutation.
+func (m *ShareMutation) PasswordHash() (r string, exists bool) {
+	v := m.password_hash
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPasswordHash returns the old "password_hash" field's value of the Share entity.
+// If the Share object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareMutation) OldPasswordHash(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPasswordHash is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPasswordHash requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPasswordHash: %w", err)
+	}
+	return oldValue.PasswordHash, nil
+}
+
+// ClearPasswordHash clears the value of the "password_hash" field.
+func (m *ShareMutation) ClearPasswordHash() {
+	m.password_hash = nil
+	m.clearedFields[share.FieldPasswordHash] = struct{}{}
+}
+
+// PasswordHashCleared returns if the "password_hash" field was cleared in this mutation.
+func (m *ShareMutation) PasswordHashCleared() bool {
+	_, ok := m.clearedFields[share.FieldPasswordHash]
+	return ok
+}
+
+// ResetPasswordHash resets all changes to the "password_hash" field.
+func (m *ShareMutation) ResetPasswordHash() {
+	m.password_hash = nil
+	delete(m.clearedFields, share.FieldPasswordHash)
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *ShareMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *ShareMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Share entity.
+// If the Share object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *ShareMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetExpiresAt sets the "expires_at" field.
+func (m *ShareMutation) SetExpiresAt(t time.Time) {
+	m.expires_at = &t
+}
+
+// ExpiresAt returns the value of the "expires_at" field in the mutation.
+func (m *ShareMutation) ExpiresAt() (r time.Time, exists bool) {
+	v := m.expires_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldExpiresAt returns the old "expires_at" field's value of the Share entity.
+// If the Share object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareMutation) OldExpiresAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldExpiresAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldExpiresAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldExpiresAt: %w", err)
+	}
+	return oldValue.ExpiresAt, nil
+}
+
+// ClearExpiresAt clears the value of the "expires_at" field.
+func (m *ShareMutation) ClearExpiresAt() {
+	m.expires_at = nil
+	m.clearedFields[share.FieldExpiresAt] = struct{}{}
+}
+
+// ExpiresAtCleared returns if the "expires_at" field was cleared in this mutation.
+func (m *ShareMutation) ExpiresAtCleared() bool {
+	_, ok := m.clearedFields[share.FieldExpiresAt]
+	return ok
+}
+
+// ResetExpiresAt resets all changes to the "expires_at" field.
+func (m *ShareMutation) ResetExpiresAt() {
+	m.expires_at = nil
+	delete(m.clearedFields, share.FieldExpiresAt)
+}
+
+// SetRevokedAt sets the "revoked_at" field.
+func (m *ShareMutation) SetRevokedAt(t time.Time) {
+	m.revoked_at = &t
+}
+
+// RevokedAt returns the value of the "revoked_at" field in the mutation.
+func (m *ShareMutation) RevokedAt() (r time.Time, exists bool) {
+	v := m.revoked_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRevokedAt returns the old "revoked_at" field's value of the Share entity.
+// If the Share object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareMutation) OldRevokedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRevokedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRevokedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRevokedAt: %w", err)
+	}
+	return oldValue.RevokedAt, nil
+}
+
+// ClearRevokedAt clears the value of the "revoked_at" field.
+func (m *ShareMutation) ClearRevokedAt() {
+	m.revoked_at = nil
+	m.clearedFields[share.FieldRevokedAt] = struct{}{}
+}
+
+// RevokedAtCleared returns if the "revoked_at" field was cleared in this mutation.
+func (m *ShareMutation) RevokedAtCleared() bool {
+	_, ok := m.clearedFields[share.FieldRevokedAt]
+	return ok
+}
+
+// ResetRevokedAt resets all changes to the "revoked_at" field.
+func (m *ShareMutation) ResetRevokedAt() {
+	m.revoked_at = nil
+	delete(m.clearedFields, share.FieldRevokedAt)
+}
+
+// SetViewCount sets the "view_count" field.
+func (m *ShareMutation) SetViewCount(i int) {
+	m.view_count = &i
+	m.addview_count = nil
+}
+
+// ViewCount returns the value of the "view_count" field in the mutation.
+func (m *ShareMutation) ViewCount() (r int, exists bool) {
+	v := m.view_count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldViewCount returns the old "view_count" field's value of the Share entity.
+// If the Share object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareMutation) OldViewCount(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldViewCount is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldViewCount requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldViewCount: %w", err)
+	}
+	return oldValue.ViewCount, nil
+}
+
+// AddViewCount adds i to the "view_count" field.
+func (m *ShareMutation) AddViewCount(i int) {
+	if m.addview_count != nil {
+		*m.addview_count += i
+	} else {
+		m.addview_count = &i
+	}
+}
+
+// AddedViewCount returns the value that was added to the "view_count" field in this mutation.
+func (m *ShareMutation) AddedViewCount() (r int, exists bool) {
+	v := m.addview_count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetViewCount resets all changes to the "view_count" field.
+func (m *ShareMutation) ResetViewCount() {
+	m.view_count = nil
+	m.addview_count = nil
+}
+
+// SetLastViewedAt sets the "last_viewed_at" field.
+func (m *ShareMutation) SetLastViewedAt(t time.Time) {
+	m.last_viewed_at = &t
+}
+
+// LastViewedAt returns the value of the "last_viewed_at" field in the mutation.
+func (m *ShareMutation) LastViewedAt() (r time.Time, exists bool) {
+	v := m.last_viewed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLastViewedAt returns the old "last_viewed_at" field's value of the Share entity.
+// If the Share object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareMutation) OldLastViewedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLastViewedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLastViewedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLastViewedAt: %w", err)
+	}
+	return oldValue.LastViewedAt, nil
+}
+
+// ClearLastViewedAt clears the value of the "last_viewed_at" field.
+func (m *ShareMutation) ClearLastViewedAt() {
+	m.last_viewed_at = nil
+	m.clearedFields[share.FieldLastViewedAt] = struct{}{}
+}
+
+// LastViewedAtCleared returns if the "last_viewed_at" field was cleared in this mutation.
+func (m *ShareMutation) LastViewedAtCleared() bool {
+	_, ok := m.clearedFields[share.FieldLastViewedAt]
+	return ok
+}
+
+// ResetLastViewedAt resets all changes to the "last_viewed_at" field.
+func (m *ShareMutation) ResetLastViewedAt() {
+	m.last_viewed_at = nil
+	delete(m.clearedFields, share.FieldLastViewedAt)
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *ShareMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[share.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *ShareMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *ShareMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *ShareMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearCreator clears the "creator" edge to the User entity.
+func (m *ShareMutation) ClearCreator() {
+	m.clearedcreator = true
+	m.clearedFields[share.FieldCreatorID] = struct{}{}
+}
+
+// CreatorCleared reports if the "creator" edge to the User entity was cleared.
+func (m *ShareMutation) CreatorCleared() bool {
+	return m.clearedcreator
+}
+
+// CreatorIDs returns the "creator" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CreatorID instead. It exists only for internal usage by the builders.
+func (m *ShareMutation) CreatorIDs() (ids []string) {
+	if id := m.creator; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCreator resets all changes to the "creator" edge.
+func (m *ShareMutation) ResetCreator() {
+	m.creator = nil
+	m.clearedcreator = false
+}
+
+// AddTargetIDs adds the "targets" edge to the ShareTarget entity by ids.
+func (m *ShareMutation) AddTargetIDs(ids ...string) {
+	if m.targets == nil {
+		m.targets = make(map[string]struct{})
+	}
+	for i := range ids {
+		m.targets[ids[i]] = struct{}{}
+	}
+}
+
+// ClearTargets clears the "targets" edge to the ShareTarget entity.
+func (m *ShareMutation) ClearTargets() {
+	m.clearedtargets = true
+}
+
+// TargetsCleared reports if the "targets" edge to the ShareTarget entity was cleared.
+func (m *ShareMutation) TargetsCleared() bool {
+	return m.clearedtargets
+}
+
+// RemoveTargetIDs removes the "targets" edge to the ShareTarget entity by IDs.
+func (m *ShareMutation) RemoveTargetIDs(ids ...string) {
+	if m.removedtargets == nil {
+		m.removedtargets = make(map[string]struct{})
+	}
+	for i := range ids {
+		delete(m.targets, ids[i])
+		m.removedtargets[ids[i]] = struct{}{}
+	}
+}
+
+// RemovedTargets returns the removed IDs of the "targets" edge to the ShareTarget entity.
+func (m *ShareMutation) RemovedTargetsIDs() (ids []string) {
+	for id := range m.removedtargets {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// TargetsIDs returns the "targets" edge IDs in the mutation.
+func (m *ShareMutation) TargetsIDs() (ids []string) {
+	for id := range m.targets {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ResetTargets resets all changes to the "targets" edge.
+func (m *ShareMutation) ResetTargets() {
+	m.targets = nil
+	m.clearedtargets = false
+	m.removedtargets = nil
+}
+
+// Where appends a list predicates to the ShareMutation builder.
+func (m *ShareMutation) Where(ps ...predicate.Share) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ShareMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ShareMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Share, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ShareMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ShareMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Share).
+func (m *ShareMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ShareMutation) Fields() []string {
+	fields := make([]string, 0, 11)
+	if m.account != nil {
+		fields = append(fields, share.FieldAccountID)
+	}
+	if m.token != nil {
+		fields = append(fields, share.FieldToken)
+	}
+	if m.creator != nil {
+		fields = append(fields, share.FieldCreatorID)
+	}
+	if m.name != nil {
+		fields = append(fields, share.FieldName)
+	}
+	if m.visibility != nil {
+		fields = append(fields, share.FieldVisibility)
+	}
+	if m.password_hash != nil {
+		fields = append(fields, share.FieldPasswordHash)
+	}
+	if m.created_at != nil {
+		fields = append(fields, share.FieldCreatedAt)
+	}
+	if m.expires_at != nil {
+		fields = append(fields, share.FieldExpiresAt)
+	}
+	if m.revoked_at != nil {
+		fields = append(fields, share.FieldRevokedAt)
+	}
+	if m.view_count != nil {
+		fields = append(fields, share.FieldViewCount)
+	}
+	if m.last_viewed_at != nil {
+		fields = append(fields, share.FieldLastViewedAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ShareMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case share.FieldAccountID:
+		return m.AccountID()
+	case share.FieldToken:
+		return m.Token()
+	case share.FieldCreatorID:
+		return m.CreatorID()
+	case share.FieldName:
+		return m.Name()
+	case share.FieldVisibility:
+		return m.Visibility()
+	case share.FieldPasswordHash:
+		return m.PasswordHash()
+	case share.FieldCreatedAt:
+		return m.CreatedAt()
+	case share.FieldExpiresAt:
+		return m.ExpiresAt()
+	case share.FieldRevokedAt:
+		return m.RevokedAt()
+	case share.FieldViewCount:
+		return m.ViewCount()
+	case share.FieldLastViewedAt:
+		return m.LastViewedAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ShareMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case share.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case share.FieldToken:
+		return m.OldToken(ctx)
+	case share.FieldCreatorID:
+		return m.OldCreatorID(ctx)
+	case share.FieldName:
+		return m.OldName(ctx)
+	case share.FieldVisibility:
+		return m.OldVisibility(ctx)
+	case share.FieldPasswordHash:
+		return m.OldPasswordHash(ctx)
+	case share.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case share.FieldExpiresAt:
+		return m.OldExpiresAt(ctx)
+	case share.FieldRevokedAt:
+		return m.OldRevokedAt(ctx)
+	case share.FieldViewCount:
+		return m.OldViewCount(ctx)
+	case share.FieldLastViewedAt:
+		return m.OldLastViewedAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown Share field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ShareMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case share.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case share.FieldToken:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetToken(v)
+		return nil
+	case share.FieldCreatorID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatorID(v)
+		return nil
+	case share.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case share.FieldVisibility:
+		v, ok := value.(share.Visibility)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetVisibility(v)
+		return nil
+	case share.FieldPasswordHash:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPasswordHash(v)
+		return nil
+	case share.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case share.FieldExpiresAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetExpiresAt(v)
+		return nil
+	case share.FieldRevokedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRevokedAt(v)
+		return nil
+	case share.FieldViewCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetViewCount(v)
+		return nil
+	case share.FieldLastViewedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLastViewedAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Share field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ShareMutation) AddedFields() []string {
+	var fields []string
+	if m.addview_count != nil {
+		fields = append(fields, share.FieldViewCount)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ShareMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case share.FieldViewCount:
+		return m.AddedViewCount()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ShareMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case share.FieldViewCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddViewCount(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Share numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ShareMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(share.FieldName) {
+		fields = append(fields, share.FieldName)
+	}
+	if m.FieldCleared(share.FieldPasswordHash) {
+		fields = append(fields, share.FieldPasswordHash)
+	}
+	if m.FieldCleared(share.FieldExpiresAt) {
+		fields = append(fields, share.FieldExpiresAt)
+	}
+	if m.FieldCleared(share.FieldRevokedAt) {
+		fields = append(fields, share.FieldRevokedAt)
+	}
+	if m.FieldCleared(share.FieldLastViewedAt) {
+		fields = append(fields, share.FieldLastViewedAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ShareMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ShareMutation) ClearField(name string) error {
+	switch name {
+	case share.FieldName:
+		m.ClearName()
+		return nil
+	case share.FieldPasswordHash:
+		m.ClearPasswordHash()
+		return nil
+	case share.FieldExpiresAt:
+		m.ClearExpiresAt()
+		return nil
+	case share.FieldRevokedAt:
+		m.ClearRevokedAt()
+		return nil
+	case share.FieldLastViewedAt:
+		m.ClearLastViewedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown Share nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ShareMutation) ResetField(name string) error {
+	switch name {
+	case share.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case share.FieldToken:
+		m.ResetToken()
+		return nil
+	case share.FieldCreatorID:
+		m.ResetCreatorID()
+		return nil
+	case share.FieldName:
+		m.ResetName()
+		return nil
+	case share.FieldVisibility:
+		m.ResetVisibility()
+		return nil
+	case share.FieldPasswordHash:
+		m.ResetPasswordHash()
+		return nil
+	case share.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case share.FieldExpiresAt:
+		m.ResetExpiresAt()
+		return nil
+	case share.FieldRevokedAt:
+		m.ResetRevokedAt()
+		return nil
+	case share.FieldViewCount:
+		m.ResetViewCount()
+		return nil
+	case share.FieldLastViewedAt:
+		m.ResetLastViewedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown Share field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ShareMutation) AddedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.account != nil {
+		edges = append(edges, share.EdgeAccount)
+	}
+	if m.creator != nil {
+		edges = append(edges, share.EdgeCreator)
+	}
+	if m.targets != nil {
+		edges = append(edges, share.EdgeTargets)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ShareMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case share.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case share.EdgeCreator:
+		if id := m.creator; id != nil {
+			return []ent.Value{*id}
+		}
+	case share.EdgeTargets:
+		ids := make([]ent.Value, 0, len(m.targets))
+		for id := range m.targets {
+			ids = append(ids, id)
+		}
+		return ids
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ShareMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.removedtargets != nil {
+		edges = append(edges, share.EdgeTargets)
+	}
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ShareMutation) RemovedIDs(name string) []ent.Value {
+	switch name {
+	case share.EdgeTargets:
+		ids := make([]ent.Value, 0, len(m.removedtargets))
+		for id := range m.removedtargets {
+			ids = append(ids, id)
+		}
+		return ids
+	}
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ShareMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.clearedaccount {
+		edges = append(edges, share.EdgeAccount)
+	}
+	if m.clearedcreator {
+		edges = append(edges, share.EdgeCreator)
+	}
+	if m.clearedtargets {
+		edges = append(edges, share.EdgeTargets)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ShareMutation) EdgeCleared(name string) bool {
+	switch name {
+	case share.EdgeAccount:
+		return m.clearedaccount
+	case share.EdgeCreator:
+		return m.clearedcreator
+	case share.EdgeTargets:
+		return m.clearedtargets
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ShareMutation) ClearEdge(name string) error {
+	switch name {
+	case share.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case share.EdgeCreator:
+		m.ClearCreator()
+		return nil
+	}
+	return fmt.Errorf("unknown Share unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ShareMutation) ResetEdge(name string) error {
+	switch name {
+	case share.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case share.EdgeCreator:
+		m.ResetCreator()
+		return nil
+	case share.EdgeTargets:
+		m.ResetTargets()
+		return nil
+	}
+	return fmt.Errorf("unknown Share edge %s", name)
+}
+
+// ShareTargetMutation represents an operation that mutates the ShareTarget nodes in the graph.
+type ShareTargetMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *string
+	target_id      *string
+	position       *int
+	addposition    *int
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	share          *string
+	clearedshare   bool
+	done           bool
+	oldValue       func(context.Context) (*ShareTarget, error)
+	predicates     []predicate.ShareTarget
+}
+
+var _ ent.Mutation = (*ShareTargetMutation)(nil)
+
+// sharetargetOption allows management of the mutation configuration using functional options.
+type sharetargetOption func(*ShareTargetMutation)
+
+// newShareTargetMutation creates new mutation for the ShareTarget entity.
+func newShareTargetMutation(c config, op Op, opts ...sharetargetOption) *ShareTargetMutation {
+	m := &ShareTargetMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeShareTarget,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withShareTargetID sets the ID field of the mutation.
+func withShareTargetID(id string) sharetargetOption {
+	return func(m *ShareTargetMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *ShareTarget
+		)
+		m.oldValue = func(ctx context.Context) (*ShareTarget, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().ShareTarget.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withShareTarget sets the old ShareTarget of the mutation.
+func withShareTarget(node *ShareTarget) sharetargetOption {
+	return func(m *ShareTargetMutation) {
+		m.oldValue = func(context.Context) (*ShareTarget, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ShareTargetMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ShareTargetMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of ShareTarget entities.
+func (m *ShareTargetMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ShareTargetMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ShareTargetMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().ShareTarget.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *ShareTargetMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *ShareTargetMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the ShareTarget entity.
+// If the ShareTarget object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareTargetMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *ShareTargetMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetShareID sets the "share_id" field.
+func (m *ShareTargetMutation) SetShareID(s string) {
+	m.share = &s
+}
+
+// ShareID returns the value of the "share_id" field in the mutation.
+func (m *ShareTargetMutation) ShareID() (r string, exists bool) {
+	v := m.share
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldShareID returns the old "share_id" field's value of the ShareTarget entity.
+// If the ShareTarget object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareTargetMutation) OldShareID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldShareID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldShareID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldShareID: %w", err)
+	}
+	return oldValue.ShareID, nil
+}
+
+// ResetShareID resets all changes to the "share_id" field.
+func (m *ShareTargetMutation) ResetShareID() {
+	m.share = nil
+}
+
+// SetTargetID sets the "target_id" field.
+func (m *ShareTargetMutation) SetTargetID(s string) {
+	m.target_id = &s
+}
+
+// TargetID returns the value of the "target_id" field in the mutation.
+func (m *ShareTargetMutation) TargetID() (r string, exists bool) {
+	v := m.target_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTargetID returns the old "target_id" field's value of the ShareTarget entity.
+// If the ShareTarget object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareTargetMutation) OldTargetID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTargetID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTargetID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTargetID: %w", err)
+	}
+	return oldValue.TargetID, nil
+}
+
+// ResetTargetID resets all changes to the "target_id" field.
+func (m *ShareTargetMutation) ResetTargetID() {
+	m.target_id = nil
+}
+
+// SetPosition sets the "position" field.
+func (m *ShareTargetMutation) SetPosition(i int) {
+	m.position = &i
+	m.addposition = nil
+}
+
+// Position returns the value of the "position" field in the mutation.
+func (m *ShareTargetMutation) Position() (r int, exists bool) {
+	v := m.position
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPosition returns the old "position" field's value of the ShareTarget entity.
+// If the ShareTarget object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareTargetMutation) OldPosition(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPosition is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPosition requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPosition: %w", err)
+	}
+	return oldValue.Position, nil
+}
+
+// AddPosition adds i to the "position" field.
+func (m *ShareTargetMutation) AddPosition(i int) {
+	if m.addposition != nil {
+		*m.addposition += i
+	} else {
+		m.addposition = &i
+	}
+}
+
+// AddedPosition returns the value that was added to the "position" field in this mutation.
+func (m *ShareTargetMutation) AddedPosition() (r int, exists bool) {
+	v := m.addposition
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetPosition resets all changes to the "position" field.
+func (m *ShareTargetMutation) ResetPosition() {
+	m.position = nil
+	m.addposition = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *ShareTargetMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[sharetarget.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *ShareTargetMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *ShareTargetMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *ShareTargetMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearShare clears the "share" edge to the Share entity.
+func (m *ShareTargetMutation) ClearShare() {
+	m.clearedshare = true
+	m.clearedFields[sharetarget.FieldShareID] = struct{}{}
+}
+
+// ShareCleared reports if the "share" edge to the Share entity was cleared.
+func (m *ShareTargetMutation) ShareCleared() bool {
+	return m.clearedshare
+}
+
+// ShareIDs returns the "share" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// ShareID instead. It exists only for internal usage by the builders.
+func (m *ShareTargetMutation) ShareIDs() (ids []string) {
+	if id := m.share; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetShare resets all changes to the "share" edge.
+func (m *ShareTargetMutation) ResetShare() {
+	m.share = nil
+	m.clearedshare = false
+}
+
+// Where appends a list predicates to the ShareTargetMutation builder.
+func (m *ShareTargetMutation) Where(ps ...predicate.ShareTarget) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ShareTargetMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ShareTargetMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.ShareTarget, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ShareTargetMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ShareTargetMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (ShareTarget).
+func (m *ShareTargetMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ShareTargetMutation) Fields() []string {
+	fields := make([]string, 0, 4)
+	if m.account != nil {
+		fields = append(fields, sharetarget.FieldAccountID)
+	}
+	if m.share != nil {
+		fields = append(fields, sharetarget.FieldShareID)
+	}
+	if m.target_id != nil {
+		fields = append(fields, sharetarget.FieldTargetID)
+	}
+	if m.position != nil {
+		fields = append(fields, sharetarget.FieldPosition)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ShareTargetMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case sharetarget.FieldAccountID:
+		return m.AccountID()
+	case sharetarget.FieldShareID:
+		return m.ShareID()
+	case sharetarget.FieldTargetID:
+		return m.TargetID()
+	case sharetarget.FieldPosition:
+		return m.Position()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ShareTargetMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case sharetarget.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case sharetarget.FieldShareID:
+		return m.OldShareID(ctx)
+	case sharetarget.FieldTargetID:
+		return m.OldTargetID(ctx)
+	case sharetarget.FieldPosition:
+		return m.OldPosition(ctx)
+	}
+	return nil, fmt.Errorf("unknown ShareTarget field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ShareTargetMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case sharetarget.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case sharetarget.FieldShareID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetShareID(v)
+		return nil
+	case sharetarget.FieldTargetID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTargetID(v)
+		return nil
+	case sharetarget.FieldPosition:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPosition(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ShareTarget field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ShareTargetMutation) AddedFields() []string {
+	var fields []string
+	if m.addposition != nil {
+		fields = append(fields, sharetarget.FieldPosition)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ShareTargetMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case sharetarget.FieldPosition:
+		return m.AddedPosition()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ShareTargetMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case sharetarget.FieldPosition:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddPosition(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ShareTarget numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ShareTargetMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ShareTargetMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ShareTargetMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown ShareTarget nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ShareTargetMutation) ResetField(name string) error {
+	switch name {
+	case sharetarget.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case sharetarget.FieldShareID:
+		m.ResetShareID()
+		return nil
+	case sharetarget.FieldTargetID:
+		m.ResetTargetID()
+		return nil
+	case sharetarget.FieldPosition:
+		m.ResetPosition()
+		return nil
+	}
+	return fmt.Errorf("unknown ShareTarget field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ShareTargetMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.account != nil {
+		edges = append(edges, sharetarget.EdgeAccount)
+	}
+	if m.share != nil {
+		edges = append(edges, sharetarget.EdgeShare)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ShareTargetMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case sharetarget.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case sharetarget.EdgeShare:
+		if id := m.share; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ShareTargetMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ShareTargetMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ShareTargetMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedaccount {
+		edges = append(edges, sharetarget.EdgeAccount)
+	}
+	if m.clearedshare {
+		edges = append(edges, sharetarget.EdgeShare)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ShareTargetMutation) EdgeCleared(name string) bool {
+	switch name {
+	case sharetarget.EdgeAccount:
+		return m.clearedaccount
+	case sharetarget.EdgeShare:
+		return m.clearedshare
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ShareTargetMutation) ClearEdge(name string) error {
+	switch name {
+	case sharetarget.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case sharetarget.EdgeShare:
+		m.ClearShare()
+		return nil
+	}
+	return fmt.Errorf("unknown ShareTarget unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ShareTargetMutation) ResetEdge(name string) error {
+	switch name {
+	case sharetarget.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case sharetarget.EdgeShare:
+		m.ResetShare()
+		return nil
+	}
+	return fmt.Errorf("unknown ShareTarget edge %s", name)
+}
+
+// ShareTemplateMutation represents an operation that mutates the ShareTemplate nodes in the graph.
+type ShareTemplateMutation struct {
+	config
+	op                  Op
+	typ                 string
+	id                  *string
+	name                *string
+	name_key            *string
+	visibility          *sharetemplate.Visibility
+	expires_in_hours    *int
+	addexpires_in_hours *int
+	clearedFields       map[string]struct{}
+	account             *string
+	clearedaccount      bool
+	creator             *string
+	clearedcreator      bool
+	done                bool
+	oldValue            func(context.Context) (*ShareTemplate, error)
+	predicates          []predicate.ShareTemplate
+}
+
+var _ ent.Mutation = (*ShareTemplateMutation)(nil)
+
+// sharetemplateOption allows management of the mutation configuration using functional options.
+type sharetemplateOption func(*ShareTemplateMutation)
+
+// newShareTemplateMutation creates new mutation for the ShareTemplate entity.
+func newShareTemplateMutation(c config, op Op, opts ...sharetemplateOption) *ShareTemplateMutation {
+	m := &ShareTemplateMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeShareTemplate,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withShareTemplateID sets the ID field of the mutation.
+func withShareTemplateID(id string) sharetemplateOption {
+	return func(m *ShareTemplateMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *ShareTemplate
+		)
+		m.oldValue = func(ctx context.Context) (*ShareTemplate, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().ShareTemplate.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withShareTemplate sets the old ShareTemplate of the mutation.
+func withShareTemplate(node *ShareTemplate) sharetemplateOption {
+	return func(m *ShareTemplateMutation) {
+		m.oldValue = func(context.Context) (*ShareTemplate, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ShareTemplateMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ShareTemplateMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of ShareTemplate entities.
+func (m *ShareTemplateMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ShareTemplateMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ShareTemplateMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().ShareTemplate.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *ShareTemplateMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *ShareTemplateMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the ShareTemplate entity.
+// If the ShareTemplate object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareTemplateMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *ShareTemplateMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetName sets the "name" field.
+func (m *ShareTemplateMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *ShareTemplateMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the ShareTemplate entity.
+// If the ShareTemplate object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareTemplateMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *ShareTemplateMutation) ResetName() {
+	m.name = nil
+}
+
+// SetNameKey sets the "name_key" field.
+func (m *ShareTemplateMutation) SetNameKey(s string) {
+	m.name_key = &s
+}
+
+// NameKey returns the value of the "name_key" field in the mutation.
+func (m *ShareTemplateMutation) NameKey() (r string, exists bool) {
+	v := m.name_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNameKey returns the old "name_key" field's value of the ShareTemplate entity.
+// If the ShareTemplate object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareTemplateMutation) OldNameKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNameKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNameKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNameKey: %w", err)
+	}
+	return oldValue.NameKey, nil
+}
+
+// ResetNameKey resets all changes to the "name_key" field.
+func (m *ShareTemplateMutation) ResetNameKey() {
+	m.name_key = nil
+}
+
+// SetVisibility sets the "visibility" field.
+func (m *ShareTemplateMutation) SetVisibility(s sharetemplate.Visibility) {
+	m.visibility = &s
+}
+
+// Visibility returns the value of the "visibility" field in the mutation.
+func (m *ShareTemplateMutation) Visibility() (r sharetemplate.Visibility, exists bool) {
+	v := m.visibility
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldVisibility returns the old "visibility" field's value of the ShareTemplate entity.
+// If the ShareTemplate object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareTemplateMutation) OldVisibility(ctx context.Context) (v sharetemplate.Visibility, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldVisibility is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldVisibility requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldVisibility: %w", err)
+	}
+	return oldValue.Visibility, nil
+}
+
+// ResetVisibility resets all changes to the "visibility" field.
+func (m *ShareTemplateMutation) ResetVisibility() {
+	m.visibility = nil
+}
+
+// SetExpiresInHours sets the "expires_in_hours" field.
+func (m *ShareTemplateMutation) SetExpiresInHours(i int) {
+	m.expires_in_hours = &i
+	m.addexpires_in_hours = nil
+}
+
+// ExpiresInHours returns the value of the "expires_in_hours" field in the mutation.
+func (m *ShareTemplateMutation) ExpiresInHours() (r int, exists bool) {
+	v := m.expires_in_hours
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldExpiresInHours returns the old "expires_in_hours" field's value of the ShareTemplate entity.
+// If the ShareTemplate object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareTemplateMutation) OldExpiresInHours(ctx context.Context) (v *int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldExpiresInHours is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldExpiresInHours requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldExpiresInHours: %w", err)
+	}
+	return oldValue.ExpiresInHours, nil
+}
+
+// AddExpiresInHours adds i to the "expires_in_hours" field.
+func (m *ShareTemplateMutation) AddExpiresInHours(i int) {
+	if m.addexpires_in_hours != nil {
+		*m.addexpires_in_hours += i
+	} else {
+		m.addexpires_in_hours = &i
+	}
+}
+
+// AddedExpiresInHours returns the value that was added to the "expires_in_hours" field in this mutation.
+func (m *ShareTemplateMutation) AddedExpiresInHours() (r int, exists bool) {
+	v := m.addexpires_in_hours
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearExpiresInHours clears the value of the "expires_in_hours" field.
+func (m *ShareTemplateMutation) ClearExpiresInHours() {
+	m.expires_in_hours = nil
+	m.addexpires_in_hours = nil
+	m.clearedFields[sharetemplate.FieldExpiresInHours] = struct{}{}
+}
+
+// ExpiresInHoursCleared returns if the "expires_in_hours" field was cleared in this mutation.
+func (m *ShareTemplateMutation) ExpiresInHoursCleared() bool {
+	_, ok := m.clearedFields[sharetemplate.FieldExpiresInHours]
+	return ok
+}
+
+// ResetExpiresInHours resets all changes to the "expires_in_hours" field.
+func (m *ShareTemplateMutation) ResetExpiresInHours() {
+	m.expires_in_hours = nil
+	m.addexpires_in_hours = nil
+	delete(m.clearedFields, sharetemplate.FieldExpiresInHours)
+}
+
+// SetCreatorID sets the "creator_id" field.
+func (m *ShareTemplateMutation) SetCreatorID(s string) {
+	m.creator = &s
+}
+
+// CreatorID returns the value of the "creator_id" field in the mutation.
+func (m *ShareTemplateMutation) CreatorID() (r string, exists bool) {
+	v := m.creator
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatorID returns the old "creator_id" field's value of the ShareTemplate entity.
+// If the ShareTemplate object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareTemplateMutation) OldCreatorID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatorID: %w", err)
+	}
+	return oldValue.CreatorID, nil
+}
+
+// ResetCreatorID resets all changes to the "creator_id" field.
+func (m *ShareTemplateMutation) ResetCreatorID() {
+	m.creator = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *ShareTemplateMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[sharetemplate.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *ShareTemplateMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *ShareTemplateMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *ShareTemplateMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearCreator clears the "creator" edge to the User entity.
+func (m *ShareTemplateMutation) ClearCreator() {
+	m.clearedcreator = true
+	m.clearedFields[sharetemplate.FieldCreatorID] = struct{}{}
+}
+
+// CreatorCleared reports if the "creator" edge to the User entity was cleared.
+func (m *ShareTemplateMutation) CreatorCleared() bool {
+	return m.clearedcreator
+}
+
+// CreatorIDs returns the "creator" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CreatorID instead. It exists only for internal usage by the builders.
+func (m *ShareTemplateMutation) CreatorIDs() (ids []string) {
+	if id := m.creator; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCreator resets all changes to the "creator" edge.
+func (m *ShareTemplateMutation) ResetCreator() {
+	m.creator = nil
+	m.clearedcreator = false
+}
+
+// Where appends a list predicates to the ShareTemplateMutation builder.
+func (m *ShareTemplateMutation) Where(ps ...predicate.ShareTemplate) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ShareTemplateMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ShareTemplateMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.ShareTemplate, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ShareTemplateMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ShareTemplateMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (ShareTemplate).
+func (m *ShareTemplateMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ShareTemplateMutation) Fields() []string {
+	fields := make([]string, 0, 6)
+	if m.account != nil {
+		fields = append(fields, sharetemplate.FieldAccountID)
+	}
+	if m.name != nil {
+		fields = append(fields, sharetemplate.FieldName)
+	}
+	if m.name_key != nil {
+		fields = append(fields, sharetemplate.FieldNameKey)
+	}
+	if m.visibility != nil {
+		fields = append(fields, sharetemplate.FieldVisibility)
+	}
+	if m.expires_in_hours != nil {
+		fields = append(fields, sharetemplate.FieldExpiresInHours)
+	}
+	if m.creator != nil {
+		fields = append(fields, sharetemplate.FieldCreatorID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ShareTemplateMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case sharetemplate.FieldAccountID:
+		return m.AccountID()
+	case sharetemplate.FieldName:
+		return m.Name()
+	case sharetemplate.FieldNameKey:
+		return m.NameKey()
+	case sharetemplate.FieldVisibility:
+		return m.Visibility()
+	case sharetemplate.FieldExpiresInHours:
+		return m.ExpiresInHours()
+	case sharetemplate.FieldCreatorID:
+		return m.CreatorID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ShareTemplateMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case sharetemplate.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case sharetemplate.FieldName:
+		return m.OldName(ctx)
+	case sharetemplate.FieldNameKey:
+		return m.OldNameKey(ctx)
+	case sharetemplate.FieldVisibility:
+		return m.OldVisibility(ctx)
+	case sharetemplate.FieldExpiresInHours:
+		return m.OldExpiresInHours(ctx)
+	case sharetemplate.FieldCreatorID:
+		return m.OldCreatorID(ctx)
+	}
+	return nil, fmt.Errorf("unknown ShareTemplate field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ShareTemplateMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case sharetemplate.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case sharetemplate.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case sharetemplate.FieldNameKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNameKey(v)
+		return nil
+	case sharetemplate.FieldVisibility:
+		v, ok := value.(sharetemplate.Visibility)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetVisibility(v)
+		return nil
+	case sharetemplate.FieldExpiresInHours:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetExpiresInHours(v)
+		return nil
+	case sharetemplate.FieldCreatorID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatorID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ShareTemplate field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ShareTemplateMutation) AddedFields() []string {
+	var fields []string
+	if m.addexpires_in_hours != nil {
+		fields = append(fields, sharetemplate.FieldExpiresInHours)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ShareTemplateMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case sharetemplate.FieldExpiresInHours:
+		return m.AddedExpiresInHours()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ShareTemplateMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case sharetemplate.FieldExpiresInHours:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddExpiresInHours(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ShareTemplate numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ShareTemplateMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(sharetemplate.FieldExpiresInHours) {
+		fields = append(fields, sharetemplate.FieldExpiresInHours)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ShareTemplateMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ShareTemplateMutation) ClearField(name string) error {
+	switch name {
+	case sharetemplate.FieldExpiresInHours:
+		m.ClearExpiresInHours()
+		return nil
+	}
+	return fmt.Errorf("unknown ShareTemplate nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ShareTemplateMutation) ResetField(name string) error {
+	switch name {
+	case sharetemplate.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case sharetemplate.FieldName:
+		m.ResetName()
+		return nil
+	case sharetemplate.FieldNameKey:
+		m.ResetNameKey()
+		return nil
+	case sharetemplate.FieldVisibility:
+		m.ResetVisibility()
+		return nil
+	case sharetemplate.FieldExpiresInHours:
+		m.ResetExpiresInHours()
+		return nil
+	case sharetemplate.FieldCreatorID:
+		m.ResetCreatorID()
+		return nil
+	}
+	return fmt.Errorf("unknown ShareTemplate field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ShareTemplateMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.account != nil {
+		edges = append(edges, sharetemplate.EdgeAccount)
+	}
+	if m.creator != nil {
+		edges = append(edges, sharetemplate.EdgeCreator)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ShareTemplateMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case sharetemplate.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case sharetemplate.EdgeCreator:
+		if id := m.creator; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ShareTemplateMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ShareTemplateMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ShareTemplateMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedaccount {
+		edges = append(edges, sharetemplate.EdgeAccount)
+	}
+	if m.clearedcreator {
+		edges = append(edges, sharetemplate.EdgeCreator)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ShareTemplateMutation) EdgeCleared(name string) bool {
+	switch name {
+	case sharetemplate.EdgeAccount:
+		return m.clearedaccount
+	case sharetemplate.EdgeCreator:
+		return m.clearedcreator
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ShareTemplateMutation) ClearEdge(name string) error {
+	switch name {
+	case sharetemplate.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case sharetemplate.EdgeCreator:
+		m.ClearCreator()
+		return nil
+	}
+	return fmt.Errorf("unknown ShareTemplate unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ShareTemplateMutation) ResetEdge(name string) error {
+	switch name {
+	case sharetemplate.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case sharetemplate.EdgeCreator:
+		m.ResetCreator()
+		return nil
+	}
+	return fmt.Errorf("unknown ShareTemplate edge %s", name)
+}
+
+// ShareViewMutation represents an operation that mutates the ShareView nodes in the graph.
+type ShareViewMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *string
+	address        *string
+	user_agent     *string
+	viewed_at      *time.Time
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	share          *string
+	clearedshare   bool
+	viewer         *string
+	clearedviewer  bool
+	done           bool
+	oldValue       func(context.Context) (*ShareView, error)
+	predicates     []predicate.ShareView
+}
+
+var _ ent.Mutation = (*ShareViewMutation)(nil)
+
+// shareviewOption allows management of the mutation configuration using functional options.
+type shareviewOption func(*ShareViewMutation)
+
+// newShareViewMutation creates new mutation for the ShareView entity.
+func newShareViewMutation(c config, op Op, opts ...shareviewOption) *ShareViewMutation {
+	m := &ShareViewMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeShareView,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withShareViewID sets the ID field of the mutation.
+func withShareViewID(id string) shareviewOption {
+	return func(m *ShareViewMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *ShareView
+		)
+		m.oldValue = func(ctx context.Context) (*ShareView, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().ShareView.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withShareView sets the old ShareView of the mutation.
+func withShareView(node *ShareView) shareviewOption {
+	return func(m *ShareViewMutation) {
+		m.oldValue = func(context.Context) (*ShareView, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ShareViewMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ShareViewMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of ShareView entities.
+func (m *ShareViewMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ShareViewMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ShareViewMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().ShareView.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *ShareViewMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *ShareViewMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the ShareView entity.
+// If the ShareView object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareViewMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *ShareViewMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetShareID sets the "share_id" field.
+func (m *ShareViewMutation) SetShareID(s string) {
+	m.share = &s
+}
+
+// ShareID returns the value of the "share_id" field in the mutation.
+func (m *ShareViewMutation) ShareID() (r string, exists bool) {
+	v := m.share
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldShareID returns the old "share_id" field's value of the ShareView entity.
+// If the ShareView object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareViewMutation) OldShareID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldShareID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldShareID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldShareID: %w", err)
+	}
+	return oldValue.ShareID, nil
+}
+
+// ResetShareID resets all changes to the "share_id" field.
+func (m *ShareViewMutation) ResetShareID() {
+	m.share = nil
+}
+
+// SetViewerID sets the "viewer_id" field.
+func (m *ShareViewMutation) SetViewerID(s string) {
+	m.viewer = &s
+}
+
+// ViewerID returns the value of the "viewer_id" field in the mutation.
+func (m *ShareViewMutation) ViewerID() (r string, exists bool) {
+	v := m.viewer
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldViewerID returns the old "viewer_id" field's value of the ShareView entity.
+// If the ShareView object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareViewMutation) OldViewerID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldViewerID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldViewerID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldViewerID: %w", err)
+	}
+	return oldValue.ViewerID, nil
+}
+
+// ClearViewerID clears the value of the "viewer_id" field.
+func (m *ShareViewMutation) ClearViewerID() {
+	m.viewer = nil
+	m.clearedFields[shareview.FieldViewerID] = struct{}{}
+}
+
+// ViewerIDCleared returns if the "viewer_id" field was cleared in this mutation.
+func (m *ShareViewMutation) ViewerIDCleared() bool {
+	_, ok := m.clearedFields[shareview.FieldViewerID]
+	return ok
+}
+
+// ResetViewerID resets all changes to the "viewer_id" field.
+func (m *ShareViewMutation) ResetViewerID() {
+	m.viewer = nil
+	delete(m.clearedFields, shareview.FieldViewerID)
+}
+
+// SetAddress sets the "address" field.
+func (m *ShareViewMutation) SetAddress(s string) {
+	m.address = &s
+}
+
+// Address returns the value of the "address" field in the mutation.
+func (m *ShareViewMutation) Address() (r string, exists bool) {
+	v := m.address
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAddress returns the old "address" field's value of the ShareView entity.
+// If the ShareView object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareViewMutation) OldAddress(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAddress is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAddress requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAddress: %w", err)
+	}
+	return oldValue.Address, nil
+}
+
+// ResetAddress resets all changes to the "address" field.
+func (m *ShareViewMutation) ResetAddress() {
+	m.address = nil
+}
+
+// SetUserAgent sets the "user_agent" field.
+func (m *ShareViewMutation) SetUserAgent(s string) {
+	m.user_agent = &s
+}
+
+// UserAgent returns the value of the "user_agent" field in the mutation.
+func (m *ShareViewMutation) UserAgent() (r string, exists bool) {
+	v := m.user_agent
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUserAgent returns the old "user_agent" field's value of the ShareView entity.
+// If the ShareView object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareViewMutation) OldUserAgent(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUserAgent is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUserAgent requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUserAgent: %w", err)
+	}
+	return oldValue.UserAgent, nil
+}
+
+// ResetUserAgent resets all changes to the "user_agent" field.
+func (m *ShareViewMutation) ResetUserAgent() {
+	m.user_agent = nil
+}
+
+// SetViewedAt sets the "viewed_at" field.
+func (m *ShareViewMutation) SetViewedAt(t time.Time) {
+	m.viewed_at = &t
+}
+
+// ViewedAt returns the value of the "viewed_at" field in the mutation.
+func (m *ShareViewMutation) ViewedAt() (r time.Time, exists bool) {
+	v := m.viewed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldViewedAt returns the old "viewed_at" field's value of the ShareView entity.
+// If the ShareView object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ShareViewMutation) OldViewedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldViewedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldViewedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldViewedAt: %w", err)
+	}
+	return oldValue.ViewedAt, nil
+}
+
+// ResetViewedAt resets all changes to the "viewed_at" field.
+func (m *ShareViewMutation) ResetViewedAt() {
+	m.viewed_at = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *ShareViewMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[shareview.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *ShareViewMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *ShareViewMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *ShareViewMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearShare clears the "share" edge to the Share entity.
+func (m *ShareViewMutation) ClearShare() {
+	m.clearedshare = true
+	m.clearedFields[shareview.FieldShareID] = struct{}{}
+}
+
+// ShareCleared reports if the "share" edge to the Share entity was cleared.
+func (m *ShareViewMutation) ShareCleared() bool {
+	return m.clearedshare
+}
+
+// ShareIDs returns the "share" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// ShareID instead. It exists only for internal usage by the builders.
+func (m *ShareViewMutation) ShareIDs() (ids []string) {
+	if id := m.share; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetShare resets all changes to the "share" edge.
+func (m *ShareViewMutation) ResetShare() {
+	m.share = nil
+	m.clearedshare = false
+}
+
+// ClearViewer clears the "viewer" edge to the User entity.
+func (m *ShareViewMutation) ClearViewer() {
+	m.clearedviewer = true
+	m.clearedFields[shareview.FieldViewerID] = struct{}{}
+}
+
+// ViewerCleared reports if the "viewer" edge to the User entity was cleared.
+func (m *ShareViewMutation) ViewerCleared() bool {
+	return m.ViewerIDCleared() || m.clearedviewer
+}
+
+// ViewerIDs returns the "viewer" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// ViewerID instead. It exists only for internal usage by the builders.
+func (m *ShareViewMutation) ViewerIDs() (ids []string) {
+	if id := m.viewer; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetViewer resets all changes to the "viewer" edge.
+func (m *ShareViewMutation) ResetViewer() {
+	m.viewer = nil
+	m.clearedviewer = false
+}
+
+// Where appends a list predicates to the ShareViewMutation builder.
+func (m *ShareViewMutation) Where(ps ...predicate.ShareView) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ShareViewMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ShareViewMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.ShareView, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ShareViewMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ShareViewMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (ShareView).
+func (m *ShareViewMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ShareViewMutation) Fields() []string {
+	fields := make([]string, 0, 6)
+	if m.account != nil {
+		fields = append(fields, shareview.FieldAccountID)
+	}
+	if m.share != nil {
+		fields = append(fields, shareview.FieldShareID)
+	}
+	if m.viewer != nil {
+		fields = append(fields, shareview.FieldViewerID)
+	}
+	if m.address != nil {
+		fields = append(fields, shareview.FieldAddress)
+	}
+	if m.user_agent != nil {
+		fields = append(fields, shareview.FieldUserAgent)
+	}
+	if m.viewed_at != nil {
+		fields = append(fields, shareview.FieldViewedAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ShareViewMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case shareview.FieldAccountID:
+		return m.AccountID()
+	case shareview.FieldShareID:
+		return m.ShareID()
+	case shareview.FieldViewerID:
+		return m.ViewerID()
+	case shareview.FieldAddress:
+		return m.Address()
+	case shareview.FieldUserAgent:
+		return m.UserAgent()
+	case shareview.FieldViewedAt:
+		return m.ViewedAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ShareViewMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case shareview.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case shareview.FieldShareID:
+		return m.OldShareID(ctx)
+	case shareview.FieldViewerID:
+		return m.OldViewerID(ctx)
+	case shareview.FieldAddress:
+		return m.OldAddress(ctx)
+	case shareview.FieldUserAgent:
+		return m.OldUserAgent(ctx)
+	case shareview.FieldViewedAt:
+		return m.OldViewedAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown ShareView field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ShareViewMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case shareview.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case shareview.FieldShareID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetShareID(v)
+		return nil
+	case shareview.FieldViewerID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetViewerID(v)
+		return nil
+	case shareview.FieldAddress:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAddress(v)
+		return nil
+	case shareview.FieldUserAgent:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUserAgent(v)
+		return nil
+	case shareview.FieldViewedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetViewedAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ShareView field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ShareViewMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ShareViewMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ShareViewMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown ShareView numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ShareViewMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(shareview.FieldViewerID) {
+		fields = append(fields, shareview.FieldViewerID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ShareViewMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ShareViewMutation) ClearField(name string) error {
+	switch name {
+	case shareview.FieldViewerID:
+		m.ClearViewerID()
+		return nil
+	}
+	return fmt.Errorf("unknown ShareView nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ShareViewMutation) ResetField(name string) error {
+	switch name {
+	case shareview.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case shareview.FieldShareID:
+		m.ResetShareID()
+		return nil
+	case shareview.FieldViewerID:
+		m.ResetViewerID()
+		return nil
+	case shareview.FieldAddress:
+		m.ResetAddress()
+		return nil
+	case shareview.FieldUserAgent:
+		m.ResetUserAgent()
+		return nil
+	case shareview.FieldViewedAt:
+		m.ResetViewedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown ShareView field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ShareViewMutation) AddedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.account != nil {
+		edges = append(edges, shareview.EdgeAccount)
+	}
+	if m.share != nil {
+		edges = append(edges, shareview.EdgeShare)
+	}
+	if m.viewer != nil {
+		edges = append(edges, shareview.EdgeViewer)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ShareViewMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case shareview.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case shareview.EdgeShare:
+		if id := m.share; id != nil {
+			return []ent.Value{*id}
+		}
+	case shareview.EdgeViewer:
+		if id := m.viewer; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ShareViewMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 3)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ShareViewMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ShareViewMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.clearedaccount {
+		edges = append(edges, shareview.EdgeAccount)
+	}
+	if m.clearedshare {
+		edges = append(edges, shareview.EdgeShare)
+	}
+	if m.clearedviewer {
+		edges = append(edges, shareview.EdgeViewer)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ShareViewMutation) EdgeCleared(name string) bool {
+	switch name {
+	case shareview.EdgeAccount:
+		return m.clearedaccount
+	case shareview.EdgeShare:
+		return m.clearedshare
+	case shareview.EdgeViewer:
+		return m.clearedviewer
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ShareViewMutation) ClearEdge(name string) error {
+	switch name {
+	case shareview.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case shareview.EdgeShare:
+		m.ClearShare()
+		return nil
+	case shareview.EdgeViewer:
+		m.ClearViewer()
+		return nil
+	}
+	return fmt.Errorf("unknown ShareView unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ShareViewMutation) ResetEdge(name string) error {
+	switch name {
+	case shareview.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case shareview.EdgeShare:
+		m.ResetShare()
+		return nil
+	case shareview.EdgeViewer:
+		m.ResetViewer()
+		return nil
+	}
+	return fmt.Errorf("unknown ShareView edge %s", name)
+}
+
+// StepMutation represents an operation that mutates the Step nodes in the graph.
+type StepMutation struct {
+	config
+	op              Op
+	typ             string
+	id              *string
+	visibility      *viewer.Visibility
+	category        *string
+	category_key    *string
+	tags            *[]string
+	appendtags      []string
+	tag_keys        *string
+	title_words     *string
+	label_words     *string
+	all_words       *string
+	created_at      *time.Time
+	updated_at      *time.Time
+	deleted_at      *time.Time
+	_type           *decision.Type
+	title           *string
+	content         *string
+	match_key       *string
+	usage_count     *int
+	addusage_count  *int
+	rating_count    *int
+	addrating_count *int
+	rating_sum      *int
+	addrating_sum   *int
+	clearedFields   map[string]struct{}
+	account         *string
+	clearedaccount  bool
+	author          *string
+	clearedauthor   bool
+	done            bool
+	oldValue        func(context.Context) (*Step, error)
+	predicates      []predicate.Step
+}
+
+var _ ent.Mutation = (*StepMutation)(nil)
+
+// stepOption allows management of the mutation configuration using functional options.
+type stepOption func(*StepMutation)
+
+// newStepMutation creates new mutation for the Step entity.
+func newStepMutation(c config, op Op, opts ...stepOption) *StepMutation {
+	m := &StepMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeStep,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withStepID sets the ID field of the mutation.
+func withStepID(id string) stepOption {
+	return func(m *StepMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Step
+		)
+		m.oldValue = func(ctx context.Context) (*Step, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Step.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withStep sets the old Step of the mutation.
+func withStep(node *Step) stepOption {
+	return func(m *StepMutation) {
+		m.oldValue = func(context.Context) (*Step, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m StepMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m StepMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Step entities.
+func (m *StepMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *StepMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *StepMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Step.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *StepMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *StepMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *StepMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetAuthorID sets the "author_id" field.
+func (m *StepMutation) SetAuthorID(s string) {
+	m.author = &s
+}
+
+// AuthorID returns the value of the "author_id" field in the mutation.
+func (m *StepMutation) AuthorID() (r string, exists bool) {
+	v := m.author
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAuthorID returns the old "author_id" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldAuthorID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAuthorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAuthorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAuthorID: %w", err)
+	}
+	return oldValue.AuthorID, nil
+}
+
+// ResetAuthorID resets all changes to the "author_id" field.
+func (m *StepMutation) ResetAuthorID() {
+	m.author = nil
+}
+
+// SetVisibility sets the "visibility" field.
+func (m *StepMutation) SetVisibility(v viewer.Visibility) {
+	m.visibility = &v
+}
+
+// Visibility returns the value of the "visibility" field in the mutation.
+func (m *StepMutation) Visibility() (r viewer.Visibility, exists bool) {
+	v := m.visibility
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldVisibility returns the old "visibility" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldVisibility(ctx context.Context) (v viewer.Visibility, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldVisibility is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldVisibility requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldVisibility: %w", err)
+	}
+	return oldValue.Visibility, nil
+}
+
+// ResetVisibility resets all changes to the "visibility" field.
+func (m *StepMutation) ResetVisibility() {
+	m.visibility = nil
+}
+
+// SetCategory sets the "category" field.
+func (m *StepMutation) SetCategory(s string) {
+	m.category = &s
+}
+
+// Category returns the value of the "category" field in the mutation.
+func (m *StepMutation) Category() (r string, exists bool) {
+	v := m.category
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCategory returns the old "category" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldCategory(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCategory is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCategory requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCategory: %w", err)
+	}
+	return oldValue.Category, nil
+}
+
+// ClearCategory clears the value of the "category" field.
+func (m *StepMutation) ClearCategory() {
+	m.category = nil
+	m.clearedFields[step.FieldCategory] = struct{}{}
+}
+
+// CategoryCleared returns if the "category" field was cleared in this mutation.
+func (m *StepMutation) CategoryCleared() bool {
+	_, ok := m.clearedFields[step.FieldCategory]
+	return ok
+}
+
+// ResetCategory resets all changes to the "category" field.
+func (m *StepMutation) ResetCategory() {
+	m.category = nil
+	delete(m.clearedFields, step.FieldCategory)
+}
+
+// SetCategoryKey sets the "category_key" field.
+func (m *StepMutation) SetCategoryKey(s string) {
+	m.category_key = &s
+}
+
+// CategoryKey returns the value of the "category_key" field in the mutation.
+func (m *StepMutation) CategoryKey() (r string, exists bool) {
+	v := m.category_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCategoryKey returns the old "category_key" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldCategoryKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCategoryKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCategoryKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCategoryKey: %w", err)
+	}
+	return oldValue.CategoryKey, nil
+}
+
+// ResetCategoryKey resets all changes to the "category_key" field.
+func (m *StepMutation) ResetCategoryKey() {
+	m.category_key = nil
+}
+
+// SetTags sets the "tags" field.
+func (m *StepMutation) SetTags(s []string) {
+	m.tags = &s
+	m.appendtags = nil
+}
+
+// Tags returns the value of the "tags" field in the mutation.
+func (m *StepMutation) Tags() (r []string, exists bool) {
+	v := m.tags
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTags returns the old "tags" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldTags(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTags is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTags requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTags: %w", err)
+	}
+	return oldValue.Tags, nil
+}
+
+// AppendTags adds s to the "tags" field.
+func (m *StepMutation) AppendTags(s []string) {
+	m.appendtags = append(m.appendtags, s...)
+}
+
+// AppendedTags returns the list of values that were appended to the "tags" field in this mutation.
+func (m *StepMutation) AppendedTags() ([]string, bool) {
+	if len(m.appendtags) == 0 {
+		return nil, false
+	}
+	return m.appendtags, true
+}
+
+// ResetTags resets all changes to the "tags" field.
+func (m *StepMutation) ResetTags() {
+	m.tags = nil
+	m.appendtags = nil
+}
+
+// SetTagKeys sets the "tag_keys" field.
+func (m *StepMutation) SetTagKeys(s string) {
+	m.tag_keys = &s
+}
+
+// TagKeys returns the value of the "tag_keys" field in the mutation.
+func (m *StepMutation) TagKeys() (r string, exists bool) {
+	v := m.tag_keys
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTagKeys returns the old "tag_keys" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldTagKeys(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTagKeys is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTagKeys requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTagKeys: %w", err)
+	}
+	return oldValue.TagKeys, nil
+}
+
+// ResetTagKeys resets all changes to the "tag_keys" field.
+func (m *StepMutation) ResetTagKeys() {
+	m.tag_keys = nil
+}
+
+// SetTitleWords sets the "title_words" field.
+func (m *StepMutation) SetTitleWords(s string) {
+	m.title_words = &s
+}
+
+// TitleWords returns the value of the "title_words" field in the mutation.
+func (m *StepMutation) TitleWords() (r string, exists bool) {
+	v := m.title_words
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTitleWords returns the old "title_words" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldTitleWords(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTitleWords is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTitleWords requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTitleWords: %w", err)
+	}
+	return oldValue.TitleWords, nil
+}
+
+// ResetTitleWords resets all changes to the "title_words" field.
+func (m *StepMutation) ResetTitleWords() {
+	m.title_words = nil
+}
+
+// SetLabelWords sets the "label_words" field.
+func (m *StepMutation) SetLabelWords(s string) {
+	m.label_words = &s
+}
+
+// LabelWords returns the value of the "label_words" field in the mutation.
+func (m *StepMutation) LabelWords() (r string, exists bool) {
+	v := m.label_words
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLabelWords returns the old "label_words" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldLabelWords(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLabelWords is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLabelWords requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLabelWords: %w", err)
+	}
+	return oldValue.LabelWords, nil
+}
+
+// ResetLabelWords resets all changes to the "label_words" field.
+func (m *StepMutation) ResetLabelWords() {
+	m.label_words = nil
+}
+
+// SetAllWords sets the "all_words" field.
+func (m *StepMutation) SetAllWords(s string) {
+	m.all_words = &s
+}
+
+// AllWords returns the value of the "all_words" field in the mutation.
+func (m *StepMutation) AllWords() (r string, exists bool) {
+	v := m.all_words
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAllWords returns the old "all_words" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldAllWords(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAllWords is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAllWords requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAllWords: %w", err)
+	}
+	return oldValue.AllWords, nil
+}
+
+// ResetAllWords resets all changes to the "all_words" field.
+func (m *StepMutation) ResetAllWords() {
+	m.all_words = nil
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *StepMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *StepMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *StepMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetUpdatedAt sets the "updated_at" field.
+func (m *StepMutation) SetUpdatedAt(t time.Time) {
+	m.updated_at = &t
+}
+
+// UpdatedAt returns the value of the "updated_at" field in the mutation.
+func (m *StepMutation) UpdatedAt() (r time.Time, exists bool) {
+	v := m.updated_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUpdatedAt returns the old "updated_at" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldUpdatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUpdatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUpdatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUpdatedAt: %w", err)
+	}
+	return oldValue.UpdatedAt, nil
+}
+
+// ResetUpdatedAt resets all changes to the "updated_at" field.
+func (m *StepMutation) ResetUpdatedAt() {
+	m.updated_at = nil
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (m *StepMutation) SetDeletedAt(t time.Time) {
+	m.deleted_at = &t
+}
+
+// DeletedAt returns the value of the "deleted_at" field in the mutation.
+func (m *StepMutation) DeletedAt() (r time.Time, exists bool) {
+	v := m.deleted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeletedAt returns the old "deleted_at" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldDeletedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeletedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeletedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeletedAt: %w", err)
+	}
+	return oldValue.DeletedAt, nil
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (m *StepMutation) ClearDeletedAt() {
+	m.deleted_at = nil
+	m.clearedFields[step.FieldDeletedAt] = struct{}{}
+}
+
+// DeletedAtCleared returns if the "deleted_at" field was cleared in this mutation.
+func (m *StepMutation) DeletedAtCleared() bool {
+	_, ok := m.clearedFields[step.FieldDeletedAt]
+	return ok
+}
+
+// ResetDeletedAt resets all changes to the "deleted_at" field.
+func (m *StepMutation) ResetDeletedAt() {
+	m.deleted_at = nil
+	delete(m.clearedFields, step.FieldDeletedAt)
+}
+
+// SetType sets the "type" field.
+func (m *StepMutation) SetType(d decision.Type) {
+	m._type = &d
+}
+
+// GetType returns the value of the "type" field in the mutation.
+func (m *StepMutation) GetType() (r decision.Type, exists bool) {
+	v := m._type
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldType returns the old "type" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldType(ctx context.Context) (v decision.Type, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldType is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldType requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldType: %w", err)
+	}
+	return oldValue.Type, nil
+}
+
+// ResetType resets all changes to the "type" field.
+func (m *StepMutation) ResetType() {
+	m._type = nil
+}
+
+// SetTitle sets the "title" field.
+func (m *StepMutation) SetTitle(s string) {
+	m.title = &s
+}
+
+// Title returns the value of the "title" field in the mutation.
+func (m *StepMutation) Title() (r string, exists bool) {
+	v := m.title
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTitle returns the old "title" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldTitle(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTitle is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTitle requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTitle: %w", err)
+	}
+	return oldValue.Title, nil
+}
+
+// ResetTitle resets all changes to the "title" field.
+func (m *StepMutation) ResetTitle() {
+	m.title = nil
+}
+
+// SetContent sets the "content" field.
+func (m *StepMutation) SetContent(s string) {
+	m.content = &s
+}
+
+// Content returns the value of the "content" field in the mutation.
+func (m *StepMutation) Content() (r string, exists bool) {
+	v := m.content
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldContent returns the old "content" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldContent(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldContent is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldContent requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldContent: %w", err)
+	}
+	return oldValue.Content, nil
+}
+
+// ResetContent resets all changes to the "content" field.
+func (m *StepMutation) ResetContent() {
+	m.content = nil
+}
+
+// SetMatchKey sets the "match_key" field.
+func (m *StepMutation) SetMatchKey(s string) {
+	m.match_key = &s
+}
+
+// MatchKey returns the value of the "match_key" field in the mutation.
+func (m *StepMutation) MatchKey() (r string, exists bool) {
+	v := m.match_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMatchKey returns the old "match_key" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldMatchKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMatchKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMatchKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMatchKey: %w", err)
+	}
+	return oldValue.MatchKey, nil
+}
+
+// ResetMatchKey resets all changes to the "match_key" field.
+func (m *StepMutation) ResetMatchKey() {
+	m.match_key = nil
+}
+
+// SetUsageCount sets the "usage_count" field.
+func (m *StepMutation) SetUsageCount(i int) {
+	m.usage_count = &i
+	m.addusage_count = nil
+}
+
+// UsageCount returns the value of the "usage_count" field in the mutation.
+func (m *StepMutation) UsageCount() (r int, exists bool) {
+	v := m.usage_count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUsageCount returns the old "usage_count" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldUsageCount(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUsageCount is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUsageCount requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUsageCount: %w", err)
+	}
+	return oldValue.UsageCount, nil
+}
+
+// AddUsageCount adds i to the "usage_count" field.
+func (m *StepMutation) AddUsageCount(i int) {
+	if m.addusage_count != nil {
+		*m.addusage_count += i
+	} else {
+		m.addusage_count = &i
+	}
+}
+
+// AddedUsageCount returns the value that was added to the "usage_count" field in this mutation.
+func (m *StepMutation) AddedUsageCount() (r int, exists bool) {
+	v := m.addusage_count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetUsageCount resets all changes to the "usage_count" field.
+func (m *StepMutation) ResetUsageCount() {
+	m.usage_count = nil
+	m.addusage_count = nil
+}
+
+// SetRatingCount sets the "rating_count" field.
+func (m *StepMutation) SetRatingCount(i int) {
+	m.rating_count = &i
+	m.addrating_count = nil
+}
+
+// RatingCount returns the value of the "rating_count" field in the mutation.
+func (m *StepMutation) RatingCount() (r int, exists bool) {
+	v := m.rating_count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRatingCount returns the old "rating_count" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldRatingCount(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRatingCount is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRatingCount requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRatingCount: %w", err)
+	}
+	return oldValue.RatingCount, nil
+}
+
+// AddRatingCount adds i to the "rating_count" field.
+func (m *StepMutation) AddRatingCount(i int) {
+	if m.addrating_count != nil {
+		*m.addrating_count += i
+	} else {
+		m.addrating_count = &i
+	}
+}
+
+// AddedRatingCount returns the value that was added to the "rating_count" field in this mutation.
+func (m *StepMutation) AddedRatingCount() (r int, exists bool) {
+	v := m.addrating_count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetRatingCount resets all changes to the "rating_count" field.
+func (m *StepMutation) ResetRatingCount() {
+	m.rating_count = nil
+	m.addrating_count = nil
+}
+
+// SetRatingSum sets the "rating_sum" field.
+func (m *StepMutation) SetRatingSum(i int) {
+	m.rating_sum = &i
+	m.addrating_sum = nil
+}
+
+// RatingSum returns the value of the "rating_sum" field in the mutation.
+func (m *StepMutation) RatingSum() (r int, exists bool) {
+	v := m.rating_sum
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRatingSum returns the old "rating_sum" field's value of the Step entity.
+// If the Step object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepMutation) OldRatingSum(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRatingSum is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRatingSum requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRatingSum: %w", err)
+	}
+	return oldValue.RatingSum, nil
+}
+
+// AddRatingSum adds i to the "rating_sum" field.
+func (m *StepMutation) AddRatingSum(i int) {
+	if m.addrating_sum != nil {
+		*m.addrating_sum += i
+	} else {
+		m.addrating_sum = &i
+	}
+}
+
+// AddedRatingSum returns the value that was added to the "rating_sum" field in this mutation.
+func (m *StepMutation) AddedRatingSum() (r int, exists bool) {
+	v := m.addrating_sum
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetRatingSum resets all changes to the "rating_sum" field.
+func (m *StepMutation) ResetRatingSum() {
+	m.rating_sum = nil
+	m.addrating_sum = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *StepMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[step.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *StepMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *StepMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *StepMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearAuthor clears the "author" edge to the User entity.
+func (m *StepMutation) ClearAuthor() {
+	m.clearedauthor = true
+	m.clearedFields[step.FieldAuthorID] = struct{}{}
+}
+
+// AuthorCleared reports if the "author" edge to the User entity was cleared.
+func (m *StepMutation) AuthorCleared() bool {
+	return m.clearedauthor
+}
+
+// AuthorIDs returns the "author" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AuthorID instead. It exists only for internal usage by the builders.
+func (m *StepMutation) AuthorIDs() (ids []string) {
+	if id := m.author; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAuthor resets all changes to the "author" edge.
+func (m *StepMutation) ResetAuthor() {
+	m.author = nil
+	m.clearedauthor = false
+}
+
+// Where appends a list predicates to the StepMutation builder.
+func (m *StepMutation) Where(ps ...predicate.Step) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the StepMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *StepMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Step, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *StepMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *StepMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Step).
+func (m *StepMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *StepMutation) Fields() []string {
+	fields := make([]string, 0, 20)
+	if m.account != nil {
+		fields = append(fields, step.FieldAccountID)
+	}
+	if m.author != nil {
+		fields = append(fields, step.FieldAuthorID)
+	}
+	if m.visibility != nil {
+		fields = append(fields, step.FieldVisibility)
+	}
+	if m.category != nil {
+		fields = append(fields, step.FieldCategory)
+	}
+	if m.category_key != nil {
+		fields = append(fields, step.FieldCategoryKey)
+	}
+	if m.tags != nil {
+		fields = append(fields, step.FieldTags)
+	}
+	if m.tag_keys != nil {
+		fields = append(fields, step.FieldTagKeys)
+	}
+	if m.title_words != nil {
+		fields = append(fields, step.FieldTitleWords)
+	}
+	if m.label_words != nil {
+		fields = append(fields, step.FieldLabelWords)
+	}
+	if m.all_words != nil {
+		fields = append(fields, step.FieldAllWords)
+	}
+	if m.created_at != nil {
+		fields = append(fields, step.FieldCreatedAt)
+	}
+	if m.updated_at != nil {
+		fields = append(fields, step.FieldUpdatedAt)
+	}
+	if m.deleted_at != nil {
+		fields = append(fields, step.FieldDeletedAt)
+	}
+	if m._type != nil {
+		fields = append(fields, step.FieldType)
+	}
+	if m.title != nil {
+		fields = append(fields, step.FieldTitle)
+	}
+	if m.content != nil {
+		fields = append(fields, step.FieldContent)
+	}
+	if m.match_key != nil {
+		fields = append(fields, step.FieldMatchKey)
+	}
+	if m.usage_count != nil {
+		fields = append(fields, step.FieldUsageCount)
+	}
+	if m.rating_count != nil {
+		fields = append(fields, step.FieldRatingCount)
+	}
+	if m.rating_sum != nil {
+		fields = append(fields, step.FieldRatingSum)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *StepMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case step.FieldAccountID:
+		return m.AccountID()
+	case step.FieldAuthorID:
+		return m.AuthorID()
+	case step.FieldVisibility:
+		return m.Visibility()
+	case step.FieldCategory:
+		return m.Category()
+	case step.FieldCategoryKey:
+		return m.CategoryKey()
+	case step.FieldTags:
+		return m.Tags()
+	case step.FieldTagKeys:
+		return m.TagKeys()
+	case step.FieldTitleWords:
+		return m.TitleWords()
+	case step.FieldLabelWords:
+		return m.LabelWords()
+	case step.FieldAllWords:
+		return m.AllWords()
+	case step.FieldCreatedAt:
+		return m.CreatedAt()
+	case step.FieldUpdatedAt:
+		return m.UpdatedAt()
+	case step.FieldDeletedAt:
+		return m.DeletedAt()
+	case step.FieldType:
+		return m.GetType()
+	case step.FieldTitle:
+		return m.Title()
+	case step.FieldContent:
+		return m.Content()
+	case step.FieldMatchKey:
+		return m.MatchKey()
+	case step.FieldUsageCount:
+		return m.UsageCount()
+	case step.FieldRatingCount:
+		return m.RatingCount()
+	case step.FieldRatingSum:
+		return m.RatingSum()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *StepMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case step.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case step.FieldAuthorID:
+		return m.OldAuthorID(ctx)
+	case step.FieldVisibility:
+		return m.OldVisibility(ctx)
+	case step.FieldCategory:
+		return m.OldCategory(ctx)
+	case step.FieldCategoryKey:
+		return m.OldCategoryKey(ctx)
+	case step.FieldTags:
+		return m.OldTags(ctx)
+	case step.FieldTagKeys:
+		return m.OldTagKeys(ctx)
+	case step.FieldTitleWords:
+		return m.OldTitleWords(ctx)
+	case step.FieldLabelWords:
+		return m.OldLabelWords(ctx)
+	case step.FieldAllWords:
+		return m.OldAllWords(ctx)
+	case step.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case step.FieldUpdatedAt:
+		return m.OldUpdatedAt(ctx)
+	case step.FieldDeletedAt:
+		return m.OldDeletedAt(ctx)
+	case step.FieldType:
+		return m.OldType(ctx)
+	case step.FieldTitle:
+		return m.OldTitle(ctx)
+	case step.FieldContent:
+		return m.OldContent(ctx)
+	case step.FieldMatchKey:
+		return m.OldMatchKey(ctx)
+	case step.FieldUsageCount:
+		return m.OldUsageCount(ctx)
+	case step.FieldRatingCount:
+		return m.OldRatingCount(ctx)
+	case step.FieldRatingSum:
+		return m.OldRatingSum(ctx)
+	}
+	return nil, fmt.Errorf("unknown Step field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *StepMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case step.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case step.FieldAuthorID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAuthorID(v)
+		return nil
+	case step.FieldVisibility:
+		v, ok := value.(viewer.Visibility)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetVisibility(v)
+		return nil
+	case step.FieldCategory:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCategory(v)
+		return nil
+	case step.FieldCategoryKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCategoryKey(v)
+		return nil
+	case step.FieldTags:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTags(v)
+		return nil
+	case step.FieldTagKeys:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTagKeys(v)
+		return nil
+	case step.FieldTitleWords:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTitleWords(v)
+		return nil
+	case step.FieldLabelWords:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLabelWords(v)
+		return nil
+	case step.FieldAllWords:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAllWords(v)
+		return nil
+	case step.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case step.FieldUpdatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUpdatedAt(v)
+		return nil
+	case step.FieldDeletedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeletedAt(v)
+		return nil
+	case step.FieldType:
+		v, ok := value.(decision.Type)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetType(v)
+		return nil
+	case step.FieldTitle:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTitle(v)
+		return nil
+	case step.FieldContent:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetContent(v)
+		return nil
+	case step.FieldMatchKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMatchKey(v)
+		return nil
+	case step.FieldUsageCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUsageCount(v)
+		return nil
+	case step.FieldRatingCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRatingCount(v)
+		return nil
+	case step.FieldRatingSum:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRatingSum(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Step field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *StepMutation) AddedFields() []string {
+	var fields []string
+	if m.addusage_count != nil {
+		fields = append(fields, step.FieldUsageCount)
+	}
+	if m.addrating_count != nil {
+		fields = append(fields, step.FieldRatingCount)
+	}
+	if m.addrating_sum != nil {
+		fields = append(fields, step.FieldRatingSum)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *StepMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case step.FieldUsageCount:
+		return m.AddedUsageCount()
+	case step.FieldRatingCount:
+		return m.AddedRatingCount()
+	case step.FieldRatingSum:
+		return m.AddedRatingSum()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *StepMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case step.FieldUsageCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddUsageCount(v)
+		return nil
+	case step.FieldRatingCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRatingCount(v)
+		return nil
+	case step.FieldRatingSum:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRatingSum(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Step numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *StepMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(step.FieldCategory) {
+		fields = append(fields, step.FieldCategory)
+	}
+	if m.FieldCleared(step.FieldDeletedAt) {
+		fields = append(fields, step.FieldDeletedAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *StepMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *StepMutation) ClearField(name string) error {
+	switch name {
+	case step.FieldCategory:
+		m.ClearCategory()
+		return nil
+	case step.FieldDeletedAt:
+		m.ClearDeletedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown Step nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *StepMutation) ResetField(name string) error {
+	switch name {
+	case step.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case step.FieldAuthorID:
+		m.ResetAuthorID()
+		return nil
+	case step.FieldVisibility:
+		m.ResetVisibility()
+		return nil
+	case step.FieldCategory:
+		m.ResetCategory()
+		return nil
+	case step.FieldCategoryKey:
+		m.ResetCategoryKey()
+		return nil
+	case step.FieldTags:
+		m.ResetTags()
+		return nil
+	case step.FieldTagKeys:
+		m.ResetTagKeys()
+		return nil
+	case step.FieldTitleWords:
+		m.ResetTitleWords()
+		return nil
+	case step.FieldLabelWords:
+		m.ResetLabelWords()
+		return nil
+	case step.FieldAllWords:
+		m.ResetAllWords()
+		return nil
+	case step.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case step.FieldUpdatedAt:
+		m.ResetUpdatedAt()
+		return nil
+	case step.FieldDeletedAt:
+		m.ResetDeletedAt()
+		return nil
+	case step.FieldType:
+		m.ResetType()
+		return nil
+	case step.FieldTitle:
+		m.ResetTitle()
+		return nil
+	case step.FieldContent:
+		m.ResetContent()
+		return nil
+	case step.FieldMatchKey:
+		m.ResetMatchKey()
+		return nil
+	case step.FieldUsageCount:
+		m.ResetUsageCount()
+		return nil
+	case step.FieldRatingCount:
+		m.ResetRatingCount()
+		return nil
+	case step.FieldRatingSum:
+		m.ResetRatingSum()
+		return nil
+	}
+	return fmt.Errorf("unknown Step field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *StepMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.account != nil {
+		edges = append(edges, step.EdgeAccount)
+	}
+	if m.author != nil {
+		edges = append(edges, step.EdgeAuthor)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *StepMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case step.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case step.EdgeAuthor:
+		if id := m.author; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *StepMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *StepMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *StepMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedaccount {
+		edges = append(edges, step.EdgeAccount)
+	}
+	if m.clearedauthor {
+		edges = append(edges, step.EdgeAuthor)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *StepMutation) EdgeCleared(name string) bool {
+	switch name {
+	case step.EdgeAccount:
+		return m.clearedaccount
+	case step.EdgeAuthor:
+		return m.clearedauthor
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *StepMutation) ClearEdge(name string) error {
+	switch name {
+	case step.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case step.EdgeAuthor:
+		m.ClearAuthor()
+		return nil
+	}
+	return fmt.Errorf("unknown Step unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *StepMutation) ResetEdge(name string) error {
+	switch name {
+	case step.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case step.EdgeAuthor:
+		m.ResetAuthor()
+		return nil
+	}
+	return fmt.Errorf("unknown Step edge %s", name)
+}
+
+// StepRatingMutation represents an operation that mutates the StepRating nodes in the graph.
+type StepRatingMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *int
+	rating         *int
+	addrating      *int
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	step           *string
+	clearedstep    bool
+	user           *string
+	cleareduser    bool
+	done           bool
+	oldValue       func(context.Context) (*StepRating, error)
+	predicates     []predicate.StepRating
+}
+
+var _ ent.Mutation = (*StepRatingMutation)(nil)
+
+// stepratingOption allows management of the mutation configuration using functional options.
+type stepratingOption func(*StepRatingMutation)
+
+// newStepRatingMutation creates new mutation for the StepRating entity.
+func newStepRatingMutation(c config, op Op, opts ...stepratingOption) *StepRatingMutation {
+	m := &StepRatingMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeStepRating,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withStepRatingID sets the ID field of the mutation.
+func withStepRatingID(id int) stepratingOption {
+	return func(m *StepRatingMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *StepRating
+		)
+		m.oldValue = func(ctx context.Context) (*StepRating, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().StepRating.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withStepRating sets the old StepRating of the mutation.
+func withStepRating(node *StepRating) stepratingOption {
+	return func(m *StepRatingMutation) {
+		m.oldValue = func(context.Context) (*StepRating, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m StepRatingMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m StepRatingMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *StepRatingMutation) ID() (id int, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *StepRatingMutation) IDs(ctx context.Context) ([]int, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []int{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().StepRating.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *StepRatingMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *StepRatingMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the StepRating entity.
+// If the StepRating object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepRatingMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *StepRatingMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetStepID sets the "step_id" field.
+func (m *StepRatingMutation) SetStepID(s string) {
+	m.step = &s
+}
+
+// StepID returns the value of the "step_id" field in the mutation.
+func (m *StepRatingMutation) StepID() (r string, exists bool) {
+	v := m.step
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStepID returns the old "step_id" field's value of the StepRating entity.
+// If the StepRating object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepRatingMutation) OldStepID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStepID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStepID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStepID: %w", err)
+	}
+	return oldValue.StepID, nil
+}
+
+// ResetStepID resets all changes to the "step_id" field.
+func (m *StepRatingMutation) ResetStepID() {
+	m.step = nil
+}
+
+// SetUserID sets the "user_id" field.
+func (m *StepRatingMutation) SetUserID(s string) {
+	m.user = &s
+}
+
+// UserID returns the value of the "user_id" field in the mutation.
+func (m *StepRatingMutation) UserID() (r string, exists bool) {
+	v := m.user
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUserID returns the old "user_id" field's value of the StepRating entity.
+// If the StepRating object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepRatingMutation) OldUserID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUserID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUserID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUserID: %w", err)
+	}
+	return oldValue.UserID, nil
+}
+
+// ResetUserID resets all changes to the "user_id" field.
+func (m *StepRatingMutation) ResetUserID() {
+	m.user = nil
+}
+
+// SetRating sets the "rating" field.
+func (m *StepRatingMutation) SetRating(i int) {
+	m.rating = &i
+	m.addrating = nil
+}
+
+// Rating returns the value of the "rating" field in the mutation.
+func (m *StepRatingMutation) Rating() (r int, exists bool) {
+	v := m.rating
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRating returns the old "rating" field's value of the StepRating entity.
+// If the StepRating object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepRatingMutation) OldRating(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRating is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRating requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRating: %w", err)
+	}
+	return oldValue.Rating, nil
+}
+
+// AddRating adds i to the "rating" field.
+func (m *StepRatingMutation) AddRating(i int) {
+	if m.addrating != nil {
+		*m.addrating += i
+	} else {
+		m.addrating = &i
+	}
+}
+
+// AddedRating returns the value that was added to the "rating" field in this mutation.
+func (m *StepRatingMutation) AddedRating() (r int, exists bool) {
+	v := m.addrating
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetRating resets all changes to the "rating" field.
+func (m *StepRatingMutation) ResetRating() {
+	m.rating = nil
+	m.addrating = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *StepRatingMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[steprating.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *StepRatingMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *StepRatingMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *StepRatingMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearStep clears the "step" edge to the Step entity.
+func (m *StepRatingMutation) ClearStep() {
+	m.clearedstep = true
+	m.clearedFields[steprating.FieldStepID] = struct{}{}
+}
+
+// StepCleared reports if the "step" edge to the Step entity was cleared.
+func (m *StepRatingMutation) StepCleared() bool {
+	return m.clearedstep
+}
+
+// StepIDs returns the "step" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// StepID instead. It exists only for internal usage by the builders.
+func (m *StepRatingMutation) StepIDs() (ids []string) {
+	if id := m.step; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetStep resets all changes to the "step" edge.
+func (m *StepRatingMutation) ResetStep() {
+	m.step = nil
+	m.clearedstep = false
+}
+
+// ClearUser clears the "user" edge to the User entity.
+func (m *StepRatingMutation) ClearUser() {
+	m.cleareduser = true
+	m.clearedFields[steprating.FieldUserID] = struct{}{}
+}
+
+// UserCleared reports if the "user" edge to the User entity was cleared.
+func (m *StepRatingMutation) UserCleared() bool {
+	return m.cleareduser
+}
+
+// UserIDs returns the "user" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// UserID instead. It exists only for internal usage by the builders.
+func (m *StepRatingMutation) UserIDs() (ids []string) {
+	if id := m.user; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetUser resets all changes to the "user" edge.
+func (m *StepRatingMutation) ResetUser() {
+	m.user = nil
+	m.cleareduser = false
+}
+
+// Where appends a list predicates to the StepRatingMutation builder.
+func (m *StepRatingMutation) Where(ps ...predicate.StepRating) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the StepRatingMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *StepRatingMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.StepRating, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *StepRatingMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *StepRatingMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (StepRating).
+func (m *StepRatingMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *StepRatingMutation) Fields() []string {
+	fields := make([]string, 0, 4)
+	if m.account != nil {
+		fields = append(fields, steprating.FieldAccountID)
+	}
+	if m.step != nil {
+		fields = append(fields, steprating.FieldStepID)
+	}
+	if m.user != nil {
+		fields = append(fields, steprating.FieldUserID)
+	}
+	if m.rating != nil {
+		fields = append(fields, steprating.FieldRating)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *StepRatingMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case steprating.FieldAccountID:
+		return m.AccountID()
+	case steprating.FieldStepID:
+		return m.StepID()
+	case steprating.FieldUserID:
+		return m.UserID()
+	case steprating.FieldRating:
+		return m.Rating()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *StepRatingMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case steprating.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case steprating.FieldStepID:
+		return m.OldStepID(ctx)
+	case steprating.FieldUserID:
+		return m.OldUserID(ctx)
+	case steprating.FieldRating:
+		return m.OldRating(ctx)
+	}
+	return nil, fmt.Errorf("unknown StepRating field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *StepRatingMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case steprating.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case steprating.FieldStepID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStepID(v)
+		return nil
+	case steprating.FieldUserID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUserID(v)
+		return nil
+	case steprating.FieldRating:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRating(v)
+		return nil
+	}
+	return fmt.Errorf("unknown StepRating field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *StepRatingMutation) AddedFields() []string {
+	var fields []string
+	if m.addrating != nil {
+		fields = append(fields, steprating.FieldRating)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *StepRatingMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case steprating.FieldRating:
+		return m.AddedRating()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *StepRatingMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case steprating.FieldRating:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRating(v)
+		return nil
+	}
+	return fmt.Errorf("unknown StepRating numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *StepRatingMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *StepRatingMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *StepRatingMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown StepRating nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *StepRatingMutation) ResetField(name string) error {
+	switch name {
+	case steprating.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case steprating.FieldStepID:
+		m.ResetStepID()
+		return nil
+	case steprating.FieldUserID:
+		m.ResetUserID()
+		return nil
+	case steprating.FieldRating:
+		m.ResetRating()
+		return nil
+	}
+	return fmt.Errorf("unknown StepRating field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *StepRatingMutation) AddedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.account != nil {
+		edges = append(edges, steprating.EdgeAccount)
+	}
+	if m.step != nil {
+		edges = append(edges, steprating.EdgeStep)
+	}
+	if m.user != nil {
+		edges = append(edges, steprating.EdgeUser)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *StepRatingMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case steprating.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case steprating.EdgeStep:
+		if id := m.step; id != nil {
+			return []ent.Value{*id}
+		}
+	case steprating.EdgeUser:
+		if id := m.user; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *StepRatingMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 3)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *StepRatingMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *StepRatingMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.clearedaccount {
+		edges = append(edges, steprating.EdgeAccount)
+	}
+	if m.clearedstep {
+		edges = append(edges, steprating.EdgeStep)
+	}
+	if m.cleareduser {
+		edges = append(edges, steprating.EdgeUser)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *StepRatingMutation) EdgeCleared(name string) bool {
+	switch name {
+	case steprating.EdgeAccount:
+		return m.clearedaccount
+	case steprating.EdgeStep:
+		return m.clearedstep
+	case steprating.EdgeUser:
+		return m.cleareduser
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *StepRatingMutation) ClearEdge(name string) error {
+	switch name {
+	case steprating.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case steprating.EdgeStep:
+		m.ClearStep()
+		return nil
+	case steprating.EdgeUser:
+		m.ClearUser()
+		return nil
+	}
+	return fmt.Errorf("unknown StepRating unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *StepRatingMutation) ResetEdge(name string) error {
+	switch name {
+	case steprating.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case steprating.EdgeStep:
+		m.ResetStep()
+		return nil
+	case steprating.EdgeUser:
+		m.ResetUser()
+		return nil
+	}
+	return fmt.Errorf("unknown StepRating edge %s", name)
+}
+
+// StepUseMutation represents an operation that mutates the StepUse nodes in the graph.
+type StepUseMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *string
+	used_at        *time.Time
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	step           *string
+	clearedstep    bool
+	user           *string
+	cleareduser    bool
+	run            *string
+	clearedrun     bool
+	done           bool
+	oldValue       func(context.Context) (*StepUse, error)
+	predicates     []predicate.StepUse
+}
+
+var _ ent.Mutation = (*StepUseMutation)(nil)
+
+// stepuseOption allows management of the mutation configuration using functional options.
+type stepuseOption func(*StepUseMutation)
+
+// newStepUseMutation creates new mutation for the StepUse entity.
+func newStepUseMutation(c config, op Op, opts ...stepuseOption) *StepUseMutation {
+	m := &StepUseMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeStepUse,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withStepUseID sets the ID field of the mutation.
+func withStepUseID(id string) stepuseOption {
+	return func(m *StepUseMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *StepUse
+		)
+		m.oldValue = func(ctx context.Context) (*StepUse, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().StepUse.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withStepUse sets the old StepUse of the mutation.
+func withStepUse(node *StepUse) stepuseOption {
+	return func(m *StepUseMutation) {
+		m.oldValue = func(context.Context) (*StepUse, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m StepUseMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m StepUseMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of StepUse entities.
+func (m *StepUseMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *StepUseMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *StepUseMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().StepUse.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *StepUseMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *StepUseMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the StepUse entity.
+// If the StepUse object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepUseMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *StepUseMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetStepID sets the "step_id" field.
+func (m *StepUseMutation) SetStepID(s string) {
+	m.step = &s
+}
+
+// StepID returns the value of the "step_id" field in the mutation.
+func (m *StepUseMutation) StepID() (r string, exists bool) {
+	v := m.step
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStepID returns the old "step_id" field's value of the StepUse entity.
+// If the StepUse object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepUseMutation) OldStepID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStepID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStepID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStepID: %w", err)
+	}
+	return oldValue.StepID, nil
+}
+
+// ResetStepID resets all changes to the "step_id" field.
+func (m *StepUseMutation) ResetStepID() {
+	m.step = nil
+}
+
+// SetUserID sets the "user_id" field.
+func (m *StepUseMutation) SetUserID(s string) {
+	m.user = &s
+}
+
+// UserID returns the value of the "user_id" field in the mutation.
+func (m *StepUseMutation) UserID() (r string, exists bool) {
+	v := m.user
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUserID returns the old "user_id" field's value of the StepUse entity.
+// If the StepUse object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepUseMutation) OldUserID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUserID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUserID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUserID: %w", err)
+	}
+	return oldValue.UserID, nil
+}
+
+// ResetUserID resets all changes to the "user_id" field.
+func (m *StepUseMutation) ResetUserID() {
+	m.user = nil
+}
+
+// SetRunID sets the "run_id" field.
+func (m *StepUseMutation) SetRunID(s string) {
+	m.run = &s
+}
+
+// RunID returns the value of the "run_id" field in the mutation.
+func (m *StepUseMutation) RunID() (r string, exists bool) {
+	v := m.run
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRunID returns the old "run_id" field's value of the StepUse entity.
+// If the StepUse object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepUseMutation) OldRunID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRunID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRunID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRunID: %w", err)
+	}
+	return oldValue.RunID, nil
+}
+
+// ClearRunID clears the value of the "run_id" field.
+func (m *StepUseMutation) ClearRunID() {
+	m.run = nil
+	m.clearedFields[stepuse.FieldRunID] = struct{}{}
+}
+
+// RunIDCleared returns if the "run_id" field was cleared in this mutation.
+func (m *StepUseMutation) RunIDCleared() bool {
+	_, ok := m.clearedFields[stepuse.FieldRunID]
+	return ok
+}
+
+// ResetRunID resets all changes to the "run_id" field.
+func (m *StepUseMutation) ResetRunID() {
+	m.run = nil
+	delete(m.clearedFields, stepuse.FieldRunID)
+}
+
+// SetUsedAt sets the "used_at" field.
+func (m *StepUseMutation) SetUsedAt(t time.Time) {
+	m.used_at = &t
+}
+
+// UsedAt returns the value of the "used_at" field in the mutation.
+func (m *StepUseMutation) UsedAt() (r time.Time, exists bool) {
+	v := m.used_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUsedAt returns the old "used_at" field's value of the StepUse entity.
+// If the StepUse object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *StepUseMutation) OldUsedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUsedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUsedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUsedAt: %w", err)
+	}
+	return oldValue.UsedAt, nil
+}
+
+// ResetUsedAt resets all changes to the "used_at" field.
+func (m *StepUseMutation) ResetUsedAt() {
+	m.used_at = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *StepUseMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[stepuse.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *StepUseMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *StepUseMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *StepUseMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearStep clears the "step" edge to the Step entity.
+func (m *StepUseMutation) ClearStep() {
+	m.clearedstep = true
+	m.clearedFields[stepuse.FieldStepID] = struct{}{}
+}
+
+// StepCleared reports if the "step" edge to the Step entity was cleared.
+func (m *StepUseMutation) StepCleared() bool {
+	return m.clearedstep
+}
+
+// StepIDs returns the "step" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// StepID instead. It exists only for internal usage by the builders.
+func (m *StepUseMutation) StepIDs() (ids []string) {
+	if id := m.step; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetStep resets all changes to the "step" edge.
+func (m *StepUseMutation) ResetStep() {
+	m.step = nil
+	m.clearedstep = false
+}
+
+// ClearUser clears the "user" edge to the User entity.
+func (m *StepUseMutation) ClearUser() {
+	m.cleareduser = true
+	m.clearedFields[stepuse.FieldUserID] = struct{}{}
+}
+
+// UserCleared reports if the "user" edge to the User entity was cleared.
+func (m *StepUseMutation) UserCleared() bool {
+	return m.cleareduser
+}
+
+// UserIDs returns the "user" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// UserID instead. It exists only for internal usage by the builders.
+func (m *StepUseMutation) UserIDs() (ids []string) {
+	if id := m.user; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetUser resets all changes to the "user" edge.
+func (m *StepUseMutation) ResetUser() {
+	m.user = nil
+	m.cleareduser = false
+}
+
+// ClearRun clears the "run" edge to the Run entity.
+func (m *StepUseMutation) ClearRun() {
+	m.clearedrun = true
+	m.clearedFields[stepuse.FieldRunID] = struct{}{}
+}
+
+// RunCleared reports if the "run" edge to the Run entity was cleared.
+func (m *StepUseMutation) RunCleared() bool {
+	return m.RunIDCleared() || m.clearedrun
+}
+
+// RunIDs returns the "run" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// RunID instead. It exists only for internal usage by the builders.
+func (m *StepUseMutation) RunIDs() (ids []string) {
+	if id := m.run; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetRun resets all changes to the "run" edge.
+func (m *StepUseMutation) ResetRun() {
+	m.run = nil
+	m.clearedrun = false
+}
+
+// Where appends a list predicates to the StepUseMutation builder.
+func (m *StepUseMutation) Where(ps ...predicate.StepUse) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the StepUseMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *StepUseMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.StepUse, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *StepUseMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *StepUseMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (StepUse).
+func (m *StepUseMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *StepUseMutation) Fields() []string {
+	fields := make([]string, 0, 5)
+	if m.account != nil {
+		fields = append(fields, stepuse.FieldAccountID)
+	}
+	if m.step != nil {
+		fields = append(fields, stepuse.FieldStepID)
+	}
+	if m.user != nil {
+		fields = append(fields, stepuse.FieldUserID)
+	}
+	if m.run != nil {
+		fields = append(fields, stepuse.FieldRunID)
+	}
+	if m.used_at != nil {
+		fields = append(fields, stepuse.FieldUsedAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *StepUseMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case stepuse.FieldAccountID:
+		return m.AccountID()
+	case stepuse.FieldStepID:
+		return m.StepID()
+	case stepuse.FieldUserID:
+		return m.UserID()
+	case stepuse.FieldRunID:
+		return m.RunID()
+	case stepuse.FieldUsedAt:
+		return m.UsedAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *StepUseMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case stepuse.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case stepuse.FieldStepID:
+		return m.OldStepID(ctx)
+	case stepuse.FieldUserID:
+		return m.OldUserID(ctx)
+	case stepuse.FieldRunID:
+		return m.OldRunID(ctx)
+	case stepuse.FieldUsedAt:
+		return m.OldUsedAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown StepUse field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *StepUseMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case stepuse.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case stepuse.FieldStepID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStepID(v)
+		return nil
+	case stepuse.FieldUserID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUserID(v)
+		return nil
+	case stepuse.FieldRunID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRunID(v)
+		return nil
+	case stepuse.FieldUsedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUsedAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown StepUse field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *StepUseMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *StepUseMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *StepUseMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown StepUse numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *StepUseMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(stepuse.FieldRunID) {
+		fields = append(fields, stepuse.FieldRunID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *StepUseMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *StepUseMutation) ClearField(name string) error {
+	switch name {
+	case stepuse.FieldRunID:
+		m.ClearRunID()
+		return nil
+	}
+	return fmt.Errorf("unknown StepUse nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *StepUseMutation) ResetField(name string) error {
+	switch name {
+	case stepuse.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case stepuse.FieldStepID:
+		m.ResetStepID()
+		return nil
+	case stepuse.FieldUserID:
+		m.ResetUserID()
+		return nil
+	case stepuse.FieldRunID:
+		m.ResetRunID()
+		return nil
+	case stepuse.FieldUsedAt:
+		m.ResetUsedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown StepUse field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *StepUseMutation) AddedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.account != nil {
+		edges = append(edges, stepuse.EdgeAccount)
+	}
+	if m.step != nil {
+		edges = append(edges, stepuse.EdgeStep)
+	}
+	if m.user != nil {
+		edges = append(edges, stepuse.EdgeUser)
+	}
+	if m.run != nil {
+		edges = append(edges, stepuse.EdgeRun)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *StepUseMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case stepuse.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case stepuse.EdgeStep:
+		if id := m.step; id != nil {
+			return []ent.Value{*id}
+		}
+	case stepuse.EdgeUser:
+		if id := m.user; id != nil {
+			return []ent.Value{*id}
+		}
+	case stepuse.EdgeRun:
+		if id := m.run; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *StepUseMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 4)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *StepUseMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *StepUseMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.clearedaccount {
+		edges = append(edges, stepuse.EdgeAccount)
+	}
+	if m.clearedstep {
+		edges = append(edges, stepuse.EdgeStep)
+	}
+	if m.cleareduser {
+		edges = append(edges, stepuse.EdgeUser)
+	}
+	if m.clearedrun {
+		edges = append(edges, stepuse.EdgeRun)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *StepUseMutation) EdgeCleared(name string) bool {
+	switch name {
+	case stepuse.EdgeAccount:
+		return m.clearedaccount
+	case stepuse.EdgeStep:
+		return m.clearedstep
+	case stepuse.EdgeUser:
+		return m.cleareduser
+	case stepuse.EdgeRun:
+		return m.clearedrun
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *StepUseMutation) ClearEdge(name string) error {
+	switch name {
+	case stepuse.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case stepuse.EdgeStep:
+		m.ClearStep()
+		return nil
+	case stepuse.EdgeUser:
+		m.ClearUser()
+		return nil
+	case stepuse.EdgeRun:
+		m.ClearRun()
+		return nil
+	}
+	return fmt.Errorf("unknown StepUse unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *StepUseMutation) ResetEdge(name string) error {
+	switch name {
+	case stepuse.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case stepuse.EdgeStep:
+		m.ResetStep()
+		return nil
+	case stepuse.EdgeUser:
+		m.ResetUser()
+		return nil
+	case stepuse.EdgeRun:
+		m.ResetRun()
+		return nil
+	}
+	return fmt.Errorf("unknown StepUse edge %s", name)
+}
+
+// ThrottleCountMutation represents an operation that mutates the ThrottleCount nodes in the graph.
+type ThrottleCountMutation struct {
+	config
+	op            Op
+	typ           string
+	id            *string
+	failures      *int
+	addfailures   *int
+	resets_at     *time.Time
+	clearedFields map[string]struct{}
+	done          bool
+	oldValue      func(context.Context) (*ThrottleCount, error)
+	predicates    []predicate.ThrottleCount
+}
+
+var _ ent.Mutation = (*ThrottleCountMutation)(nil)
+
+// throttlecountOption allows management of the mutation configuration using functional options.
+type throttlecountOption func(*ThrottleCountMutation)
+
+// newThrottleCountMutation creates new mutation for the ThrottleCount entity.
+func newThrottleCountMutation(c config, op Op, opts ...throttlecountOption) *ThrottleCountMutation {
+	m := &ThrottleCountMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeThrottleCount,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withThrottleCountID sets the ID field of the mutation.
+func withThrottleCountID(id string) throttlecountOption {
+	return func(m *ThrottleCountMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *ThrottleCount
+		)
+		m.oldValue = func(ctx context.Context) (*ThrottleCount, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().ThrottleCount.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withThrottleCount sets the old ThrottleCount of the mutation.
+func withThrottleCount(node *ThrottleCount) throttlecountOption {
+	return func(m *ThrottleCountMutation) {
+		m.oldValue = func(context.Context) (*ThrottleCount, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ThrottleCountMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ThrottleCountMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of ThrottleCount entities.
+func (m *ThrottleCountMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ThrottleCountMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ThrottleCountMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().ThrottleCount.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetFailures sets the "failures" field.
+func (m *ThrottleCountMutation) SetFailures(i int) {
+	m.failures = &i
+	m.addfailures = nil
+}
+
+// Failures returns the value of the "failures" field in the mutation.
+func (m *ThrottleCountMutation) Failures() (r int, exists bool) {
+	v := m.failures
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFailures returns the old "failures" field's value of the ThrottleCount entity.
+// If the ThrottleCount object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ThrottleCountMutation) OldFailures(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFailures is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFailures requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFailures: %w", err)
+	}
+	return oldValue.Failures, nil
+}
+
+// AddFailures adds i to the "failures" field.
+func (m *ThrottleCountMutation) AddFailures(i int) {
+	if m.addfailures != nil {
+		*m.addfailures += i
+	} else {
+		m.addfailures = &i
+	}
+}
+
+// AddedFailures returns the value that was added to the "failures" field in this mutation.
+func (m *ThrottleCountMutation) AddedFailures() (r int, exists bool) {
+	v := m.addfailures
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFailures resets all changes to the "failures" field.
+func (m *ThrottleCountMutation) ResetFailures() {
+	m.failures = nil
+	m.addfailures = nil
+}
+
+// SetResetsAt sets the "resets_at" field.
+func (m *ThrottleCountMutation) SetResetsAt(t time.Time) {
+	m.resets_at = &t
+}
+
+// ResetsAt returns the value of the "resets_at" field in the mutation.
+func (m *ThrottleCountMutation) ResetsAt() (r time.Time, exists bool) {
+	v := m.resets_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldResetsAt returns the old "resets_at" field's value of the ThrottleCount entity.
+// If the ThrottleCount object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ThrottleCountMutation) OldResetsAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldResetsAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldResetsAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldResetsAt: %w", err)
+	}
+	return oldValue.ResetsAt, nil
+}
+
+// ResetResetsAt resets all changes to the "resets_at" field.
+func (m *ThrottleCountMutation) ResetResetsAt() {
+	m.resets_at = nil
+}
+
+// Where appends a list predicates to the ThrottleCountMutation builder.
+func (m *ThrottleCountMutation) Where(ps ...predicate.ThrottleCount) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ThrottleCountMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ThrottleCountMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.ThrottleCount, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ThrottleCountMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ThrottleCountMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (ThrottleCount).
+func (m *ThrottleCountMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ThrottleCountMutation) Fields() []string {
+	fields := make([]string, 0, 2)
+	if m.failures != nil {
+		fields = append(fields, throttlecount.FieldFailures)
+	}
+	if m.resets_at != nil {
+		fields = append(fields, throttlecount.FieldResetsAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ThrottleCountMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case throttlecount.FieldFailures:
+		return m.Failures()
+	case throttlecount.FieldResetsAt:
+		return m.ResetsAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ThrottleCountMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case throttlecount.FieldFailures:
+		return m.OldFailures(ctx)
+	case throttlecount.FieldResetsAt:
+		return m.OldResetsAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown ThrottleCount field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ThrottleCountMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case throttlecount.FieldFailures:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFailures(v)
+		return nil
+	case throttlecount.FieldResetsAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetResetsAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ThrottleCount field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ThrottleCountMutation) AddedFields() []string {
+	var fields []string
+	if m.addfailures != nil {
+		fields = append(fields, throttlecount.FieldFailures)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ThrottleCountMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case throttlecount.FieldFailures:
+		return m.AddedFailures()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ThrottleCountMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case throttlecount.FieldFailures:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFailures(v)
+		return nil
+	}
+	return fmt.Errorf("unknown ThrottleCount numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ThrottleCountMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ThrottleCountMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ThrottleCountMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown ThrottleCount nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ThrottleCountMutation) ResetField(name string) error {
+	switch name {
+	case throttlecount.FieldFailures:
+		m.ResetFailures()
+		return nil
+	case throttlecount.FieldResetsAt:
+		m.ResetResetsAt()
+		return nil
+	}
+	return fmt.Errorf("unknown ThrottleCount field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ThrottleCountMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ThrottleCountMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ThrottleCountMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ThrottleCountMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ThrottleCountMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ThrottleCountMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ThrottleCountMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown ThrottleCount unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ThrottleCountMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown ThrottleCount edge %s", name)
+}
+
+// TreeMutation represents an operation that mutates the Tree nodes in the graph.
+type TreeMutation struct {
+	config
+	op                     Op
+	typ                    string
+	id                     *string
+	visibility             *viewer.Visibility
+	category               *string
+	category_key           *string
+	tags                   *[]string
+	appendtags             []string
+	tag_keys               *string
+	title_words            *string
+	label_words            *string
+	all_words              *string
+	created_at             *time.Time
+	updated_at             *time.Time
+	deleted_at             *time.Time
+	name                   *string
+	description            *string
+	version                *int
+	addversion             *int
+	version_id             *string
+	public_from_version    *int
+	addpublic_from_version *int
+	parent_version         *int
+	addparent_version      *int
+	seen_parent_version    *int
+	addseen_parent_version *int
+	base_id                *string
+	fork_reason            *string
+	clearedFields          map[string]struct{}
+	account                *string
+	clearedaccount         bool
+	author                 *string
+	clearedauthor          bool
+	parent                 *string
+	clearedparent          bool
+	forks                  map[string]struct{}
+	removedforks           map[string]struct{}
+	clearedforks           bool
+	done                   bool
+	oldValue               func(context.Context) (*Tree, error)
+	predicates             []predicate.Tree
+}
+
+var _ ent.Mutation = (*TreeMutation)(nil)
+
+// treeOption allows management of the mutation configuration using functional options.
+type treeOption func(*TreeMutation)
+
+// newTreeMutation creates new mutation for the Tree entity.
+func newTreeMutation(c config, op Op, opts ...treeOption) *TreeMutation {
+	m := &TreeMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeTree,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withTreeID sets the ID field of the mutation.
+func withTreeID(id string) treeOption {
+	return func(m *TreeMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Tree
+		)
+		m.oldValue = func(ctx context.Context) (*Tree, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Tree.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withTree sets the old Tree of the mutation.
+func withTree(node *Tree) treeOption {
+	return func(m *TreeMutation) {
+		m.oldValue = func(context.Context) (*Tree, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m TreeMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m TreeMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Tree entities.
+func (m *TreeMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *TreeMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *TreeMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Tree.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *TreeMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *TreeMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *TreeMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetAuthorID sets the "author_id" field.
+func (m *TreeMutation) SetAuthorID(s string) {
+	m.author = &s
+}
+
+// AuthorID returns the value of the "author_id" field in the mutation.
+func (m *TreeMutation) AuthorID() (r string, exists bool) {
+	v := m.author
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAuthorID returns the old "author_id" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldAuthorID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAuthorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAuthorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAuthorID: %w", err)
+	}
+	return oldValue.AuthorID, nil
+}
+
+// ResetAuthorID resets all changes to the "author_id" field.
+func (m *TreeMutation) ResetAuthorID() {
+	m.author = nil
+}
+
+// SetVisibility sets the "visibility" field.
+func (m *TreeMutation) SetVisibility(v viewer.Visibility) {
+	m.visibility = &v
+}
+
+// Visibility returns the value of the "visibility" field in the mutation.
+func (m *TreeMutation) Visibility() (r viewer.Visibility, exists bool) {
+	v := m.visibility
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldVisibility returns the old "visibility" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldVisibility(ctx context.Context) (v viewer.Visibility, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldVisibility is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldVisibility requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldVisibility: %w", err)
+	}
+	return oldValue.Visibility, nil
+}
+
+// ResetVisibility resets all changes to the "visibility" field.
+func (m *TreeMutation) ResetVisibility() {
+	m.visibility = nil
+}
+
+// SetCategory sets the "category" field.
+func (m *TreeMutation) SetCategory(s string) {
+	m.category = &s
+}
+
+// Category returns the value of the "category" field in the mutation.
+func (m *TreeMutation) Category() (r string, exists bool) {
+	v := m.category
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCategory returns the old "category" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldCategory(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCategory is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCategory requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCategory: %w", err)
+	}
+	return oldValue.Category, nil
+}
+
+// ClearCategory clears the value of the "category" field.
+func (m *TreeMutation) ClearCategory() {
+	m.category = nil
+	m.clearedFields[tree.FieldCategory] = struct{}{}
+}
+
+// CategoryCleared returns if the "category" field was cleared in this mutation.
+func (m *TreeMutation) CategoryCleared() bool {
+	_, ok := m.clearedFields[tree.FieldCategory]
+	return ok
+}
+
+// ResetCategory resets all changes to the "category" field.
+func (m *TreeMutation) ResetCategory() {
+	m.category = nil
+	delete(m.clearedFields, tree.FieldCategory)
+}
+
+// SetCategoryKey sets the "category_key" field.
+func (m *TreeMutation) SetCategoryKey(s string) {
+	m.category_key = &s
+}
+
+// CategoryKey returns the value of the "category_key" field in the mutation.
+func (m *TreeMutation) CategoryKey() (r string, exists bool) {
+	v := m.category_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCategoryKey returns the old "category_key" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldCategoryKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCategoryKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCategoryKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCategoryKey: %w", err)
+	}
+	return oldValue.CategoryKey, nil
+}
+
+// ResetCategoryKey resets all changes to the "category_key" field.
+func (m *TreeMutation) ResetCategoryKey() {
+	m.category_key = nil
+}
+
+// SetTags sets the "tags" field.
+func (m *TreeMutation) SetTags(s []string) {
+	m.tags = &s
+	m.appendtags = nil
+}
+
+// Tags returns the value of the "tags" field in the mutation.
+func (m *TreeMutation) Tags() (r []string, exists bool) {
+	v := m.tags
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTags returns the old "tags" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldTags(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTags is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTags requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTags: %w", err)
+	}
+	return oldValue.Tags, nil
+}
+
+// AppendTags adds s to the "tags" field.
+func (m *TreeMutation) AppendTags(s []string) {
+	m.appendtags = append(m.appendtags, s...)
+}
+
+// AppendedTags returns the list of values that were appended to the "tags" field in this mutation.
+func (m *TreeMutation) AppendedTags() ([]string, bool) {
+	if len(m.appendtags) == 0 {
+		return nil, false
+	}
+	return m.appendtags, true
+}
+
+// ResetTags resets all changes to the "tags" field.
+func (m *TreeMutation) ResetTags() {
+	m.tags = nil
+	m.appendtags = nil
+}
+
+// SetTagKeys sets the "tag_keys" field.
+func (m *TreeMutation) SetTagKeys(s string) {
+	m.tag_keys = &s
+}
+
+// TagKeys returns the value of the "tag_keys" field in the mutation.
+func (m *TreeMutation) TagKeys() (r string, exists bool) {
+	v := m.tag_keys
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTagKeys returns the old "tag_keys" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldTagKeys(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTagKeys is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTagKeys requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTagKeys: %w", err)
+	}
+	return oldValue.TagKeys, nil
+}
+
+// ResetTagKeys resets all changes to the "tag_keys" field.
+func (m *TreeMutation) ResetTagKeys() {
+	m.tag_keys = nil
+}
+
+// SetTitleWords sets the "title_words" field.
+func (m *TreeMutation) SetTitleWords(s string) {
+	m.title_words = &s
+}
+
+// TitleWords returns the value of the "title_words" field in the mutation.
+func (m *TreeMutation) TitleWords() (r string, exists bool) {
+	v := m.title_words
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTitleWords returns the old "title_words" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldTitleWords(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTitleWords is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTitleWords requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTitleWords: %w", err)
+	}
+	return oldValue.TitleWords, nil
+}
+
+// ResetTitleWords resets all changes to the "title_words" field.
+func (m *TreeMutation) ResetTitleWords() {
+	m.title_words = nil
+}
+
+// SetLabelWords sets the "label_words" field.
+func (m *TreeMutation) SetLabelWords(s string) {
+	m.label_words = &s
+}
+
+// LabelWords returns the value of the "label_words" field in the mutation.
+func (m *TreeMutation) LabelWords() (r string, exists bool) {
+	v := m.label_words
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLabelWords returns the old "label_words" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldLabelWords(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLabelWords is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLabelWords requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLabelWords: %w", err)
+	}
+	return oldValue.LabelWords, nil
+}
+
+// ResetLabelWords resets all changes to the "label_words" field.
+func (m *TreeMutation) ResetLabelWords() {
+	m.label_words = nil
+}
+
+// SetAllWords sets the "all_words" field.
+func (m *TreeMutation) SetAllWords(s string) {
+	m.all_words = &s
+}
+
+// AllWords returns the value of the "all_words" field in the mutation.
+func (m *TreeMutation) AllWords() (r string, exists bool) {
+	v := m.all_words
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAllWords returns the old "all_words" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldAllWords(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAllWords is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAllWords requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAllWords: %w", err)
+	}
+	return oldValue.AllWords, nil
+}
+
+// ResetAllWords resets all changes to the "all_words" field.
+func (m *TreeMutation) ResetAllWords() {
+	m.all_words = nil
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *TreeMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *TreeMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *TreeMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetUpdatedAt sets the "updated_at" field.
+func (m *TreeMutation) SetUpdatedAt(t time.Time) {
+	m.updated_at = &t
+}
+
+// UpdatedAt returns the value of the "updated_at" field in the mutation.
+func (m *TreeMutation) UpdatedAt() (r time.Time, exists bool) {
+	v := m.updated_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUpdatedAt returns the old "updated_at" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldUpdatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUpdatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUpdatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUpdatedAt: %w", err)
+	}
+	return oldValue.UpdatedAt, nil
+}
+
+// ResetUpdatedAt resets all changes to the "updated_at" field.
+func (m *TreeMutation) ResetUpdatedAt() {
+	m.updated_at = nil
+}
+
+// SetDeletedAt sets the "deleted_at" field.
+func (m *TreeMutation) SetDeletedAt(t time.Time) {
+	m.deleted_at = &t
+}
+
+// DeletedAt returns the value of the "deleted_at" field in the mutation.
+func (m *TreeMutation) DeletedAt() (r time.Time, exists bool) {
+	v := m.deleted_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDeletedAt returns the old "deleted_at" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldDeletedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDeletedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDeletedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDeletedAt: %w", err)
+	}
+	return oldValue.DeletedAt, nil
+}
+
+// ClearDeletedAt clears the value of the "deleted_at" field.
+func (m *TreeMutation) ClearDeletedAt() {
+	m.deleted_at = nil
+	m.clearedFields[tree.FieldDeletedAt] = struct{}{}
+}
+
+// DeletedAtCleared returns if the "deleted_at" field was cleared in this mutation.
+func (m *TreeMutation) DeletedAtCleared() bool {
+	_, ok := m.clearedFields[tree.FieldDeletedAt]
+	return ok
+}
+
+// ResetDeletedAt resets all changes to the "deleted_at" field.
+func (m *TreeMutation) ResetDeletedAt() {
+	m.deleted_at = nil
+	delete(m.clearedFields, tree.FieldDeletedAt)
+}
+
+// SetName sets the "name" field.
+func (m *TreeMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *TreeMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *TreeMutation) ResetName() {
+	m.name = nil
+}
+
+// SetDescription sets the "description" field.
+func (m *TreeMutation) SetDescription(s string) {
+	m.description = &s
+}
+
+// Description returns the value of the "description" field in the mutation.
+func (m *TreeMutation) Description() (r string, exists bool) {
+	v := m.description
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDescription returns the old "description" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldDescription(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDescription is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDescription requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDescription: %w", err)
+	}
+	return oldValue.Description, nil
+}
+
+// ClearDescription clears the value of the "description" field.
+func (m *TreeMutation) ClearDescription() {
+	m.description = nil
+	m.clearedFields[tree.FieldDescription] = struct{}{}
+}
+
+// DescriptionCleared returns if the "description" field was cleared in this mutation.
+func (m *TreeMutation) DescriptionCleared() bool {
+	_, ok := m.clearedFields[tree.FieldDescription]
+	return ok
+}
+
+// ResetDescription resets all changes to the "description" field.
+func (m *TreeMutation) ResetDescription() {
+	m.description = nil
+	delete(m.clearedFields, tree.FieldDescription)
+}
+
+// SetVersion sets the "version" field.
+func (m *TreeMutation) SetVersion(i int) {
+	m.version = &i
+	m.addversion = nil
+}
+
+// Version returns the value of the "version" field in the mutation.
+func (m *TreeMutation) Version() (r int, exists bool) {
+	v := m.version
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldVersion returns the old "version" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldVersion(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldVersion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldVersion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldVersion: %w", err)
+	}
+	return oldValue.Version, nil
+}
+
+// AddVersion adds i to the "version" field.
+func (m *TreeMutation) AddVersion(i int) {
+	if m.addversion != nil {
+		*m.addversion += i
+	} else {
+		m.addversion = &i
+	}
+}
+
+// AddedVersion returns the value that was added to the "version" field in this mutation.
+func (m *TreeMutation) AddedVersion() (r int, exists bool) {
+	v := m.addversion
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetVersion resets all changes to the "version" field.
+func (m *TreeMutation) ResetVersion() {
+	m.version = nil
+	m.addversion = nil
+}
+
+// SetVersionID sets the "version_id" field.
+func (m *TreeMutation) SetVersionID(s string) {
+	m.version_id = &s
+}
+
+// VersionID returns the value of the "version_id" field in the mutation.
+func (m *TreeMutation) VersionID() (r string, exists bool) {
+	v := m.version_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldVersionID returns the old "version_id" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldVersionID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldVersionID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldVersionID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldVersionID: %w", err)
+	}
+	return oldValue.VersionID, nil
+}
+
+// ResetVersionID resets all changes to the "version_id" field.
+func (m *TreeMutation) ResetVersionID() {
+	m.version_id = nil
+}
+
+// SetPublicFromVersion sets the "public_from_version" field.
+func (m *TreeMutation) SetPublicFromVersion(i int) {
+	m.public_from_version = &i
+	m.addpublic_from_version = nil
+}
+
+// PublicFromVersion returns the value of the "public_from_version" field in the mutation.
+func (m *TreeMutation) PublicFromVersion() (r int, exists bool) {
+	v := m.public_from_version
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPublicFromVersion returns the old "public_from_version" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldPublicFromVersion(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPublicFromVersion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPublicFromVersion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPublicFromVersion: %w", err)
+	}
+	return oldValue.PublicFromVersion, nil
+}
+
+// AddPublicFromVersion adds i to the "public_from_version" field.
+func (m *TreeMutation) AddPublicFromVersion(i int) {
+	if m.addpublic_from_version != nil {
+		*m.addpublic_from_version += i
+	} else {
+		m.addpublic_from_version = &i
+	}
+}
+
+// AddedPublicFromVersion returns the value that was added to the "public_from_version" field in this mutation.
+func (m *TreeMutation) AddedPublicFromVersion() (r int, exists bool) {
+	v := m.addpublic_from_version
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetPublicFromVersion resets all changes to the "public_from_version" field.
+func (m *TreeMutation) ResetPublicFromVersion() {
+	m.public_from_version = nil
+	m.addpublic_from_version = nil
+}
+
+// SetParentID sets the "parent_id" field.
+func (m *TreeMutation) SetParentID(s string) {
+	m.parent = &s
+}
+
+// ParentID returns the value of the "parent_id" field in the mutation.
+func (m *TreeMutation) ParentID() (r string, exists bool) {
+	v := m.parent
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldParentID returns the old "parent_id" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldParentID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldParentID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldParentID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldParentID: %w", err)
+	}
+	return oldValue.ParentID, nil
+}
+
+// ClearParentID clears the value of the "parent_id" field.
+func (m *TreeMutation) ClearParentID() {
+	m.parent = nil
+	m.clearedFields[tree.FieldParentID] = struct{}{}
+}
+
+// ParentIDCleared returns if the "parent_id" field was cleared in this mutation.
+func (m *TreeMutation) ParentIDCleared() bool {
+	_, ok := m.clearedFields[tree.FieldParentID]
+	return ok
+}
+
+// ResetParentID resets all changes to the "parent_id" field.
+func (m *TreeMutation) ResetParentID() {
+	m.parent = nil
+	delete(m.clearedFields, tree.FieldParentID)
+}
+
+// SetParentVersion sets the "parent_version" field.
+func (m *TreeMutation) SetParentVersion(i int) {
+	m.parent_version = &i
+	m.addparent_version = nil
+}
+
+// ParentVersion returns the value of the "parent_version" field in the mutation.
+func (m *TreeMutation) ParentVersion() (r int, exists bool) {
+	v := m.parent_version
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldParentVersion returns the old "parent_version" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldParentVersion(ctx context.Context) (v *int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldParentVersion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldParentVersion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldParentVersion: %w", err)
+	}
+	return oldValue.ParentVersion, nil
+}
+
+// AddParentVersion adds i to the "parent_version" field.
+func (m *TreeMutation) AddParentVersion(i int) {
+	if m.addparent_version != nil {
+		*m.addparent_version += i
+	} else {
+		m.addparent_version = &i
+	}
+}
+
+// AddedParentVersion returns the value that was added to the "parent_version" field in this mutation.
+func (m *TreeMutation) AddedParentVersion() (r int, exists bool) {
+	v := m.addparent_version
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearParentVersion clears the value of the "parent_version" field.
+func (m *TreeMutation) ClearParentVersion() {
+	m.parent_version = nil
+	m.addparent_version = nil
+	m.clearedFields[tree.FieldParentVersion] = struct{}{}
+}
+
+// ParentVersionCleared returns if the "parent_version" field was cleared in this mutation.
+func (m *TreeMutation) ParentVersionCleared() bool {
+	_, ok := m.clearedFields[tree.FieldParentVersion]
+	return ok
+}
+
+// ResetParentVersion resets all changes to the "parent_version" field.
+func (m *TreeMutation) ResetParentVersion() {
+	m.parent_version = nil
+	m.addparent_version = nil
+	delete(m.clearedFields, tree.FieldParentVersion)
+}
+
+// SetSeenParentVersion sets the "seen_parent_version" field.
+func (m *TreeMutation) SetSeenParentVersion(i int) {
+	m.seen_parent_version = &i
+	m.addseen_parent_version = nil
+}
+
+// SeenParentVersion returns the value of the "seen_parent_version" field in the mutation.
+func (m *TreeMutation) SeenParentVersion() (r int, exists bool) {
+	v := m.seen_parent_version
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSeenParentVersion returns the old "seen_parent_version" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldSeenParentVersion(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSeenParentVersion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSeenParentVersion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSeenParentVersion: %w", err)
+	}
+	return oldValue.SeenParentVersion, nil
+}
+
+// AddSeenParentVersion adds i to the "seen_parent_version" field.
+func (m *TreeMutation) AddSeenParentVersion(i int) {
+	if m.addseen_parent_version != nil {
+		*m.addseen_parent_version += i
+	} else {
+		m.addseen_parent_version = &i
+	}
+}
+
+// AddedSeenParentVersion returns the value that was added to the "seen_parent_version" field in this mutation.
+func (m *TreeMutation) AddedSeenParentVersion() (r int, exists bool) {
+	v := m.addseen_parent_version
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetSeenParentVersion resets all changes to the "seen_parent_version" field.
+func (m *TreeMutation) ResetSeenParentVersion() {
+	m.seen_parent_version = nil
+	m.addseen_parent_version = nil
+}
+
+// SetBaseID sets the "base_id" field.
+func (m *TreeMutation) SetBaseID(s string) {
+	m.base_id = &s
+}
+
+// BaseID returns the value of the "base_id" field in the mutation.
+func (m *TreeMutation) BaseID() (r string, exists bool) {
+	v := m.base_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBaseID returns the old "base_id" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldBaseID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBaseID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBaseID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBaseID: %w", err)
+	}
+	return oldValue.BaseID, nil
+}
+
+// ClearBaseID clears the value of the "base_id" field.
+func (m *TreeMutation) ClearBaseID() {
+	m.base_id = nil
+	m.clearedFields[tree.FieldBaseID] = struct{}{}
+}
+
+// BaseIDCleared returns if the "base_id" field was cleared in this mutation.
+func (m *TreeMutation) BaseIDCleared() bool {
+	_, ok := m.clearedFields[tree.FieldBaseID]
+	return ok
+}
+
+// ResetBaseID resets all changes to the "base_id" field.
+func (m *TreeMutation) ResetBaseID() {
+	m.base_id = nil
+	delete(m.clearedFields, tree.FieldBaseID)
+}
+
+// SetForkReason sets the "fork_reason" field.
+func (m *TreeMutation) SetForkReason(s string) {
+	m.fork_reason = &s
+}
+
+// ForkReason returns the value of the "fork_reason" field in the mutation.
+func (m *TreeMutation) ForkReason() (r string, exists bool) {
+	v := m.fork_reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldForkReason returns the old "fork_reason" field's value of the Tree entity.
+// If the Tree object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeMutation) OldForkReason(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldForkReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldForkReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldForkReason: %w", err)
+	}
+	return oldValue.ForkReason, nil
+}
+
+// ClearForkReason clears the value of the "fork_reason" field.
+func (m *TreeMutation) ClearForkReason() {
+	m.fork_reason = nil
+	m.clearedFields[tree.FieldForkReason] = struct{}{}
+}
+
+// ForkReasonCleared returns if the "fork_reason" field was cleared in this mutation.
+func (m *TreeMutation) ForkReasonCleared() bool {
+	_, ok := m.clearedFields[tree.FieldForkReason]
+	return ok
+}
+
+// ResetForkReason resets all changes to the "fork_reason" field.
+func (m *TreeMutation) ResetForkReason() {
+	m.fork_reason = nil
+	delete(m.clearedFields, tree.FieldForkReason)
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *TreeMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[tree.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *TreeMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *TreeMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *TreeMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearAuthor clears the "author" edge to the User entity.
+func (m *TreeMutation) ClearAuthor() {
+	m.clearedauthor = true
+	m.clearedFields[tree.FieldAuthorID] = struct{}{}
+}
+
+// AuthorCleared reports if the "author" edge to the User entity was cleared.
+func (m *TreeMutation) AuthorCleared() bool {
+	return m.clearedauthor
+}
+
+// AuthorIDs returns the "author" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AuthorID instead. It exists only for internal usage by the builders.
+func (m *TreeMutation) AuthorIDs() (ids []string) {
+	if id := m.author; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAuthor resets all changes to the "author" edge.
+func (m *TreeMutation) ResetAuthor() {
+	m.author = nil
+	m.clearedauthor = false
+}
+
+// ClearParent clears the "parent" edge to the Tree entity.
+func (m *TreeMutation) ClearParent() {
+	m.clearedparent = true
+	m.clearedFields[tree.FieldParentID] = struct{}{}
+}
+
+// ParentCleared reports if the "parent" edge to the Tree entity was cleared.
+func (m *TreeMutation) ParentCleared() bool {
+	return m.ParentIDCleared() || m.clearedparent
+}
+
+// ParentIDs returns the "parent" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// ParentID instead. It exists only for internal usage by the builders.
+func (m *TreeMutation) ParentIDs() (ids []string) {
+	if id := m.parent; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetParent resets all changes to the "parent" edge.
+func (m *TreeMutation) ResetParent() {
+	m.parent = nil
+	m.clearedparent = false
+}
+
+// AddForkIDs adds the "forks" edge to the Tree entity by ids.
+func (m *TreeMutation) AddForkIDs(ids ...string) {
+	if m.forks == nil {
+		m.forks = make(map[string]struct{})
+	}
+	for i := range ids {
+		m.forks[ids[i]] = struct{}{}
+	}
+}
+
+// ClearForks clears the "forks" edge to the Tree entity.
+func (m *TreeMutation) ClearForks() {
+	m.clearedforks = true
+}
+
+// ForksCleared reports if the "forks" edge to the Tree entity was cleared.
+func (m *TreeMutation) ForksCleared() bool {
+	return m.clearedforks
+}
+
+// RemoveForkIDs removes the "forks" edge to the Tree entity by IDs.
+func (m *TreeMutation) RemoveForkIDs(ids ...string) {
+	if m.removedforks == nil {
+		m.removedforks = make(map[string]struct{})
+	}
+	for i := range ids {
+		delete(m.forks, ids[i])
+		m.removedforks[ids[i]] = struct{}{}
+	}
+}
+
+// RemovedForks returns the removed IDs of the "forks" edge to the Tree entity.
+func (m *TreeMutation) RemovedForksIDs() (ids []string) {
+	for id := range m.removedforks {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ForksIDs returns the "forks" edge IDs in the mutation.
+func (m *TreeMutation) ForksIDs() (ids []string) {
+	for id := range m.forks {
+		ids = append(ids, id)
+	}
+	return
+}
+
+// ResetForks resets all changes to the "forks" edge.
+func (m *TreeMutation) ResetForks() {
+	m.forks = nil
+	m.clearedforks = false
+	m.removedforks = nil
+}
+
+// Where appends a list predicates to the TreeMutation builder.
+func (m *TreeMutation) Where(ps ...predicate.Tree) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the TreeMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *TreeMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Tree, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *TreeMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *TreeMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Tree).
+func (m *TreeMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *TreeMutation) Fields() []string {
+	fields := make([]string, 0, 23)
+	if m.account != nil {
+		fields = append(fields, tree.FieldAccountID)
+	}
+	if m.author != nil {
+		fields = append(fields, tree.FieldAuthorID)
+	}
+	if m.visibility != nil {
+		fields = append(fields, tree.FieldVisibility)
+	}
+	if m.category != nil {
+		fields = append(fields, tree.FieldCategory)
+	}
+	if m.category_key != nil {
+		fields = append(fields, tree.FieldCategoryKey)
+	}
+	if m.tags != nil {
+		fields = append(fields, tree.FieldTags)
+	}
+	if m.tag_keys != nil {
+		fields = append(fields, tree.FieldTagKeys)
+	}
+	if m.title_words != nil {
+		fields = append(fields, tree.FieldTitleWords)
+	}
+	if m.label_words != nil {
+		fields = append(fields, tree.FieldLabelWords)
+	}
+	if m.all_words != nil {
+		fields = append(fields, tree.FieldAllWords)
+	}
+	if m.created_at != nil {
+		fields = append(fields, tree.FieldCreatedAt)
+	}
+	if m.updated_at != nil {
+		fields = append(fields, tree.FieldUpdatedAt)
+	}
+	if m.deleted_at != nil {
+		fields = append(fields, tree.FieldDeletedAt)
+	}
+	if m.name != nil {
+		fields = append(fields, tree.FieldName)
+	}
+	if m.description != nil {
+		fields = append(fields, tree.FieldDescription)
+	}
+	if m.version != nil {
+		fields = append(fields, tree.FieldVersion)
+	}
+	if m.version_id != nil {
+		fields = append(fields, tree.FieldVersionID)
+	}
+	if m.public_from_version != nil {
+		fields = append(fields, tree.FieldPublicFromVersion)
+	}
+	if m.parent != nil {
+		fields = append(fields, tree.FieldParentID)
+	}
+	if m.parent_version != nil {
+		fields = append(fields, tree.FieldParentVersion)
+	}
+	if m.seen_parent_version != nil {
+		fields = append(fields, tree.FieldSeenParentVersion)
+	}
+	if m.base_id != nil {
+		fields = append(fields, tree.FieldBaseID)
+	}
+	if m.fork_reason != nil {
+		fields = append(fields, tree.FieldForkReason)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *TreeMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case tree.FieldAccountID:
+		return m.AccountID()
+	case tree.FieldAuthorID:
+		return m.AuthorID()
+	case tree.FieldVisibility:
+		return m.Visibility()
+	case tree.FieldCategory:
+		return m.Category()
+	case tree.FieldCategoryKey:
+		return m.CategoryKey()
+	case tree.FieldTags:
+		return m.Tags()
+	case tree.FieldTagKeys:
+		return m.TagKeys()
+	case tree.FieldTitleWords:
+		return m.TitleWords()
+	case tree.FieldLabelWords:
+		return m.LabelWords()
+	case tree.FieldAllWords:
+		return m.AllWords()
+	case tree.FieldCreatedAt:
+		return m.CreatedAt()
+	case tree.FieldUpdatedAt:
+		return m.UpdatedAt()
+	case tree.FieldDeletedAt:
+		return m.DeletedAt()
+	case tree.FieldName:
+		return m.Name()
+	case tree.FieldDescription:
+		return m.Description()
+	case tree.FieldVersion:
+		return m.Version()
+	case tree.FieldVersionID:
+		return m.VersionID()
+	case tree.FieldPublicFromVersion:
+		return m.PublicFromVersion()
+	case tree.FieldParentID:
+		return m.ParentID()
+	case tree.FieldParentVersion:
+		return m.ParentVersion()
+	case tree.FieldSeenParentVersion:
+		return m.SeenParentVersion()
+	case tree.FieldBaseID:
+		return m.BaseID()
+	case tree.FieldForkReason:
+		return m.ForkReason()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *TreeMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case tree.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case tree.FieldAuthorID:
+		return m.OldAuthorID(ctx)
+	case tree.FieldVisibility:
+		return m.OldVisibility(ctx)
+	case tree.FieldCategory:
+		return m.OldCategory(ctx)
+	case tree.FieldCategoryKey:
+		return m.OldCategoryKey(ctx)
+	case tree.FieldTags:
+		return m.OldTags(ctx)
+	case tree.FieldTagKeys:
+		return m.OldTagKeys(ctx)
+	case tree.FieldTitleWords:
+		return m.OldTitleWords(ctx)
+	case tree.FieldLabelWords:
+		return m.OldLabelWords(ctx)
+	case tree.FieldAllWords:
+		return m.OldAllWords(ctx)
+	case tree.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case tree.FieldUpdatedAt:
+		return m.OldUpdatedAt(ctx)
+	case tree.FieldDeletedAt:
+		return m.OldDeletedAt(ctx)
+	case tree.FieldName:
+		return m.OldName(ctx)
+	case tree.FieldDescription:
+		return m.OldDescription(ctx)
+	case tree.FieldVersion:
+		return m.OldVersion(ctx)
+	case tree.FieldVersionID:
+		return m.OldVersionID(ctx)
+	case tree.FieldPublicFromVersion:
+		return m.OldPublicFromVersion(ctx)
+	case tree.FieldParentID:
+		return m.OldParentID(ctx)
+	case tree.FieldParentVersion:
+		return m.OldParentVersion(ctx)
+	case tree.FieldSeenParentVersion:
+		return m.OldSeenParentVersion(ctx)
+	case tree.FieldBaseID:
+		return m.OldBaseID(ctx)
+	case tree.FieldForkReason:
+		return m.OldForkReason(ctx)
+	}
+	return nil, fmt.Errorf("unknown Tree field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *TreeMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case tree.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case tree.FieldAuthorID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAuthorID(v)
+		return nil
+	case tree.FieldVisibility:
+		v, ok := value.(viewer.Visibility)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetVisibility(v)
+		return nil
+	case tree.FieldCategory:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCategory(v)
+		return nil
+	case tree.FieldCategoryKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCategoryKey(v)
+		return nil
+	case tree.FieldTags:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTags(v)
+		return nil
+	case tree.FieldTagKeys:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTagKeys(v)
+		return nil
+	case tree.FieldTitleWords:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTitleWords(v)
+		return nil
+	case tree.FieldLabelWords:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLabelWords(v)
+		return nil
+	case tree.FieldAllWords:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAllWords(v)
+		return nil
+	case tree.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case tree.FieldUpdatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUpdatedAt(v)
+		return nil
+	case tree.FieldDeletedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDeletedAt(v)
+		return nil
+	case tree.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case tree.FieldDescription:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDescription(v)
+		return nil
+	case tree.FieldVersion:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetVersion(v)
+		return nil
+	case tree.FieldVersionID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetVersionID(v)
+		return nil
+	case tree.FieldPublicFromVersion:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPublicFromVersion(v)
+		return nil
+	case tree.FieldParentID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetParentID(v)
+		return nil
+	case tree.FieldParentVersion:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetParentVersion(v)
+		return nil
+	case tree.FieldSeenParentVersion:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSeenParentVersion(v)
+		return nil
+	case tree.FieldBaseID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBaseID(v)
+		return nil
+	case tree.FieldForkReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetForkReason(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Tree field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *TreeMutation) AddedFields() []string {
+	var fields []string
+	if m.addversion != nil {
+		fields = append(fields, tree.FieldVersion)
+	}
+	if m.addpublic_from_version != nil {
+		fields = append(fields, tree.FieldPublicFromVersion)
+	}
+	if m.addparent_version != nil {
+		fields = append(fields, tree.FieldParentVersion)
+	}
+	if m.addseen_parent_version != nil {
+		fields = append(fields, tree.FieldSeenParentVersion)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *TreeMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case tree.FieldVersion:
+		return m.AddedVersion()
+	case tree.FieldPublicFromVersion:
+		return m.AddedPublicFromVersion()
+	case tree.FieldParentVersion:
+		return m.AddedParentVersion()
+	case tree.FieldSeenParentVersion:
+		return m.AddedSeenParentVersion()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *TreeMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case tree.FieldVersion:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddVersion(v)
+		return nil
+	case tree.FieldPublicFromVersion:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddPublicFromVersion(v)
+		return nil
+	case tree.FieldParentVersion:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddParentVersion(v)
+		return nil
+	case tree.FieldSeenParentVersion:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSeenParentVersion(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Tree numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *TreeMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(tree.FieldCategory) {
+		fields = append(fields, tree.FieldCategory)
+	}
+	if m.FieldCleared(tree.FieldDeletedAt) {
+		fields = append(fields, tree.FieldDeletedAt)
+	}
+	if m.FieldCleared(tree.FieldDescription) {
+		fields = append(fields, tree.FieldDescription)
+	}
+	if m.FieldCleared(tree.FieldParentID) {
+		fields = append(fields, tree.FieldParentID)
+	}
+	if m.FieldCleared(tree.FieldParentVersion) {
+		fields = append(fields, tree.FieldParentVersion)
+	}
+	if m.FieldCleared(tree.FieldBaseID) {
+		fields = append(fields, tree.FieldBaseID)
+	}
+	if m.FieldCleared(tree.FieldForkReason) {
+		fields = append(fields, tree.FieldForkReason)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *TreeMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *TreeMutation) ClearField(name string) error {
+	switch name {
+	case tree.FieldCategory:
+		m.ClearCategory()
+		return nil
+	case tree.FieldDeletedAt:
+		m.ClearDeletedAt()
+		return nil
+	case tree.FieldDescription:
+		m.ClearDescription()
+		return nil
+	case tree.FieldParentID:
+		m.ClearParentID()
+		return nil
+	case tree.FieldParentVersion:
+		m.ClearParentVersion()
+		return nil
+	case tree.FieldBaseID:
+		m.ClearBaseID()
+		return nil
+	case tree.FieldForkReason:
+		m.ClearForkReason()
+		return nil
+	}
+	return fmt.Errorf("unknown Tree nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *TreeMutation) ResetField(name string) error {
+	switch name {
+	case tree.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case tree.FieldAuthorID:
+		m.ResetAuthorID()
+		return nil
+	case tree.FieldVisibility:
+		m.ResetVisibility()
+		return nil
+	case tree.FieldCategory:
+		m.ResetCategory()
+		return nil
+	case tree.FieldCategoryKey:
+		m.ResetCategoryKey()
+		return nil
+	case tree.FieldTags:
+		m.ResetTags()
+		return nil
+	case tree.FieldTagKeys:
+		m.ResetTagKeys()
+		return nil
+	case tree.FieldTitleWords:
+		m.ResetTitleWords()
+		return nil
+	case tree.FieldLabelWords:
+		m.ResetLabelWords()
+		return nil
+	case tree.FieldAllWords:
+		m.ResetAllWords()
+		return nil
+	case tree.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case tree.FieldUpdatedAt:
+		m.ResetUpdatedAt()
+		return nil
+	case tree.FieldDeletedAt:
+		m.ResetDeletedAt()
+		return nil
+	case tree.FieldName:
+		m.ResetName()
+		return nil
+	case tree.FieldDescription:
+		m.ResetDescription()
+		return nil
+	case tree.FieldVersion:
+		m.ResetVersion()
+		return nil
+	case tree.FieldVersionID:
+		m.ResetVersionID()
+		return nil
+	case tree.FieldPublicFromVersion:
+		m.ResetPublicFromVersion()
+		return nil
+	case tree.FieldParentID:
+		m.ResetParentID()
+		return nil
+	case tree.FieldParentVersion:
+		m.ResetParentVersion()
+		return nil
+	case tree.FieldSeenParentVersion:
+		m.ResetSeenParentVersion()
+		return nil
+	case tree.FieldBaseID:
+		m.ResetBaseID()
+		return nil
+	case tree.FieldForkReason:
+		m.ResetForkReason()
+		return nil
+	}
+	return fmt.Errorf("unknown Tree field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *TreeMutation) AddedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.account != nil {
+		edges = append(edges, tree.EdgeAccount)
+	}
+	if m.author != nil {
+		edges = append(edges, tree.EdgeAuthor)
+	}
+	if m.parent != nil {
+		edges = append(edges, tree.EdgeParent)
+	}
+	if m.forks != nil {
+		edges = append(edges, tree.EdgeForks)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *TreeMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case tree.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case tree.EdgeAuthor:
+		if id := m.author; id != nil {
+			return []ent.Value{*id}
+		}
+	case tree.EdgeParent:
+		if id := m.parent; id != nil {
+			return []ent.Value{*id}
+		}
+	case tree.EdgeForks:
+		ids := make([]ent.Value, 0, len(m.forks))
+		for id := range m.forks {
+			ids = append(ids, id)
+		}
+		return ids
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *TreeMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.removedforks != nil {
+		edges = append(edges, tree.EdgeForks)
+	}
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *TreeMutation) RemovedIDs(name string) []ent.Value {
+	switch name {
+	case tree.EdgeForks:
+		ids := make([]ent.Value, 0, len(m.removedforks))
+		for id := range m.removedforks {
+			ids = append(ids, id)
+		}
+		return ids
+	}
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *TreeMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.clearedaccount {
+		edges = append(edges, tree.EdgeAccount)
+	}
+	if m.clearedauthor {
+		edges = append(edges, tree.EdgeAuthor)
+	}
+	if m.clearedparent {
+		edges = append(edges, tree.EdgeParent)
+	}
+	if m.clearedforks {
+		edges = append(edges, tree.EdgeForks)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *TreeMutation) EdgeCleared(name string) bool {
+	switch name {
+	case tree.EdgeAccount:
+		return m.clearedaccount
+	case tree.EdgeAuthor:
+		return m.clearedauthor
+	case tree.EdgeParent:
+		return m.clearedparent
+	case tree.EdgeForks:
+		return m.clearedforks
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *TreeMutation) ClearEdge(name string) error {
+	switch name {
+	case tree.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case tree.EdgeAuthor:
+		m.ClearAuthor()
+		return nil
+	case tree.EdgeParent:
+		m.ClearParent()
+		return nil
+	}
+	return fmt.Errorf("unknown Tree unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *TreeMutation) ResetEdge(name string) error {
+	switch name {
+	case tree.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case tree.EdgeAuthor:
+		m.ResetAuthor()
+		return nil
+	case tree.EdgeParent:
+		m.ResetParent()
+		return nil
+	case tree.EdgeForks:
+		m.ResetForks()
+		return nil
+	}
+	return fmt.Errorf("unknown Tree edge %s", name)
+}
+
+// TreeProposalMutation represents an operation that mutates the TreeProposal nodes in the graph.
+type TreeProposalMutation struct {
+	config
+	op              Op
+	typ             string
+	id              *string
+	message         *string
+	status          *treeproposal.Status
+	reply           *string
+	created_at      *time.Time
+	closed_at       *time.Time
+	clearedFields   map[string]struct{}
+	account         *string
+	clearedaccount  bool
+	tree            *string
+	clearedtree     bool
+	fork            *string
+	clearedfork     bool
+	author          *string
+	clearedauthor   bool
+	base            *string
+	clearedbase     bool
+	proposed        *string
+	clearedproposed bool
+	done            bool
+	oldValue        func(context.Context) (*TreeProposal, error)
+	predicates      []predicate.TreeProposal
+}
+
+var _ ent.Mutation = (*TreeProposalMutation)(nil)
+
+// treeproposalOption allows management of the mutation configuration using functional options.
+type treeproposalOption func(*TreeProposalMutation)
+
+// newTreeProposalMutation creates new mutation for the TreeProposal entity.
+func newTreeProposalMutation(c config, op Op, opts ...treeproposalOption) *TreeProposalMutation {
+	m := &TreeProposalMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeTreeProposal,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withTreeProposalID sets the ID field of the mutation.
+func withTreeProposalID(id string) treeproposalOption {
+	return func(m *TreeProposalMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *TreeProposal
+		)
+		m.oldValue = func(ctx context.Context) (*TreeProposal, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().TreeProposal.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withTreeProposal sets the old TreeProposal of the mutation.
+func withTreeProposal(node *TreeProposal) treeproposalOption {
+	return func(m *TreeProposalMutation) {
+		m.oldValue = func(context.Context) (*TreeProposal, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m TreeProposalMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m TreeProposalMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of TreeProposal entities.
+func (m *TreeProposalMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *TreeProposalMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *TreeProposalMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().TreeProposal.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *TreeProposalMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *TreeProposalMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the TreeProposal entity.
+// If the TreeProposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeProposalMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *TreeProposalMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetTreeID sets the "tree_id" field.
+func (m *TreeProposalMutation) SetTreeID(s string) {
+	m.tree = &s
+}
+
+// TreeID returns the value of the "tree_id" field in the mutation.
+func (m *TreeProposalMutation) TreeID() (r string, exists bool) {
+	v := m.tree
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTreeID returns the old "tree_id" field's value of the TreeProposal entity.
+// If the TreeProposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeProposalMutation) OldTreeID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTreeID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTreeID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTreeID: %w", err)
+	}
+	return oldValue.TreeID, nil
+}
+
+// ResetTreeID resets all changes to the "tree_id" field.
+func (m *TreeProposalMutation) ResetTreeID() {
+	m.tree = nil
+}
+
+// SetForkID sets the "fork_id" field.
+func (m *TreeProposalMutation) SetForkID(s string) {
+	m.fork = &s
+}
+
+// ForkID returns the value of the "fork_id" field in the mutation.
+func (m *TreeProposalMutation) ForkID() (r string, exists bool) {
+	v := m.fork
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldForkID returns the old "fork_id" field's value of the TreeProposal entity.
+// If the TreeProposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeProposalMutation) OldForkID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldForkID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldForkID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldForkID: %w", err)
+	}
+	return oldValue.ForkID, nil
+}
+
+// ClearForkID clears the value of the "fork_id" field.
+func (m *TreeProposalMutation) ClearForkID() {
+	m.fork = nil
+	m.clearedFields[treeproposal.FieldForkID] = struct{}{}
+}
+
+// ForkIDCleared returns if the "fork_id" field was cleared in this mutation.
+func (m *TreeProposalMutation) ForkIDCleared() bool {
+	_, ok := m.clearedFields[treeproposal.FieldForkID]
+	return ok
+}
+
+// ResetForkID resets all changes to the "fork_id" field.
+func (m *TreeProposalMutation) ResetForkID() {
+	m.fork = nil
+	delete(m.clearedFields, treeproposal.FieldForkID)
+}
+
+// SetAuthorID sets the "author_id" field.
+func (m *TreeProposalMutation) SetAuthorID(s string) {
+	m.author = &s
+}
+
+// AuthorID returns the value of the "author_id" field in the mutation.
+func (m *TreeProposalMutation) AuthorID() (r string, exists bool) {
+	v := m.author
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAuthorID returns the old "author_id" field's value of the TreeProposal entity.
+// If the TreeProposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeProposalMutation) OldAuthorID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAuthorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAuthorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAuthorID: %w", err)
+	}
+	return oldValue.AuthorID, nil
+}
+
+// ResetAuthorID resets all changes to the "author_id" field.
+func (m *TreeProposalMutation) ResetAuthorID() {
+	m.author = nil
+}
+
+// SetBaseID sets the "base_id" field.
+func (m *TreeProposalMutation) SetBaseID(s string) {
+	m.base = &s
+}
+
+// BaseID returns the value of the "base_id" field in the mutation.
+func (m *TreeProposalMutation) BaseID() (r string, exists bool) {
+	v := m.base
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBaseID returns the old "base_id" field's value of the TreeProposal entity.
+// If the TreeProposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeProposalMutation) OldBaseID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBaseID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBaseID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBaseID: %w", err)
+	}
+	return oldValue.BaseID, nil
+}
+
+// ResetBaseID resets all changes to the "base_id" field.
+func (m *TreeProposalMutation) ResetBaseID() {
+	m.base = nil
+}
+
+// SetProposedID sets the "proposed_id" field.
+func (m *TreeProposalMutation) SetProposedID(s string) {
+	m.proposed = &s
+}
+
+// ProposedID returns the value of the "proposed_id" field in the mutation.
+func (m *TreeProposalMutation) ProposedID() (r string, exists bool) {
+	v := m.proposed
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldProposedID returns the old "proposed_id" field's value of the TreeProposal entity.
+// If the TreeProposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeProposalMutation) OldProposedID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldProposedID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldProposedID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldProposedID: %w", err)
+	}
+	return oldValue.ProposedID, nil
+}
+
+// ResetProposedID resets all changes to the "proposed_id" field.
+func (m *TreeProposalMutation) ResetProposedID() {
+	m.proposed = nil
+}
+
+// SetMessage sets the "message" field.
+func (m *TreeProposalMutation) SetMessage(s string) {
+	m.message = &s
+}
+
+// Message returns the value of the "message" field in the mutation.
+func (m *TreeProposalMutation) Message() (r string, exists bool) {
+	v := m.message
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMessage returns the old "message" field's value of the TreeProposal entity.
+// If the TreeProposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeProposalMutation) OldMessage(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMessage is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMessage requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMessage: %w", err)
+	}
+	return oldValue.Message, nil
+}
+
+// ClearMessage clears the value of the "message" field.
+func (m *TreeProposalMutation) ClearMessage() {
+	m.message = nil
+	m.clearedFields[treeproposal.FieldMessage] = struct{}{}
+}
+
+// MessageCleared returns if the "message" field was cleared in this mutation.
+func (m *TreeProposalMutation) MessageCleared() bool {
+	_, ok := m.clearedFields[treeproposal.FieldMessage]
+	return ok
+}
+
+// ResetMessage resets all changes to the "message" field.
+func (m *TreeProposalMutation) ResetMessage() {
+	m.message = nil
+	delete(m.clearedFields, treeproposal.FieldMessage)
+}
+
+// SetStatus sets the "status" field.
+func (m *TreeProposalMutation) SetStatus(t treeproposal.Status) {
+	m.status = &t
+}
+
+// Status returns the value of the "status" field in the mutation.
+func (m *TreeProposalMutation) Status() (r treeproposal.Status, exists bool) {
+	v := m.status
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStatus returns the old "status" field's value of the TreeProposal entity.
+// If the TreeProposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeProposalMutation) OldStatus(ctx context.Context) (v treeproposal.Status, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStatus is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStatus requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStatus: %w", err)
+	}
+	return oldValue.Status, nil
+}
+
+// ResetStatus resets all changes to the "status" field.
+func (m *TreeProposalMutation) ResetStatus() {
+	m.status = nil
+}
+
+// SetReply sets the "reply" field.
+func (m *TreeProposalMutation) SetReply(s string) {
+	m.reply = &s
+}
+
+// Reply returns the value of the "reply" field in the mutation.
+func (m *TreeProposalMutation) Reply() (r string, exists bool) {
+	v := m.reply
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReply returns the old "reply" field's value of the TreeProposal entity.
+// If the TreeProposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeProposalMutation) OldReply(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReply is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReply requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReply: %w", err)
+	}
+	return oldValue.Reply, nil
+}
+
+// ClearReply clears the value of the "reply" field.
+func (m *TreeProposalMutation) ClearReply() {
+	m.reply = nil
+	m.clearedFields[treeproposal.FieldReply] = struct{}{}
+}
+
+// ReplyCleared returns if the "reply" field was cleared in this mutation.
+func (m *TreeProposalMutation) ReplyCleared() bool {
+	_, ok := m.clearedFields[treeproposal.FieldReply]
+	return ok
+}
+
+// ResetReply resets all changes to the "reply" field.
+func (m *TreeProposalMutation) ResetReply() {
+	m.reply = nil
+	delete(m.clearedFields, treeproposal.FieldReply)
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *TreeProposalMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *TreeProposalMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the TreeProposal entity.
+// If the TreeProposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeProposalMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *TreeProposalMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetClosedAt sets the "closed_at" field.
+func (m *TreeProposalMutation) SetClosedAt(t time.Time) {
+	m.closed_at = &t
+}
+
+// ClosedAt returns the value of the "closed_at" field in the mutation.
+func (m *TreeProposalMutation) ClosedAt() (r time.Time, exists bool) {
+	v := m.closed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClosedAt returns the old "closed_at" field's value of the TreeProposal entity.
+// If the TreeProposal object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeProposalMutation) OldClosedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClosedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClosedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClosedAt: %w", err)
+	}
+	return oldValue.ClosedAt, nil
+}
+
+// ClearClosedAt clears the value of the "closed_at" field.
+func (m *TreeProposalMutation) ClearClosedAt() {
+	m.closed_at = nil
+	m.clearedFields[treeproposal.FieldClosedAt] = struct{}{}
+}
+
+// ClosedAtCleared returns if the "closed_at" field was cleared in this mutation.
+func (m *TreeProposalMutation) ClosedAtCleared() bool {
+	_, ok := m.clearedFields[treeproposal.FieldClosedAt]
+	return ok
+}
+
+// ResetClosedAt resets all changes to the "closed_at" field.
+func (m *TreeProposalMutation) ResetClosedAt() {
+	m.closed_at = nil
+	delete(m.clearedFields, treeproposal.FieldClosedAt)
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *TreeProposalMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[treeproposal.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *TreeProposalMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *TreeProposalMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *TreeProposalMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearTree clears the "tree" edge to the Tree entity.
+func (m *TreeProposalMutation) ClearTree() {
+	m.clearedtree = true
+	m.clearedFields[treeproposal.FieldTreeID] = struct{}{}
+}
+
+// TreeCleared reports if the "tree" edge to the Tree entity was cleared.
+func (m *TreeProposalMutation) TreeCleared() bool {
+	return m.clearedtree
+}
+
+// TreeIDs returns the "tree" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// TreeID instead. It exists only for internal usage by the builders.
+func (m *TreeProposalMutation) TreeIDs() (ids []string) {
+	if id := m.tree; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetTree resets all changes to the "tree" edge.
+func (m *TreeProposalMutation) ResetTree() {
+	m.tree = nil
+	m.clearedtree = false
+}
+
+// ClearFork clears the "fork" edge to the Tree entity.
+func (m *TreeProposalMutation) ClearFork() {
+	m.clearedfork = true
+	m.clearedFields[treeproposal.FieldForkID] = struct{}{}
+}
+
+// ForkCleared reports if the "fork" edge to the Tree entity was cleared.
+func (m *TreeProposalMutation) ForkCleared() bool {
+	return m.ForkIDCleared() || m.clearedfork
+}
+
+// ForkIDs returns the "fork" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// ForkID instead. It exists only for internal usage by the builders.
+func (m *TreeProposalMutation) ForkIDs() (ids []string) {
+	if id := m.fork; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetFork resets all changes to the "fork" edge.
+func (m *TreeProposalMutation) ResetFork() {
+	m.fork = nil
+	m.clearedfork = false
+}
+
+// ClearAuthor clears the "author" edge to the User entity.
+func (m *TreeProposalMutation) ClearAuthor() {
+	m.clearedauthor = true
+	m.clearedFields[treeproposal.FieldAuthorID] = struct{}{}
+}
+
+// AuthorCleared reports if the "author" edge to the User entity was cleared.
+func (m *TreeProposalMutation) AuthorCleared() bool {
+	return m.clearedauthor
+}
+
+// AuthorIDs returns the "author" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AuthorID instead. It exists only for internal usage by the builders.
+func (m *TreeProposalMutation) AuthorIDs() (ids []string) {
+	if id := m.author; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAuthor resets all changes to the "author" edge.
+func (m *TreeProposalMutation) ResetAuthor() {
+	m.author = nil
+	m.clearedauthor = false
+}
+
+// ClearBase clears the "base" edge to the TreeVersion entity.
+func (m *TreeProposalMutation) ClearBase() {
+	m.clearedbase = true
+	m.clearedFields[treeproposal.FieldBaseID] = struct{}{}
+}
+
+// BaseCleared reports if the "base" edge to the TreeVersion entity was cleared.
+func (m *TreeProposalMutation) BaseCleared() bool {
+	return m.clearedbase
+}
+
+// BaseIDs returns the "base" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// BaseID instead. It exists only for internal usage by the builders.
+func (m *TreeProposalMutation) BaseIDs() (ids []string) {
+	if id := m.base; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetBase resets all changes to the "base" edge.
+func (m *TreeProposalMutation) ResetBase() {
+	m.base = nil
+	m.clearedbase = false
+}
+
+// ClearProposed clears the "proposed" edge to the TreeVersion entity.
+func (m *TreeProposalMutation) ClearProposed() {
+	m.clearedproposed = true
+	m.clearedFields[treeproposal.FieldProposedID] = struct{}{}
+}
+
+// ProposedCleared reports if the "proposed" edge to the TreeVersion entity was cleared.
+func (m *TreeProposalMutation) ProposedCleared() bool {
+	return m.clearedproposed
+}
+
+// ProposedIDs returns the "proposed" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// ProposedID instead. It exists only for internal usage by the builders.
+func (m *TreeProposalMutation) ProposedIDs() (ids []string) {
+	if id := m.proposed; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetProposed resets all changes to the "proposed" edge.
+func (m *TreeProposalMutation) ResetProposed() {
+	m.proposed = nil
+	m.clearedproposed = false
+}
+
+// Where appends a list predicates to the TreeProposalMutation builder.
+func (m *TreeProposalMutation) Where(ps ...predicate.TreeProposal) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the TreeProposalMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *TreeProposalMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.TreeProposal, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *TreeProposalMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *TreeProposalMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (TreeProposal).
+func (m *TreeProposalMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *TreeProposalMutation) Fields() []string {
+	fields := make([]string, 0, 11)
+	if m.account != nil {
+		fields = append(fields, treeproposal.FieldAccountID)
+	}
+	if m.tree != nil {
+		fields = append(fields, treeproposal.FieldTreeID)
+	}
+	if m.fork != nil {
+		fields = append(fields, treeproposal.FieldForkID)
+	}
+	if m.author != nil {
+		fields = append(fields, treeproposal.FieldAuthorID)
+	}
+	if m.base != nil {
+		fields = append(fields, treeproposal.FieldBaseID)
+	}
+	if m.proposed != nil {
+		fields = append(fields, treeproposal.FieldProposedID)
+	}
+	if m.message != nil {
+		fields = append(fields, treeproposal.FieldMessage)
+	}
+	if m.status != nil {
+		fields = append(fields, treeproposal.FieldStatus)
+	}
+	if m.reply != nil {
+		fields = append(fields, treeproposal.FieldReply)
+	}
+	if m.created_at != nil {
+		fields = append(fields, treeproposal.FieldCreatedAt)
+	}
+	if m.closed_at != nil {
+		fields = append(fields, treeproposal.FieldClosedAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *TreeProposalMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case treeproposal.FieldAccountID:
+		return m.AccountID()
+	case treeproposal.FieldTreeID:
+		return m.TreeID()
+	case treeproposal.FieldForkID:
+		return m.ForkID()
+	case treeproposal.FieldAuthorID:
+		return m.AuthorID()
+	case treeproposal.FieldBaseID:
+		return m.BaseID()
+	case treeproposal.FieldProposedID:
+		return m.ProposedID()
+	case treeproposal.FieldMessage:
+		return m.Message()
+	case treeproposal.FieldStatus:
+		return m.Status()
+	case treeproposal.FieldReply:
+		return m.Reply()
+	case treeproposal.FieldCreatedAt:
+		return m.CreatedAt()
+	case treeproposal.FieldClosedAt:
+		return m.ClosedAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *TreeProposalMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case treeproposal.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case treeproposal.FieldTreeID:
+		return m.OldTreeID(ctx)
+	case treeproposal.FieldForkID:
+		return m.OldForkID(ctx)
+	case treeproposal.FieldAuthorID:
+		return m.OldAuthorID(ctx)
+	case treeproposal.FieldBaseID:
+		return m.OldBaseID(ctx)
+	case treeproposal.FieldProposedID:
+		return m.OldProposedID(ctx)
+	case treeproposal.FieldMessage:
+		return m.OldMessage(ctx)
+	case treeproposal.FieldStatus:
+		return m.OldStatus(ctx)
+	case treeproposal.FieldReply:
+		return m.OldReply(ctx)
+	case treeproposal.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case treeproposal.FieldClosedAt:
+		return m.OldClosedAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown TreeProposal field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *TreeProposalMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case treeproposal.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case treeproposal.FieldTreeID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTreeID(v)
+		return nil
+	case treeproposal.FieldForkID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetForkID(v)
+		return nil
+	case treeproposal.FieldAuthorID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAuthorID(v)
+		return nil
+	case treeproposal.FieldBaseID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBaseID(v)
+		return nil
+	case treeproposal.FieldProposedID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetProposedID(v)
+		return nil
+	case treeproposal.FieldMessage:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMessage(v)
+		return nil
+	case treeproposal.FieldStatus:
+		v, ok := value.(treeproposal.Status)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStatus(v)
+		return nil
+	case treeproposal.FieldReply:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReply(v)
+		return nil
+	case treeproposal.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case treeproposal.FieldClosedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClosedAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown TreeProposal field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *TreeProposalMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *TreeProposalMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *TreeProposalMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown TreeProposal numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *TreeProposalMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(treeproposal.FieldForkID) {
+		fields = append(fields, treeproposal.FieldForkID)
+	}
+	if m.FieldCleared(treeproposal.FieldMessage) {
+		fields = append(fields, treeproposal.FieldMessage)
+	}
+	if m.FieldCleared(treeproposal.FieldReply) {
+		fields = append(fields, treeproposal.FieldReply)
+	}
+	if m.FieldCleared(treeproposal.FieldClosedAt) {
+		fields = append(fields, treeproposal.FieldClosedAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *TreeProposalMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *TreeProposalMutation) ClearField(name string) error {
+	switch name {
+	case treeproposal.FieldForkID:
+		m.ClearForkID()
+		return nil
+	case treeproposal.FieldMessage:
+		m.ClearMessage()
+		return nil
+	case treeproposal.FieldReply:
+		m.ClearReply()
+		return nil
+	case treeproposal.FieldClosedAt:
+		m.ClearClosedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown TreeProposal nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *TreeProposalMutation) ResetField(name string) error {
+	switch name {
+	case treeproposal.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case treeproposal.FieldTreeID:
+		m.ResetTreeID()
+		return nil
+	case treeproposal.FieldForkID:
+		m.ResetForkID()
+		return nil
+	case treeproposal.FieldAuthorID:
+		m.ResetAuthorID()
+		return nil
+	case treeproposal.FieldBaseID:
+		m.ResetBaseID()
+		return nil
+	case treeproposal.FieldProposedID:
+		m.ResetProposedID()
+		return nil
+	case treeproposal.FieldMessage:
+		m.ResetMessage()
+		return nil
+	case treeproposal.FieldStatus:
+		m.ResetStatus()
+		return nil
+	case treeproposal.FieldReply:
+		m.ResetReply()
+		return nil
+	case treeproposal.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case treeproposal.FieldClosedAt:
+		m.ResetClosedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown TreeProposal field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *TreeProposalMutation) AddedEdges() []string {
+	edges := make([]string, 0, 6)
+	if m.account != nil {
+		edges = append(edges, treeproposal.EdgeAccount)
+	}
+	if m.tree != nil {
+		edges = append(edges, treeproposal.EdgeTree)
+	}
+	if m.fork != nil {
+		edges = append(edges, treeproposal.EdgeFork)
+	}
+	if m.author != nil {
+		edges = append(edges, treeproposal.EdgeAuthor)
+	}
+	if m.base != nil {
+		edges = append(edges, treeproposal.EdgeBase)
+	}
+	if m.proposed != nil {
+		edges = append(edges, treeproposal.EdgeProposed)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *TreeProposalMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case treeproposal.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case treeproposal.EdgeTree:
+		if id := m.tree; id != nil {
+			return []ent.Value{*id}
+		}
+	case treeproposal.EdgeFork:
+		if id := m.fork; id != nil {
+			return []ent.Value{*id}
+		}
+	case treeproposal.EdgeAuthor:
+		if id := m.author; id != nil {
+			return []ent.Value{*id}
+		}
+	case treeproposal.EdgeBase:
+		if id := m.base; id != nil {
+			return []ent.Value{*id}
+		}
+	case treeproposal.EdgeProposed:
+		if id := m.proposed; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *TreeProposalMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 6)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *TreeProposalMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *TreeProposalMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 6)
+	if m.clearedaccount {
+		edges = append(edges, treeproposal.EdgeAccount)
+	}
+	if m.clearedtree {
+		edges = append(edges, treeproposal.EdgeTree)
+	}
+	if m.clearedfork {
+		edges = append(edges, treeproposal.EdgeFork)
+	}
+	if m.clearedauthor {
+		edges = append(edges, treeproposal.EdgeAuthor)
+	}
+	if m.clearedbase {
+		edges = append(edges, treeproposal.EdgeBase)
+	}
+	if m.clearedproposed {
+		edges = append(edges, treeproposal.EdgeProposed)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *TreeProposalMutation) EdgeCleared(name string) bool {
+	switch name {
+	case treeproposal.EdgeAccount:
+		return m.clearedaccount
+	case treeproposal.EdgeTree:
+		return m.clearedtree
+	case treeproposal.EdgeFork:
+		return m.clearedfork
+	case treeproposal.EdgeAuthor:
+		return m.clearedauthor
+	case treeproposal.EdgeBase:
+		return m.clearedbase
+	case treeproposal.EdgeProposed:
+		return m.clearedproposed
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *TreeProposalMutation) ClearEdge(name string) error {
+	switch name {
+	case treeproposal.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case treeproposal.EdgeTree:
+		m.ClearTree()
+		return nil
+	case treeproposal.EdgeFork:
+		m.ClearFork()
+		return nil
+	case treeproposal.EdgeAuthor:
+		m.ClearAuthor()
+		return nil
+	case treeproposal.EdgeBase:
+		m.ClearBase()
+		return nil
+	case treeproposal.EdgeProposed:
+		m.ClearProposed()
+		return nil
+	}
+	return fmt.Errorf("unknown TreeProposal unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *TreeProposalMutation) ResetEdge(name string) error {
+	switch name {
+	case treeproposal.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case treeproposal.EdgeTree:
+		m.ResetTree()
+		return nil
+	case treeproposal.EdgeFork:
+		m.ResetFork()
+		return nil
+	case treeproposal.EdgeAuthor:
+		m.ResetAuthor()
+		return nil
+	case treeproposal.EdgeBase:
+		m.ResetBase()
+		return nil
+	case treeproposal.EdgeProposed:
+		m.ResetProposed()
+		return nil
+	}
+	return fmt.Errorf("unknown TreeProposal edge %s", name)
+}
+
+// TreeVersionMutation represents an operation that mutates the TreeVersion nodes in the graph.
+type TreeVersionMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *string
+	number         *int
+	addnumber      *int
+	nodes          *decision.Nodes
+	appendnodes    decision.Nodes
+	created_at     *time.Time
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	tree           *string
+	clearedtree    bool
+	author         *string
+	clearedauthor  bool
+	done           bool
+	oldValue       func(context.Context) (*TreeVersion, error)
+	predicates     []predicate.TreeVersion
+}
+
+var _ ent.Mutation = (*TreeVersionMutation)(nil)
+
+// treeversionOption allows management of the mutation configuration using functional options.
+type treeversionOption func(*TreeVersionMutation)
+
+// newTreeVersionMutation creates new mutation for the TreeVersion entity.
+func newTreeVersionMutation(c config, op Op, opts ...treeversionOption) *TreeVersionMutation {
+	m := &TreeVersionMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeTreeVersion,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withTreeVersionID sets the ID field of the mutation.
+func withTreeVersionID(id string) treeversionOption {
+	return func(m *TreeVersionMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *TreeVersion
+		)
+		m.oldValue = func(ctx context.Context) (*TreeVersion, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().TreeVersion.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withTreeVersion sets the old TreeVersion of the mutation.
+func withTreeVersion(node *TreeVersion) treeversionOption {
+	return func(m *TreeVersionMutation) {
+		m.oldValue = func(context.Context) (*TreeVersion, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m TreeVersionMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m TreeVersionMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of TreeVersion entities.
+func (m *TreeVersionMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *TreeVersionMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *TreeVersionMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().TreeVersion.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *TreeVersionMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *TreeVersionMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the TreeVersion entity.
+// If the TreeVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeVersionMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *TreeVersionMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetTreeID sets the "tree_id" field.
+func (m *TreeVersionMutation) SetTreeID(s string) {
+	m.tree = &s
+}
+
+// TreeID returns the value of the "tree_id" field in the mutation.
+func (m *TreeVersionMutation) TreeID() (r string, exists bool) {
+	v := m.tree
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTreeID returns the old "tree_id" field's value of the TreeVersion entity.
+// If the TreeVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeVersionMutation) OldTreeID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTreeID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTreeID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTreeID: %w", err)
+	}
+	return oldValue.TreeID, nil
+}
+
+// ClearTreeID clears the value of the "tree_id" field.
+func (m *TreeVersionMutation) ClearTreeID() {
+	m.tree = nil
+	m.clearedFields[treeversion.FieldTreeID] = struct{}{}
+}
+
+// TreeIDCleared returns if the "tree_id" field was cleared in this mutation.
+func (m *TreeVersionMutation) TreeIDCleared() bool {
+	_, ok := m.clearedFields[treeversion.FieldTreeID]
+	return ok
+}
+
+// ResetTreeID resets all changes to the "tree_id" field.
+func (m *TreeVersionMutation) ResetTreeID() {
+	m.tree = nil
+	delete(m.clearedFields, treeversion.FieldTreeID)
+}
+
+// SetNumber sets the "number" field.
+func (m *TreeVersionMutation) SetNumber(i int) {
+	m.number = &i
+	m.addnumber = nil
+}
+
+// Number returns the value of the "number" field in the mutation.
+func (m *TreeVersionMutation) Number() (r int, exists bool) {
+	v := m.number
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNumber returns the old "number" field's value of the TreeVersion entity.
+// If the TreeVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeVersionMutation) OldNumber(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNumber is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNumber requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNumber: %w", err)
+	}
+	return oldValue.Number, nil
+}
+
+// AddNumber adds i to the "number" field.
+func (m *TreeVersionMutation) AddNumber(i int) {
+	if m.addnumber != nil {
+		*m.addnumber += i
+	} else {
+		m.addnumber = &i
+	}
+}
+
+// AddedNumber returns the value that was added to the "number" field in this mutation.
+func (m *TreeVersionMutation) AddedNumber() (r int, exists bool) {
+	v := m.addnumber
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetNumber resets all changes to the "number" field.
+func (m *TreeVersionMutation) ResetNumber() {
+	m.number = nil
+	m.addnumber = nil
+}
+
+// SetNodes sets the "nodes" field.
+func (m *TreeVersionMutation) SetNodes(d decision.Nodes) {
+	m.nodes = &d
+	m.appendnodes = nil
+}
+
+// Nodes returns the value of the "nodes" field in the mutation.
+func (m *TreeVersionMutation) Nodes() (r decision.Nodes, exists bool) {
+	v := m.nodes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNodes returns the old "nodes" field's value of the TreeVersion entity.
+// If the TreeVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeVersionMutation) OldNodes(ctx context.Context) (v decision.Nodes, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNodes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNodes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNodes: %w", err)
+	}
+	return oldValue.Nodes, nil
+}
+
+// AppendNodes adds d to the "nodes" field.
+func (m *TreeVersionMutation) AppendNodes(d decision.Nodes) {
+	m.appendnodes = append(m.appendnodes, d...)
+}
+
+// AppendedNodes returns the list of values that were appended to the "nodes" field in this mutation.
+func (m *TreeVersionMutation) AppendedNodes() (decision.Nodes, bool) {
+	if len(m.appendnodes) == 0 {
+		return nil, false
+	}
+	return m.appendnodes, true
+}
+
+// ResetNodes resets all changes to the "nodes" field.
+func (m *TreeVersionMutation) ResetNodes() {
+	m.nodes = nil
+	m.appendnodes = nil
+}
+
+// SetAuthorID sets the "author_id" field.
+func (m *TreeVersionMutation) SetAuthorID(s string) {
+	m.author = &s
+}
+
+// AuthorID returns the value of the "author_id" field in the mutation.
+func (m *TreeVersionMutation) AuthorID() (r string, exists bool) {
+	v := m.author
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAuthorID returns the old "author_id" field's value of the TreeVersion entity.
+// If the TreeVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeVersionMutation) OldAuthorID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAuthorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAuthorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAuthorID: %w", err)
+	}
+	return oldValue.AuthorID, nil
+}
+
+// ResetAuthorID resets all changes to the "author_id" field.
+func (m *TreeVersionMutation) ResetAuthorID() {
+	m.author = nil
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *TreeVersionMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *TreeVersionMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the TreeVersion entity.
+// If the TreeVersion object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TreeVersionMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *TreeVersionMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *TreeVersionMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[treeversion.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *TreeVersionMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *TreeVersionMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *TreeVersionMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearTree clears the "tree" edge to the Tree entity.
+func (m *TreeVersionMutation) ClearTree() {
+	m.clearedtree = true
+	m.clearedFields[treeversion.FieldTreeID] = struct{}{}
+}
+
+// TreeCleared reports if the "tree" edge to the Tree entity was cleared.
+func (m *TreeVersionMutation) TreeCleared() bool {
+	return m.TreeIDCleared() || m.clearedtree
+}
+
+// TreeIDs returns the "tree" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// TreeID instead. It exists only for internal usage by the builders.
+func (m *TreeVersionMutation) TreeIDs() (ids []string) {
+	if id := m.tree; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetTree resets all changes to the "tree" edge.
+func (m *TreeVersionMutation) ResetTree() {
+	m.tree = nil
+	m.clearedtree = false
+}
+
+// ClearAuthor clears the "author" edge to the User entity.
+func (m *TreeVersionMutation) ClearAuthor() {
+	m.clearedauthor = true
+	m.clearedFields[treeversion.FieldAuthorID] = struct{}{}
+}
+
+// AuthorCleared reports if the "author" edge to the User entity was cleared.
+func (m *TreeVersionMutation) AuthorCleared() bool {
+	return m.clearedauthor
+}
+
+// AuthorIDs returns the "author" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AuthorID instead. It exists only for internal usage by the builders.
+func (m *TreeVersionMutation) AuthorIDs() (ids []string) {
+	if id := m.author; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAuthor resets all changes to the "author" edge.
+func (m *TreeVersionMutation) ResetAuthor() {
+	m.author = nil
+	m.clearedauthor = false
+}
+
+// Where appends a list predicates to the TreeVersionMutation builder.
+func (m *TreeVersionMutation) Where(ps ...predicate.TreeVersion) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the TreeVersionMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *TreeVersionMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.TreeVersion, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *TreeVersionMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *TreeVersionMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (TreeVersion).
+func (m *TreeVersionMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *TreeVersionMutation) Fields() []string {
+	fields := make([]string, 0, 6)
+	if m.account != nil {
+		fields = append(fields, treeversion.FieldAccountID)
+	}
+	if m.tree != nil {
+		fields = append(fields, treeversion.FieldTreeID)
+	}
+	if m.number != nil {
+		fields = append(fields, treeversion.FieldNumber)
+	}
+	if m.nodes != nil {
+		fields = append(fields, treeversion.FieldNodes)
+	}
+	if m.author != nil {
+		fields = append(fields, treeversion.FieldAuthorID)
+	}
+	if m.created_at != nil {
+		fields = append(fields, treeversion.FieldCreatedAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *TreeVersionMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case treeversion.FieldAccountID:
+		return m.AccountID()
+	case treeversion.FieldTreeID:
+		return m.TreeID()
+	case treeversion.FieldNumber:
+		return m.Number()
+	case treeversion.FieldNodes:
+		return m.Nodes()
+	case treeversion.FieldAuthorID:
+		return m.AuthorID()
+	case treeversion.FieldCreatedAt:
+		return m.CreatedAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *TreeVersionMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case treeversion.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case treeversion.FieldTreeID:
+		return m.OldTreeID(ctx)
+	case treeversion.FieldNumber:
+		return m.OldNumber(ctx)
+	case treeversion.FieldNodes:
+		return m.OldNodes(ctx)
+	case treeversion.FieldAuthorID:
+		return m.OldAuthorID(ctx)
+	case treeversion.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown TreeVersion field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *TreeVersionMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case treeversion.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case treeversion.FieldTreeID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTreeID(v)
+		return nil
+	case treeversion.FieldNumber:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNumber(v)
+		return nil
+	case treeversion.FieldNodes:
+		v, ok := value.(decision.Nodes)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNodes(v)
+		return nil
+	case treeversion.FieldAuthorID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAuthorID(v)
+		return nil
+	case treeversion.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown TreeVersion field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *TreeVersionMutation) AddedFields() []string {
+	var fields []string
+	if m.addnumber != nil {
+		fields = append(fields, treeversion.FieldNumber)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *TreeVersionMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case treeversion.FieldNumber:
+		return m.AddedNumber()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *TreeVersionMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case treeversion.FieldNumber:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddNumber(v)
+		return nil
+	}
+	return fmt.Errorf("unknown TreeVersion numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *TreeVersionMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(treeversion.FieldTreeID) {
+		fields = append(fields, treeversion.FieldTreeID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *TreeVersionMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *TreeVersionMutation) ClearField(name string) error {
+	switch name {
+	case treeversion.FieldTreeID:
+		m.ClearTreeID()
+		return nil
+	}
+	return fmt.Errorf("unknown TreeVersion nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *TreeVersionMutation) ResetField(name string) error {
+	switch name {
+	case treeversion.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case treeversion.FieldTreeID:
+		m.ResetTreeID()
+		return nil
+	case treeversion.FieldNumber:
+		m.ResetNumber()
+		return nil
+	case treeversion.FieldNodes:
+		m.ResetNodes()
+		return nil
+	case treeversion.FieldAuthorID:
+		m.ResetAuthorID()
+		return nil
+	case treeversion.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown TreeVersion field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *TreeVersionMutation) AddedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.account != nil {
+		edges = append(edges, treeversion.EdgeAccount)
+	}
+	if m.tree != nil {
+		edges = append(edges, treeversion.EdgeTree)
+	}
+	if m.author != nil {
+		edges = append(edges, treeversion.EdgeAuthor)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *TreeVersionMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case treeversion.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case treeversion.EdgeTree:
+		if id := m.tree; id != nil {
+			return []ent.Value{*id}
+		}
+	case treeversion.EdgeAuthor:
+		if id := m.author; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *TreeVersionMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 3)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *TreeVersionMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *TreeVersionMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.clearedaccount {
+		edges = append(edges, treeversion.EdgeAccount)
+	}
+	if m.clearedtree {
+		edges = append(edges, treeversion.EdgeTree)
+	}
+	if m.clearedauthor {
+		edges = append(edges, treeversion.EdgeAuthor)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *TreeVersionMutation) EdgeCleared(name string) bool {
+	switch name {
+	case treeversion.EdgeAccount:
+		return m.clearedaccount
+	case treeversion.EdgeTree:
+		return m.clearedtree
+	case treeversion.EdgeAuthor:
+		return m.clearedauthor
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *TreeVersionMutation) ClearEdge(name string) error {
+	switch name {
+	case treeversion.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case treeversion.EdgeTree:
+		m.ClearTree()
+		return nil
+	case treeversion.EdgeAuthor:
+		m.ClearAuthor()
+		return nil
+	}
+	return fmt.Errorf("unknown TreeVersion unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *TreeVersionMutation) ResetEdge(name string) error {
+	switch name {
+	case treeversion.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case treeversion.EdgeTree:
+		m.ResetTree()
+		return nil
+	case treeversion.EdgeAuthor:
+		m.ResetAuthor()
+		return nil
+	}
+	return fmt.Errorf("unknown TreeVersion edge %s", name)
 }
 
 // UserMutation represents an operation that mutates the User nodes in the graph.

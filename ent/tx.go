@@ -58,8 +58,36 @@ type Tx struct {
 	Plan *PlanClient
 	// RemovedVersion is the client for interacting with the RemovedVersion builders.
 	RemovedVersion *RemovedVersionClient
+	// Run is the client for interacting with the Run builders.
+	Run *RunClient
+	// RunEntry is the client for interacting with the RunEntry builders.
+	RunEntry *RunEntryClient
+	// RunTally is the client for interacting with the RunTally builders.
+	RunTally *RunTallyClient
 	// Setting is the client for interacting with the Setting builders.
 	Setting *SettingClient
+	// Share is the client for interacting with the Share builders.
+	Share *ShareClient
+	// ShareTarget is the client for interacting with the ShareTarget builders.
+	ShareTarget *ShareTargetClient
+	// ShareTemplate is the client for interacting with the ShareTemplate builders.
+	ShareTemplate *ShareTemplateClient
+	// ShareView is the client for interacting with the ShareView builders.
+	ShareView *ShareViewClient
+	// Step is the client for interacting with the Step builders.
+	Step *StepClient
+	// StepRating is the client for interacting with the StepRating builders.
+	StepRating *StepRatingClient
+	// StepUse is the client for interacting with the StepUse builders.
+	StepUse *StepUseClient
+	// ThrottleCount is the client for interacting with the ThrottleCount builders.
+	ThrottleCount *ThrottleCountClient
+	// Tree is the client for interacting with the Tree builders.
+	Tree *TreeClient
+	// TreeProposal is the client for interacting with the TreeProposal builders.
+	TreeProposal *TreeProposalClient
+	// TreeVersion is the client for interacting with the TreeVersion builders.
+	TreeVersion *TreeVersionClient
 	// User is the client for interacting with the User builders.
 	User *UserClient
 	// Workstation is the client for interacting with the Workstation builders.
@@ -217,7 +245,21 @@ func (tx *Tx) init() {
 	tx.PartSubscription = NewPartSubscriptionClient(tx.config)
 	tx.Plan = NewPlanClient(tx.config)
 	tx.RemovedVersion = NewRemovedVersionClient(tx.config)
+	tx.Run = NewRunClient(tx.config)
+	tx.RunEntry = NewRunEntryClient(tx.config)
+	tx.RunTally = NewRunTallyClient(tx.config)
 	tx.Setting = NewSettingClient(tx.config)
+	tx.Share = NewShareClient(tx.config)
+	tx.ShareTarget = NewShareTargetClient(tx.config)
+	tx.ShareTemplate = NewShareTemplateClient(tx.config)
+	tx.ShareView = NewShareViewClient(tx.config)
+	tx.Step = NewStepClient(tx.config)
+	tx.StepRating = NewStepRatingClient(tx.config)
+	tx.StepUse = NewStepUseClient(tx.config)
+	tx.ThrottleCount = NewThrottleCountClient(tx.config)
+	tx.Tree = NewTreeClient(tx.config)
+	tx.TreeProposal = NewTreeProposalClient(tx.config)
+	tx.TreeVersion = NewTreeVersionClient(tx.config)
 	tx.User = NewUserClient(tx.config)
 	tx.Workstation = NewWorkstationClient(tx.config)
 }

@@ -15,6 +15,8 @@ import (
 func (r *Resolver) finder(prefix string) batch.Rows[model.Node] {
 	for _, ofDomain := range []func(string) batch.Rows[model.Node]{
 		r.accountFinder,
+		r.treeFinder,
+		r.shareFinder,
 	} {
 		if find := ofDomain(prefix); find != nil {
 			return find

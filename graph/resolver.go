@@ -9,6 +9,8 @@ import (
 	"github.com/lockstep/lockstep/internal/account"
 	"github.com/lockstep/lockstep/internal/platform/blob"
 	"github.com/lockstep/lockstep/internal/platform/event"
+	"github.com/lockstep/lockstep/internal/share"
+	"github.com/lockstep/lockstep/internal/tree"
 )
 
 // Resolver is the root of all resolvers.
@@ -17,6 +19,9 @@ type Resolver struct {
 	Files    *blob.Files
 
 	Accounts *account.Service
+	// Library holds trees, steps and runs, and Links their shares.
+	Library *tree.Service
+	Links   *share.Service
 }
 
 type (

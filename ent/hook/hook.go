@@ -273,6 +273,42 @@ func (f RemovedVersionFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Val
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.RemovedVersionMutation", m)
 }
 
+// The RunFunc type is an adapter to allow the use of ordinary
+// function as Run mutator.
+type RunFunc func(context.Context, *ent.RunMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f RunFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.RunMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.RunMutation", m)
+}
+
+// The RunEntryFunc type is an adapter to allow the use of ordinary
+// function as RunEntry mutator.
+type RunEntryFunc func(context.Context, *ent.RunEntryMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f RunEntryFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.RunEntryMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.RunEntryMutation", m)
+}
+
+// The RunTallyFunc type is an adapter to allow the use of ordinary
+// function as RunTally mutator.
+type RunTallyFunc func(context.Context, *ent.RunTallyMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f RunTallyFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.RunTallyMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.RunTallyMutation", m)
+}
+
 // The SettingFunc type is an adapter to allow the use of ordinary
 // function as Setting mutator.
 type SettingFunc func(context.Context, *ent.SettingMutation) (ent.Value, error)
@@ -283,6 +319,138 @@ func (f SettingFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, err
 		return f(ctx, mv)
 	}
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.SettingMutation", m)
+}
+
+// The ShareFunc type is an adapter to allow the use of ordinary
+// function as Share mutator.
+type ShareFunc func(context.Context, *ent.ShareMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f ShareFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.ShareMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ShareMutation", m)
+}
+
+// The ShareTargetFunc type is an adapter to allow the use of ordinary
+// function as ShareTarget mutator.
+type ShareTargetFunc func(context.Context, *ent.ShareTargetMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f ShareTargetFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.ShareTargetMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ShareTargetMutation", m)
+}
+
+// The ShareTemplateFunc type is an adapter to allow the use of ordinary
+// function as ShareTemplate mutator.
+type ShareTemplateFunc func(context.Context, *ent.ShareTemplateMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f ShareTemplateFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.ShareTemplateMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ShareTemplateMutation", m)
+}
+
+// The ShareViewFunc type is an adapter to allow the use of ordinary
+// function as ShareView mutator.
+type ShareViewFunc func(context.Context, *ent.ShareViewMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f ShareViewFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.ShareViewMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ShareViewMutation", m)
+}
+
+// The StepFunc type is an adapter to allow the use of ordinary
+// function as Step mutator.
+type StepFunc func(context.Context, *ent.StepMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f StepFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.StepMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.StepMutation", m)
+}
+
+// The StepRatingFunc type is an adapter to allow the use of ordinary
+// function as StepRating mutator.
+type StepRatingFunc func(context.Context, *ent.StepRatingMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f StepRatingFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.StepRatingMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.StepRatingMutation", m)
+}
+
+// The StepUseFunc type is an adapter to allow the use of ordinary
+// function as StepUse mutator.
+type StepUseFunc func(context.Context, *ent.StepUseMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f StepUseFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.StepUseMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.StepUseMutation", m)
+}
+
+// The ThrottleCountFunc type is an adapter to allow the use of ordinary
+// function as ThrottleCount mutator.
+type ThrottleCountFunc func(context.Context, *ent.ThrottleCountMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f ThrottleCountFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.ThrottleCountMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ThrottleCountMutation", m)
+}
+
+// The TreeFunc type is an adapter to allow the use of ordinary
+// function as Tree mutator.
+type TreeFunc func(context.Context, *ent.TreeMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f TreeFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.TreeMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.TreeMutation", m)
+}
+
+// The TreeProposalFunc type is an adapter to allow the use of ordinary
+// function as TreeProposal mutator.
+type TreeProposalFunc func(context.Context, *ent.TreeProposalMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f TreeProposalFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.TreeProposalMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.TreeProposalMutation", m)
+}
+
+// The TreeVersionFunc type is an adapter to allow the use of ordinary
+// function as TreeVersion mutator.
+type TreeVersionFunc func(context.Context, *ent.TreeVersionMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f TreeVersionFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.TreeVersionMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.TreeVersionMutation", m)
 }
 
 // The UserFunc type is an adapter to allow the use of ordinary

@@ -843,6 +843,155 @@ var (
 			},
 		},
 	}
+	// RunsColumns holds the columns for the "runs" table.
+	RunsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "tree_name", Type: field.TypeString},
+		{Name: "tree_version", Type: field.TypeInt},
+		{Name: "current_node_key", Type: field.TypeString},
+		{Name: "outcome", Type: field.TypeEnum, Nullable: true, Enums: []string{"RESOLVED", "ESCALATED", "WORKAROUND", "UNRESOLVED"}},
+		{Name: "outcome_notes", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "started_at", Type: field.TypeTime},
+		{Name: "updated_at", Type: field.TypeTime},
+		{Name: "completed_at", Type: field.TypeTime, Nullable: true},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "user_id", Type: field.TypeString},
+		{Name: "tree_id", Type: field.TypeString, Nullable: true},
+		{Name: "version_id", Type: field.TypeString},
+	}
+	// RunsTable holds the schema information for the "runs" table.
+	RunsTable = &schema.Table{
+		Name:       "runs",
+		Columns:    RunsColumns,
+		PrimaryKey: []*schema.Column{RunsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "runs_accounts_account",
+				Columns:    []*schema.Column{RunsColumns[9]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "runs_users_user",
+				Columns:    []*schema.Column{RunsColumns[10]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+			{
+				Symbol:     "runs_trees_tree",
+				Columns:    []*schema.Column{RunsColumns[11]},
+				RefColumns: []*schema.Column{TreesColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+			{
+				Symbol:     "runs_tree_versions_version",
+				Columns:    []*schema.Column{RunsColumns[12]},
+				RefColumns: []*schema.Column{TreeVersionsColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "run_account_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{RunsColumns[9], RunsColumns[0]},
+			},
+			{
+				Name:    "run_user_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{RunsColumns[10], RunsColumns[0]},
+			},
+			{
+				Name:    "run_tree_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{RunsColumns[11], RunsColumns[0]},
+			},
+			{
+				Name:    "run_version_id",
+				Unique:  false,
+				Columns: []*schema.Column{RunsColumns[12]},
+			},
+		},
+	}
+	// RunEntriesColumns holds the columns for the "run_entries" table.
+	RunEntriesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "position", Type: field.TypeInt},
+		{Name: "node_key", Type: field.TypeString},
+		{Name: "option_key", Type: field.TypeString, Nullable: true},
+		{Name: "notes", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "source", Type: field.TypeEnum, Nullable: true, Enums: []string{"AD_HOC", "STEP_LIBRARY", "FORKED_TREE"}},
+		{Name: "type", Type: field.TypeEnum, Nullable: true, Enums: []string{"DECISION", "ACTION", "SOLUTION"}},
+		{Name: "title", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "content", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "match_key", Type: field.TypeString, Nullable: true},
+		{Name: "from_private", Type: field.TypeBool, Default: false},
+		{Name: "source_step_id", Type: field.TypeString, Nullable: true},
+		{Name: "source_tree_id", Type: field.TypeString, Nullable: true},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "run_id", Type: field.TypeString},
+	}
+	// RunEntriesTable holds the schema information for the "run_entries" table.
+	RunEntriesTable = &schema.Table{
+		Name:       "run_entries",
+		Columns:    RunEntriesColumns,
+		PrimaryKey: []*schema.Column{RunEntriesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "run_entries_accounts_account",
+				Columns:    []*schema.Column{RunEntriesColumns[14]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "run_entries_runs_run",
+				Columns:    []*schema.Column{RunEntriesColumns[15]},
+				RefColumns: []*schema.Column{RunsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "runentry_run_id_position",
+				Unique:  true,
+				Columns: []*schema.Column{RunEntriesColumns[15], RunEntriesColumns[1]},
+			},
+			{
+				Name:    "runentry_account_id_source_match_key",
+				Unique:  false,
+				Columns: []*schema.Column{RunEntriesColumns[14], RunEntriesColumns[6], RunEntriesColumns[10]},
+			},
+		},
+	}
+	// RunTalliesColumns holds the columns for the "run_tallies" table.
+	RunTalliesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeInt, Increment: true},
+		{Name: "month", Type: field.TypeString},
+		{Name: "started", Type: field.TypeInt},
+		{Name: "account_id", Type: field.TypeString},
+	}
+	// RunTalliesTable holds the schema information for the "run_tallies" table.
+	RunTalliesTable = &schema.Table{
+		Name:       "run_tallies",
+		Columns:    RunTalliesColumns,
+		PrimaryKey: []*schema.Column{RunTalliesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "run_tallies_accounts_account",
+				Columns:    []*schema.Column{RunTalliesColumns[3]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "runtally_account_id_month",
+				Unique:  true,
+				Columns: []*schema.Column{RunTalliesColumns[3], RunTalliesColumns[1]},
+			},
+		},
+	}
 	// SettingsColumns holds the columns for the "settings" table.
 	SettingsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeString},
@@ -853,6 +1002,547 @@ var (
 		Name:       "settings",
 		Columns:    SettingsColumns,
 		PrimaryKey: []*schema.Column{SettingsColumns[0]},
+	}
+	// SharesColumns holds the columns for the "shares" table.
+	SharesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "token", Type: field.TypeString, Unique: true},
+		{Name: "name", Type: field.TypeString, Nullable: true},
+		{Name: "visibility", Type: field.TypeEnum, Enums: []string{"PUBLIC", "ACCOUNT"}},
+		{Name: "password_hash", Type: field.TypeString, Nullable: true},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "expires_at", Type: field.TypeTime, Nullable: true},
+		{Name: "revoked_at", Type: field.TypeTime, Nullable: true},
+		{Name: "view_count", Type: field.TypeInt, Default: 0},
+		{Name: "last_viewed_at", Type: field.TypeTime, Nullable: true},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "creator_id", Type: field.TypeString},
+	}
+	// SharesTable holds the schema information for the "shares" table.
+	SharesTable = &schema.Table{
+		Name:       "shares",
+		Columns:    SharesColumns,
+		PrimaryKey: []*schema.Column{SharesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "shares_accounts_account",
+				Columns:    []*schema.Column{SharesColumns[10]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "shares_users_creator",
+				Columns:    []*schema.Column{SharesColumns[11]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "share_account_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{SharesColumns[10], SharesColumns[0]},
+			},
+			{
+				Name:    "share_creator_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{SharesColumns[11], SharesColumns[0]},
+			},
+		},
+	}
+	// ShareTargetsColumns holds the columns for the "share_targets" table.
+	ShareTargetsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "target_id", Type: field.TypeString},
+		{Name: "position", Type: field.TypeInt},
+		{Name: "share_id", Type: field.TypeString},
+		{Name: "account_id", Type: field.TypeString},
+	}
+	// ShareTargetsTable holds the schema information for the "share_targets" table.
+	ShareTargetsTable = &schema.Table{
+		Name:       "share_targets",
+		Columns:    ShareTargetsColumns,
+		PrimaryKey: []*schema.Column{ShareTargetsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "share_targets_shares_targets",
+				Columns:    []*schema.Column{ShareTargetsColumns[3]},
+				RefColumns: []*schema.Column{SharesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "share_targets_accounts_account",
+				Columns:    []*schema.Column{ShareTargetsColumns[4]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "sharetarget_share_id_target_id",
+				Unique:  true,
+				Columns: []*schema.Column{ShareTargetsColumns[3], ShareTargetsColumns[1]},
+			},
+			{
+				Name:    "sharetarget_target_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{ShareTargetsColumns[1], ShareTargetsColumns[0]},
+			},
+		},
+	}
+	// ShareTemplatesColumns holds the columns for the "share_templates" table.
+	ShareTemplatesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "name", Type: field.TypeString},
+		{Name: "name_key", Type: field.TypeString},
+		{Name: "visibility", Type: field.TypeEnum, Enums: []string{"PUBLIC", "ACCOUNT"}},
+		{Name: "expires_in_hours", Type: field.TypeInt, Nullable: true},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "creator_id", Type: field.TypeString},
+	}
+	// ShareTemplatesTable holds the schema information for the "share_templates" table.
+	ShareTemplatesTable = &schema.Table{
+		Name:       "share_templates",
+		Columns:    ShareTemplatesColumns,
+		PrimaryKey: []*schema.Column{ShareTemplatesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "share_templates_accounts_account",
+				Columns:    []*schema.Column{ShareTemplatesColumns[5]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "share_templates_users_creator",
+				Columns:    []*schema.Column{ShareTemplatesColumns[6]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "sharetemplate_account_id_name_key",
+				Unique:  true,
+				Columns: []*schema.Column{ShareTemplatesColumns[5], ShareTemplatesColumns[2]},
+			},
+		},
+	}
+	// ShareViewsColumns holds the columns for the "share_views" table.
+	ShareViewsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "address", Type: field.TypeString},
+		{Name: "user_agent", Type: field.TypeString, Size: 2147483647},
+		{Name: "viewed_at", Type: field.TypeTime},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "share_id", Type: field.TypeString},
+		{Name: "viewer_id", Type: field.TypeString, Nullable: true},
+	}
+	// ShareViewsTable holds the schema information for the "share_views" table.
+	ShareViewsTable = &schema.Table{
+		Name:       "share_views",
+		Columns:    ShareViewsColumns,
+		PrimaryKey: []*schema.Column{ShareViewsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "share_views_accounts_account",
+				Columns:    []*schema.Column{ShareViewsColumns[4]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "share_views_shares_share",
+				Columns:    []*schema.Column{ShareViewsColumns[5]},
+				RefColumns: []*schema.Column{SharesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "share_views_users_viewer",
+				Columns:    []*schema.Column{ShareViewsColumns[6]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "shareview_share_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{ShareViewsColumns[5], ShareViewsColumns[0]},
+			},
+		},
+	}
+	// StepsColumns holds the columns for the "steps" table.
+	StepsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "visibility", Type: field.TypeEnum, Enums: []string{"PRIVATE", "TEAM", "PUBLIC"}},
+		{Name: "category", Type: field.TypeString, Nullable: true},
+		{Name: "category_key", Type: field.TypeString},
+		{Name: "tags", Type: field.TypeJSON},
+		{Name: "tag_keys", Type: field.TypeString, Size: 2147483647},
+		{Name: "title_words", Type: field.TypeString, Size: 2147483647},
+		{Name: "label_words", Type: field.TypeString, Size: 2147483647},
+		{Name: "all_words", Type: field.TypeString, Size: 2147483647},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "updated_at", Type: field.TypeTime},
+		{Name: "deleted_at", Type: field.TypeTime, Nullable: true},
+		{Name: "type", Type: field.TypeEnum, Enums: []string{"DECISION", "ACTION", "SOLUTION"}},
+		{Name: "title", Type: field.TypeString},
+		{Name: "content", Type: field.TypeString, Size: 2147483647},
+		{Name: "match_key", Type: field.TypeString},
+		{Name: "usage_count", Type: field.TypeInt, Default: 0},
+		{Name: "rating_count", Type: field.TypeInt, Default: 0},
+		{Name: "rating_sum", Type: field.TypeInt, Default: 0},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "author_id", Type: field.TypeString},
+	}
+	// StepsTable holds the schema information for the "steps" table.
+	StepsTable = &schema.Table{
+		Name:       "steps",
+		Columns:    StepsColumns,
+		PrimaryKey: []*schema.Column{StepsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "steps_accounts_account",
+				Columns:    []*schema.Column{StepsColumns[19]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "steps_users_author",
+				Columns:    []*schema.Column{StepsColumns[20]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "step_account_id_category_key",
+				Unique:  false,
+				Columns: []*schema.Column{StepsColumns[19], StepsColumns[3]},
+			},
+			{
+				Name:    "step_visibility",
+				Unique:  false,
+				Columns: []*schema.Column{StepsColumns[1]},
+			},
+			{
+				Name:    "step_account_id_match_key",
+				Unique:  false,
+				Columns: []*schema.Column{StepsColumns[19], StepsColumns[15]},
+			},
+		},
+	}
+	// StepRatingsColumns holds the columns for the "step_ratings" table.
+	StepRatingsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeInt, Increment: true},
+		{Name: "rating", Type: field.TypeInt},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "step_id", Type: field.TypeString},
+		{Name: "user_id", Type: field.TypeString},
+	}
+	// StepRatingsTable holds the schema information for the "step_ratings" table.
+	StepRatingsTable = &schema.Table{
+		Name:       "step_ratings",
+		Columns:    StepRatingsColumns,
+		PrimaryKey: []*schema.Column{StepRatingsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "step_ratings_accounts_account",
+				Columns:    []*schema.Column{StepRatingsColumns[2]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "step_ratings_steps_step",
+				Columns:    []*schema.Column{StepRatingsColumns[3]},
+				RefColumns: []*schema.Column{StepsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "step_ratings_users_user",
+				Columns:    []*schema.Column{StepRatingsColumns[4]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "steprating_step_id_user_id",
+				Unique:  true,
+				Columns: []*schema.Column{StepRatingsColumns[3], StepRatingsColumns[4]},
+			},
+		},
+	}
+	// StepUsesColumns holds the columns for the "step_uses" table.
+	StepUsesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "used_at", Type: field.TypeTime},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "step_id", Type: field.TypeString},
+		{Name: "user_id", Type: field.TypeString},
+		{Name: "run_id", Type: field.TypeString, Nullable: true},
+	}
+	// StepUsesTable holds the schema information for the "step_uses" table.
+	StepUsesTable = &schema.Table{
+		Name:       "step_uses",
+		Columns:    StepUsesColumns,
+		PrimaryKey: []*schema.Column{StepUsesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "step_uses_accounts_account",
+				Columns:    []*schema.Column{StepUsesColumns[2]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "step_uses_steps_step",
+				Columns:    []*schema.Column{StepUsesColumns[3]},
+				RefColumns: []*schema.Column{StepsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "step_uses_users_user",
+				Columns:    []*schema.Column{StepUsesColumns[4]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+			{
+				Symbol:     "step_uses_runs_run",
+				Columns:    []*schema.Column{StepUsesColumns[5]},
+				RefColumns: []*schema.Column{RunsColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "stepuse_account_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{StepUsesColumns[2], StepUsesColumns[0]},
+			},
+			{
+				Name:    "stepuse_step_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{StepUsesColumns[3], StepUsesColumns[0]},
+			},
+			{
+				Name:    "stepuse_run_id",
+				Unique:  false,
+				Columns: []*schema.Column{StepUsesColumns[5]},
+			},
+		},
+	}
+	// ThrottleCountsColumns holds the columns for the "throttle_counts" table.
+	ThrottleCountsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "failures", Type: field.TypeInt},
+		{Name: "resets_at", Type: field.TypeTime},
+	}
+	// ThrottleCountsTable holds the schema information for the "throttle_counts" table.
+	ThrottleCountsTable = &schema.Table{
+		Name:       "throttle_counts",
+		Columns:    ThrottleCountsColumns,
+		PrimaryKey: []*schema.Column{ThrottleCountsColumns[0]},
+	}
+	// TreesColumns holds the columns for the "trees" table.
+	TreesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "visibility", Type: field.TypeEnum, Enums: []string{"PRIVATE", "TEAM", "PUBLIC"}},
+		{Name: "category", Type: field.TypeString, Nullable: true},
+		{Name: "category_key", Type: field.TypeString},
+		{Name: "tags", Type: field.TypeJSON},
+		{Name: "tag_keys", Type: field.TypeString, Size: 2147483647},
+		{Name: "title_words", Type: field.TypeString, Size: 2147483647},
+		{Name: "label_words", Type: field.TypeString, Size: 2147483647},
+		{Name: "all_words", Type: field.TypeString, Size: 2147483647},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "updated_at", Type: field.TypeTime},
+		{Name: "deleted_at", Type: field.TypeTime, Nullable: true},
+		{Name: "name", Type: field.TypeString},
+		{Name: "description", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "version", Type: field.TypeInt},
+		{Name: "version_id", Type: field.TypeString},
+		{Name: "public_from_version", Type: field.TypeInt, Default: 1},
+		{Name: "parent_version", Type: field.TypeInt, Nullable: true},
+		{Name: "seen_parent_version", Type: field.TypeInt, Default: 0},
+		{Name: "base_id", Type: field.TypeString, Nullable: true},
+		{Name: "fork_reason", Type: field.TypeString, Nullable: true},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "author_id", Type: field.TypeString},
+		{Name: "parent_id", Type: field.TypeString, Nullable: true},
+	}
+	// TreesTable holds the schema information for the "trees" table.
+	TreesTable = &schema.Table{
+		Name:       "trees",
+		Columns:    TreesColumns,
+		PrimaryKey: []*schema.Column{TreesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "trees_accounts_account",
+				Columns:    []*schema.Column{TreesColumns[21]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "trees_users_author",
+				Columns:    []*schema.Column{TreesColumns[22]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+			{
+				Symbol:     "trees_trees_forks",
+				Columns:    []*schema.Column{TreesColumns[23]},
+				RefColumns: []*schema.Column{TreesColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "tree_account_id_category_key",
+				Unique:  false,
+				Columns: []*schema.Column{TreesColumns[21], TreesColumns[3]},
+			},
+			{
+				Name:    "tree_visibility",
+				Unique:  false,
+				Columns: []*schema.Column{TreesColumns[1]},
+			},
+			{
+				Name:    "tree_parent_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{TreesColumns[23], TreesColumns[0]},
+			},
+			{
+				Name:    "tree_base_id",
+				Unique:  false,
+				Columns: []*schema.Column{TreesColumns[19]},
+			},
+		},
+	}
+	// TreeProposalsColumns holds the columns for the "tree_proposals" table.
+	TreeProposalsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "message", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "status", Type: field.TypeEnum, Enums: []string{"OPEN", "ACCEPTED", "DECLINED", "WITHDRAWN"}},
+		{Name: "reply", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "closed_at", Type: field.TypeTime, Nullable: true},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "tree_id", Type: field.TypeString},
+		{Name: "fork_id", Type: field.TypeString, Nullable: true},
+		{Name: "author_id", Type: field.TypeString},
+		{Name: "base_id", Type: field.TypeString},
+		{Name: "proposed_id", Type: field.TypeString},
+	}
+	// TreeProposalsTable holds the schema information for the "tree_proposals" table.
+	TreeProposalsTable = &schema.Table{
+		Name:       "tree_proposals",
+		Columns:    TreeProposalsColumns,
+		PrimaryKey: []*schema.Column{TreeProposalsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "tree_proposals_accounts_account",
+				Columns:    []*schema.Column{TreeProposalsColumns[6]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "tree_proposals_trees_tree",
+				Columns:    []*schema.Column{TreeProposalsColumns[7]},
+				RefColumns: []*schema.Column{TreesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "tree_proposals_trees_fork",
+				Columns:    []*schema.Column{TreeProposalsColumns[8]},
+				RefColumns: []*schema.Column{TreesColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+			{
+				Symbol:     "tree_proposals_users_author",
+				Columns:    []*schema.Column{TreeProposalsColumns[9]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+			{
+				Symbol:     "tree_proposals_tree_versions_base",
+				Columns:    []*schema.Column{TreeProposalsColumns[10]},
+				RefColumns: []*schema.Column{TreeVersionsColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+			{
+				Symbol:     "tree_proposals_tree_versions_proposed",
+				Columns:    []*schema.Column{TreeProposalsColumns[11]},
+				RefColumns: []*schema.Column{TreeVersionsColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "treeproposal_tree_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{TreeProposalsColumns[7], TreeProposalsColumns[0]},
+			},
+			{
+				Name:    "treeproposal_fork_id",
+				Unique:  true,
+				Columns: []*schema.Column{TreeProposalsColumns[8]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "closed_at IS NULL",
+				},
+			},
+			{
+				Name:    "treeproposal_base_id",
+				Unique:  false,
+				Columns: []*schema.Column{TreeProposalsColumns[10]},
+			},
+			{
+				Name:    "treeproposal_proposed_id",
+				Unique:  false,
+				Columns: []*schema.Column{TreeProposalsColumns[11]},
+			},
+		},
+	}
+	// TreeVersionsColumns holds the columns for the "tree_versions" table.
+	TreeVersionsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "number", Type: field.TypeInt},
+		{Name: "nodes", Type: field.TypeJSON},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "tree_id", Type: field.TypeString, Nullable: true},
+		{Name: "author_id", Type: field.TypeString},
+	}
+	// TreeVersionsTable holds the schema information for the "tree_versions" table.
+	TreeVersionsTable = &schema.Table{
+		Name:       "tree_versions",
+		Columns:    TreeVersionsColumns,
+		PrimaryKey: []*schema.Column{TreeVersionsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "tree_versions_accounts_account",
+				Columns:    []*schema.Column{TreeVersionsColumns[4]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "tree_versions_trees_tree",
+				Columns:    []*schema.Column{TreeVersionsColumns[5]},
+				RefColumns: []*schema.Column{TreesColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+			{
+				Symbol:     "tree_versions_users_author",
+				Columns:    []*schema.Column{TreeVersionsColumns[6]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "treeversion_tree_id_number",
+				Unique:  true,
+				Columns: []*schema.Column{TreeVersionsColumns[5], TreeVersionsColumns[1]},
+			},
+		},
 	}
 	// UsersColumns holds the columns for the "users" table.
 	UsersColumns = []*schema.Column{
@@ -959,7 +1649,21 @@ var (
 		PartSubscriptionsTable,
 		PlansTable,
 		RemovedVersionsTable,
+		RunsTable,
+		RunEntriesTable,
+		RunTalliesTable,
 		SettingsTable,
+		SharesTable,
+		ShareTargetsTable,
+		ShareTemplatesTable,
+		ShareViewsTable,
+		StepsTable,
+		StepRatingsTable,
+		StepUsesTable,
+		ThrottleCountsTable,
+		TreesTable,
+		TreeProposalsTable,
+		TreeVersionsTable,
 		UsersTable,
 		WorkstationsTable,
 	}
@@ -1010,6 +1714,47 @@ func init() {
 	PartSubscriptionsTable.ForeignKeys[1].RefTable = WorkstationsTable
 	RemovedVersionsTable.ForeignKeys[0].RefTable = AccountsTable
 	RemovedVersionsTable.ForeignKeys[1].RefTable = ItemsTable
+	RunsTable.ForeignKeys[0].RefTable = AccountsTable
+	RunsTable.ForeignKeys[1].RefTable = UsersTable
+	RunsTable.ForeignKeys[2].RefTable = TreesTable
+	RunsTable.ForeignKeys[3].RefTable = TreeVersionsTable
+	RunEntriesTable.ForeignKeys[0].RefTable = AccountsTable
+	RunEntriesTable.ForeignKeys[1].RefTable = RunsTable
+	RunTalliesTable.ForeignKeys[0].RefTable = AccountsTable
+	SharesTable.ForeignKeys[0].RefTable = AccountsTable
+	SharesTable.ForeignKeys[1].RefTable = UsersTable
+	ShareTargetsTable.ForeignKeys[0].RefTable = SharesTable
+	ShareTargetsTable.ForeignKeys[1].RefTable = AccountsTable
+	ShareTemplatesTable.ForeignKeys[0].RefTable = AccountsTable
+	ShareTemplatesTable.ForeignKeys[1].RefTable = UsersTable
+	ShareViewsTable.ForeignKeys[0].RefTable = AccountsTable
+	ShareViewsTable.ForeignKeys[1].RefTable = SharesTable
+	ShareViewsTable.ForeignKeys[2].RefTable = UsersTable
+	StepsTable.ForeignKeys[0].RefTable = AccountsTable
+	StepsTable.ForeignKeys[1].RefTable = UsersTable
+	StepRatingsTable.ForeignKeys[0].RefTable = AccountsTable
+	StepRatingsTable.ForeignKeys[1].RefTable = StepsTable
+	StepRatingsTable.ForeignKeys[2].RefTable = UsersTable
+	StepRatingsTable.Annotation = &entsql.Annotation{}
+	StepRatingsTable.Annotation.Checks = map[string]string{
+		"step_rating_range": "(rating >= 1 AND rating <= 5)",
+	}
+	StepUsesTable.ForeignKeys[0].RefTable = AccountsTable
+	StepUsesTable.ForeignKeys[1].RefTable = StepsTable
+	StepUsesTable.ForeignKeys[2].RefTable = UsersTable
+	StepUsesTable.ForeignKeys[3].RefTable = RunsTable
+	TreesTable.ForeignKeys[0].RefTable = AccountsTable
+	TreesTable.ForeignKeys[1].RefTable = UsersTable
+	TreesTable.ForeignKeys[2].RefTable = TreesTable
+	TreeProposalsTable.ForeignKeys[0].RefTable = AccountsTable
+	TreeProposalsTable.ForeignKeys[1].RefTable = TreesTable
+	TreeProposalsTable.ForeignKeys[2].RefTable = TreesTable
+	TreeProposalsTable.ForeignKeys[3].RefTable = UsersTable
+	TreeProposalsTable.ForeignKeys[4].RefTable = TreeVersionsTable
+	TreeProposalsTable.ForeignKeys[5].RefTable = TreeVersionsTable
+	TreeVersionsTable.ForeignKeys[0].RefTable = AccountsTable
+	TreeVersionsTable.ForeignKeys[1].RefTable = TreesTable
+	TreeVersionsTable.ForeignKeys[2].RefTable = UsersTable
 	UsersTable.ForeignKeys[0].RefTable = AccountsTable
 	WorkstationsTable.ForeignKeys[0].RefTable = AccountsTable
 	WorkstationsTable.ForeignKeys[1].RefTable = UsersTable

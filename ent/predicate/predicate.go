@@ -72,8 +72,50 @@ type Plan func(*sql.Selector)
 // RemovedVersion is the predicate function for removedversion builders.
 type RemovedVersion func(*sql.Selector)
 
+// Run is the predicate function for run builders.
+type Run func(*sql.Selector)
+
+// RunEntry is the predicate function for runentry builders.
+type RunEntry func(*sql.Selector)
+
+// RunTally is the predicate function for runtally builders.
+type RunTally func(*sql.Selector)
+
 // Setting is the predicate function for setting builders.
 type Setting func(*sql.Selector)
+
+// Share is the predicate function for share builders.
+type Share func(*sql.Selector)
+
+// ShareTarget is the predicate function for sharetarget builders.
+type ShareTarget func(*sql.Selector)
+
+// ShareTemplate is the predicate function for sharetemplate builders.
+type ShareTemplate func(*sql.Selector)
+
+// ShareView is the predicate function for shareview builders.
+type ShareView func(*sql.Selector)
+
+// Step is the predicate function for step builders.
+type Step func(*sql.Selector)
+
+// StepRating is the predicate function for steprating builders.
+type StepRating func(*sql.Selector)
+
+// StepUse is the predicate function for stepuse builders.
+type StepUse func(*sql.Selector)
+
+// ThrottleCount is the predicate function for throttlecount builders.
+type ThrottleCount func(*sql.Selector)
+
+// Tree is the predicate function for tree builders.
+type Tree func(*sql.Selector)
+
+// TreeProposal is the predicate function for treeproposal builders.
+type TreeProposal func(*sql.Selector)
+
+// TreeVersion is the predicate function for treeversion builders.
+type TreeVersion func(*sql.Selector)
 
 // User is the predicate function for user builders.
 type User func(*sql.Selector)

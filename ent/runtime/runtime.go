@@ -23,7 +23,20 @@ import (
 	"github.com/lockstep/lockstep/ent/logintoken"
 	"github.com/lockstep/lockstep/ent/partsubscription"
 	"github.com/lockstep/lockstep/ent/removedversion"
+	"github.com/lockstep/lockstep/ent/run"
+	"github.com/lockstep/lockstep/ent/runentry"
+	"github.com/lockstep/lockstep/ent/runtally"
 	"github.com/lockstep/lockstep/ent/schema"
+	"github.com/lockstep/lockstep/ent/share"
+	"github.com/lockstep/lockstep/ent/sharetarget"
+	"github.com/lockstep/lockstep/ent/sharetemplate"
+	"github.com/lockstep/lockstep/ent/shareview"
+	"github.com/lockstep/lockstep/ent/step"
+	"github.com/lockstep/lockstep/ent/steprating"
+	"github.com/lockstep/lockstep/ent/stepuse"
+	"github.com/lockstep/lockstep/ent/tree"
+	"github.com/lockstep/lockstep/ent/treeproposal"
+	"github.com/lockstep/lockstep/ent/treeversion"
 	"github.com/lockstep/lockstep/ent/user"
 	"github.com/lockstep/lockstep/ent/workstation"
 )
@@ -254,6 +267,187 @@ func init() {
 	removedversion.Hooks[0] = removedversionMixinHooks0[0]
 	removedversionMixinInters0 := removedversionMixin[0].Interceptors()
 	removedversion.Interceptors[0] = removedversionMixinInters0[0]
+	runMixin := schema.Run{}.Mixin()
+	runMixinHooks1 := runMixin[1].Hooks()
+	run.Hooks[0] = runMixinHooks1[0]
+	runMixinInters1 := runMixin[1].Interceptors()
+	run.Interceptors[0] = runMixinInters1[0]
+	runMixinFields0 := runMixin[0].Fields()
+	_ = runMixinFields0
+	runFields := schema.Run{}.Fields()
+	_ = runFields
+	// runDescID is the schema descriptor for id field.
+	runDescID := runMixinFields0[0].Descriptor()
+	// run.DefaultID holds the default value on creation for the id field.
+	run.DefaultID = runDescID.Default.(func() string)
+	runentryMixin := schema.RunEntry{}.Mixin()
+	runentryMixinHooks1 := runentryMixin[1].Hooks()
+	runentry.Hooks[0] = runentryMixinHooks1[0]
+	runentryMixinInters1 := runentryMixin[1].Interceptors()
+	runentry.Interceptors[0] = runentryMixinInters1[0]
+	runentryMixinFields0 := runentryMixin[0].Fields()
+	_ = runentryMixinFields0
+	runentryFields := schema.RunEntry{}.Fields()
+	_ = runentryFields
+	// runentryDescFromPrivate is the schema descriptor for from_private field.
+	runentryDescFromPrivate := runentryFields[11].Descriptor()
+	// runentry.DefaultFromPrivate holds the default value on creation for the from_private field.
+	runentry.DefaultFromPrivate = runentryDescFromPrivate.Default.(bool)
+	// runentryDescID is the schema descriptor for id field.
+	runentryDescID := runentryMixinFields0[0].Descriptor()
+	// runentry.DefaultID holds the default value on creation for the id field.
+	runentry.DefaultID = runentryDescID.Default.(func() string)
+	runtallyMixin := schema.RunTally{}.Mixin()
+	runtallyMixinHooks0 := runtallyMixin[0].Hooks()
+	runtally.Hooks[0] = runtallyMixinHooks0[0]
+	runtallyMixinInters0 := runtallyMixin[0].Interceptors()
+	runtally.Interceptors[0] = runtallyMixinInters0[0]
+	shareMixin := schema.Share{}.Mixin()
+	shareMixinHooks1 := shareMixin[1].Hooks()
+	share.Hooks[0] = shareMixinHooks1[0]
+	shareMixinInters1 := shareMixin[1].Interceptors()
+	share.Interceptors[0] = shareMixinInters1[0]
+	shareMixinFields0 := shareMixin[0].Fields()
+	_ = shareMixinFields0
+	shareFields := schema.Share{}.Fields()
+	_ = shareFields
+	// shareDescViewCount is the schema descriptor for view_count field.
+	shareDescViewCount := shareFields[8].Descriptor()
+	// share.DefaultViewCount holds the default value on creation for the view_count field.
+	share.DefaultViewCount = shareDescViewCount.Default.(int)
+	// shareDescID is the schema descriptor for id field.
+	shareDescID := shareMixinFields0[0].Descriptor()
+	// share.DefaultID holds the default value on creation for the id field.
+	share.DefaultID = shareDescID.Default.(func() string)
+	sharetargetMixin := schema.ShareTarget{}.Mixin()
+	sharetargetMixinHooks1 := sharetargetMixin[1].Hooks()
+	sharetarget.Hooks[0] = sharetargetMixinHooks1[0]
+	sharetargetMixinInters1 := sharetargetMixin[1].Interceptors()
+	sharetarget.Interceptors[0] = sharetargetMixinInters1[0]
+	sharetargetMixinFields0 := sharetargetMixin[0].Fields()
+	_ = sharetargetMixinFields0
+	sharetargetFields := schema.ShareTarget{}.Fields()
+	_ = sharetargetFields
+	// sharetargetDescID is the schema descriptor for id field.
+	sharetargetDescID := sharetargetMixinFields0[0].Descriptor()
+	// sharetarget.DefaultID holds the default value on creation for the id field.
+	sharetarget.DefaultID = sharetargetDescID.Default.(func() string)
+	sharetemplateMixin := schema.ShareTemplate{}.Mixin()
+	sharetemplateMixinHooks1 := sharetemplateMixin[1].Hooks()
+	sharetemplate.Hooks[0] = sharetemplateMixinHooks1[0]
+	sharetemplateMixinInters1 := sharetemplateMixin[1].Interceptors()
+	sharetemplate.Interceptors[0] = sharetemplateMixinInters1[0]
+	sharetemplateMixinFields0 := sharetemplateMixin[0].Fields()
+	_ = sharetemplateMixinFields0
+	sharetemplateFields := schema.ShareTemplate{}.Fields()
+	_ = sharetemplateFields
+	// sharetemplateDescID is the schema descriptor for id field.
+	sharetemplateDescID := sharetemplateMixinFields0[0].Descriptor()
+	// sharetemplate.DefaultID holds the default value on creation for the id field.
+	sharetemplate.DefaultID = sharetemplateDescID.Default.(func() string)
+	shareviewMixin := schema.ShareView{}.Mixin()
+	shareviewMixinHooks1 := shareviewMixin[1].Hooks()
+	shareview.Hooks[0] = shareviewMixinHooks1[0]
+	shareviewMixinInters1 := shareviewMixin[1].Interceptors()
+	shareview.Interceptors[0] = shareviewMixinInters1[0]
+	shareviewMixinFields0 := shareviewMixin[0].Fields()
+	_ = shareviewMixinFields0
+	shareviewFields := schema.ShareView{}.Fields()
+	_ = shareviewFields
+	// shareviewDescID is the schema descriptor for id field.
+	shareviewDescID := shareviewMixinFields0[0].Descriptor()
+	// shareview.DefaultID holds the default value on creation for the id field.
+	shareview.DefaultID = shareviewDescID.Default.(func() string)
+	stepMixin := schema.Step{}.Mixin()
+	stepMixinHooks1 := stepMixin[1].Hooks()
+	step.Hooks[0] = stepMixinHooks1[0]
+	stepMixinInters1 := stepMixin[1].Interceptors()
+	step.Interceptors[0] = stepMixinInters1[0]
+	stepMixinFields0 := stepMixin[0].Fields()
+	_ = stepMixinFields0
+	stepFields := schema.Step{}.Fields()
+	_ = stepFields
+	// stepDescUsageCount is the schema descriptor for usage_count field.
+	stepDescUsageCount := stepFields[4].Descriptor()
+	// step.DefaultUsageCount holds the default value on creation for the usage_count field.
+	step.DefaultUsageCount = stepDescUsageCount.Default.(int)
+	// stepDescRatingCount is the schema descriptor for rating_count field.
+	stepDescRatingCount := stepFields[5].Descriptor()
+	// step.DefaultRatingCount holds the default value on creation for the rating_count field.
+	step.DefaultRatingCount = stepDescRatingCount.Default.(int)
+	// stepDescRatingSum is the schema descriptor for rating_sum field.
+	stepDescRatingSum := stepFields[6].Descriptor()
+	// step.DefaultRatingSum holds the default value on creation for the rating_sum field.
+	step.DefaultRatingSum = stepDescRatingSum.Default.(int)
+	// stepDescID is the schema descriptor for id field.
+	stepDescID := stepMixinFields0[0].Descriptor()
+	// step.DefaultID holds the default value on creation for the id field.
+	step.DefaultID = stepDescID.Default.(func() string)
+	stepratingMixin := schema.StepRating{}.Mixin()
+	stepratingMixinHooks0 := stepratingMixin[0].Hooks()
+	steprating.Hooks[0] = stepratingMixinHooks0[0]
+	stepratingMixinInters0 := stepratingMixin[0].Interceptors()
+	steprating.Interceptors[0] = stepratingMixinInters0[0]
+	stepuseMixin := schema.StepUse{}.Mixin()
+	stepuseMixinHooks1 := stepuseMixin[1].Hooks()
+	stepuse.Hooks[0] = stepuseMixinHooks1[0]
+	stepuseMixinInters1 := stepuseMixin[1].Interceptors()
+	stepuse.Interceptors[0] = stepuseMixinInters1[0]
+	stepuseMixinFields0 := stepuseMixin[0].Fields()
+	_ = stepuseMixinFields0
+	stepuseFields := schema.StepUse{}.Fields()
+	_ = stepuseFields
+	// stepuseDescID is the schema descriptor for id field.
+	stepuseDescID := stepuseMixinFields0[0].Descriptor()
+	// stepuse.DefaultID holds the default value on creation for the id field.
+	stepuse.DefaultID = stepuseDescID.Default.(func() string)
+	treeMixin := schema.Tree{}.Mixin()
+	treeMixinHooks1 := treeMixin[1].Hooks()
+	tree.Hooks[0] = treeMixinHooks1[0]
+	treeMixinInters1 := treeMixin[1].Interceptors()
+	tree.Interceptors[0] = treeMixinInters1[0]
+	treeMixinFields0 := treeMixin[0].Fields()
+	_ = treeMixinFields0
+	treeFields := schema.Tree{}.Fields()
+	_ = treeFields
+	// treeDescPublicFromVersion is the schema descriptor for public_from_version field.
+	treeDescPublicFromVersion := treeFields[4].Descriptor()
+	// tree.DefaultPublicFromVersion holds the default value on creation for the public_from_version field.
+	tree.DefaultPublicFromVersion = treeDescPublicFromVersion.Default.(int)
+	// treeDescSeenParentVersion is the schema descriptor for seen_parent_version field.
+	treeDescSeenParentVersion := treeFields[7].Descriptor()
+	// tree.DefaultSeenParentVersion holds the default value on creation for the seen_parent_version field.
+	tree.DefaultSeenParentVersion = treeDescSeenParentVersion.Default.(int)
+	// treeDescID is the schema descriptor for id field.
+	treeDescID := treeMixinFields0[0].Descriptor()
+	// tree.DefaultID holds the default value on creation for the id field.
+	tree.DefaultID = treeDescID.Default.(func() string)
+	treeproposalMixin := schema.TreeProposal{}.Mixin()
+	treeproposalMixinHooks1 := treeproposalMixin[1].Hooks()
+	treeproposal.Hooks[0] = treeproposalMixinHooks1[0]
+	treeproposalMixinInters1 := treeproposalMixin[1].Interceptors()
+	treeproposal.Interceptors[0] = treeproposalMixinInters1[0]
+	treeproposalMixinFields0 := treeproposalMixin[0].Fields()
+	_ = treeproposalMixinFields0
+	treeproposalFields := schema.TreeProposal{}.Fields()
+	_ = treeproposalFields
+	// treeproposalDescID is the schema descriptor for id field.
+	treeproposalDescID := treeproposalMixinFields0[0].Descriptor()
+	// treeproposal.DefaultID holds the default value on creation for the id field.
+	treeproposal.DefaultID = treeproposalDescID.Default.(func() string)
+	treeversionMixin := schema.TreeVersion{}.Mixin()
+	treeversionMixinHooks1 := treeversionMixin[1].Hooks()
+	treeversion.Hooks[0] = treeversionMixinHooks1[0]
+	treeversionMixinInters1 := treeversionMixin[1].Interceptors()
+	treeversion.Interceptors[0] = treeversionMixinInters1[0]
+	treeversionMixinFields0 := treeversionMixin[0].Fields()
+	_ = treeversionMixinFields0
+	treeversionFields := schema.TreeVersion{}.Fields()
+	_ = treeversionFields
+	// treeversionDescID is the schema descriptor for id field.
+	treeversionDescID := treeversionMixinFields0[0].Descriptor()
+	// treeversion.DefaultID holds the default value on creation for the id field.
+	treeversion.DefaultID = treeversionDescID.Default.(func() string)
 	userMixin := schema.User{}.Mixin()
 	userMixinHooks1 := userMixin[1].Hooks()
 	user.Hooks[0] = userMixinHooks1[0]

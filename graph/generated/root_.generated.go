@@ -27,8 +27,17 @@ type ResolverRoot interface {
 	File() FileResolver
 	Mutation() MutationResolver
 	Query() QueryResolver
+	Run() RunResolver
+	Share() ShareResolver
+	ShareTemplate() ShareTemplateResolver
+	ShareView() ShareViewResolver
+	Step() StepResolver
+	StepUse() StepUseResolver
 	StreamEvent() StreamEventResolver
 	Subscription() SubscriptionResolver
+	Tree() TreeResolver
+	TreeProposal() TreeProposalResolver
+	TreeVersion() TreeVersionResolver
 	User() UserResolver
 }
 
@@ -58,7 +67,18 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 	ec := newExecutionContext(opCtx, e, make(chan graphql.DeferredResult))
 	inputUnmarshalers := func() *graphql.InputUnmarshalerIndex {
 		return graphql.NewInputUnmarshalerIndex(
+			graphql.NewInputUnmarshaler("RunStepInsertInput", ec.unmarshalInputRunStepInsertInput),
+			graphql.NewInputUnmarshaler("ShareCreateInput", ec.unmarshalInputShareCreateInput),
+			graphql.NewInputUnmarshaler("ShareTemplateCreateInput", ec.unmarshalInputShareTemplateCreateInput),
 			graphql.NewInputUnmarshaler("SignUpInput", ec.unmarshalInputSignUpInput),
+			graphql.NewInputUnmarshaler("StepCreateInput", ec.unmarshalInputStepCreateInput),
+			graphql.NewInputUnmarshaler("StepPromoteInput", ec.unmarshalInputStepPromoteInput),
+			graphql.NewInputUnmarshaler("StepUpdateInput", ec.unmarshalInputStepUpdateInput),
+			graphql.NewInputUnmarshaler("TreeCreateInput", ec.unmarshalInputTreeCreateInput),
+			graphql.NewInputUnmarshaler("TreeNodeInput", ec.unmarshalInputTreeNodeInput),
+			graphql.NewInputUnmarshaler("TreeOptionInput", ec.unmarshalInputTreeOptionInput),
+			graphql.NewInputUnmarshaler("TreeResolutionInput", ec.unmarshalInputTreeResolutionInput),
+			graphql.NewInputUnmarshaler("TreeUpdateInput", ec.unmarshalInputTreeUpdateInput),
 		)
 	}
 	first := true
@@ -447,6 +467,1299 @@ type Subscription {
   ): Event!
 }
 `, BuiltIn: false},
+	{Name: "../schema/share.graphql", Input: `"Who may open a share link."
+enum ShareVisibility {
+  "Anyone who has the link."
+  PUBLIC
+  "Signed-in members of the account who have the link."
+  ACCOUNT
+}
+
+"A read-only link that shows runs or cases as they are now. Seen by its creator and admins."
+type Share implements Node {
+  "The share's ID, which does not open the link."
+  id: ID!
+  "The name that visitors see."
+  name: String
+  "The link. Null for everyone but its creator."
+  url: String
+  "Who may open the link."
+  visibility: ShareVisibility!
+  "Whether visitors must give a password."
+  hasPassword: Boolean!
+  "The IDs of what the link shows, in order; at most 20."
+  targetIds: [ID!]!
+  "Who made the link."
+  creator: User!
+  "When the link was made."
+  createdAt: Time!
+  "When the link stops working; null for never."
+  expiresAt: Time
+  "When the link was revoked."
+  revokedAt: Time
+  "Whether the link is neither revoked nor expired."
+  isActive: Boolean!
+  "How often the link has been viewed."
+  viewCount: Int!
+  "When the link was last viewed."
+  lastViewedAt: Time
+  "The log of views, newest first."
+  views(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): ShareViewConnection!
+}
+
+"One view of a link."
+type ShareView {
+  "The visitor, if they were signed in to this account."
+  viewer: User
+  "The visitor's IP address."
+  address: String!
+  "The visitor's user agent, cut to 500 characters."
+  userAgent: String!
+  "When the link was viewed."
+  viewedAt: Time!
+}
+
+"A named preset for new links, which the whole account can use."
+type ShareTemplate implements Node {
+  "The template's ID."
+  id: ID!
+  "The template's name, unique in the account."
+  name: String!
+  "Who may open the links."
+  visibility: ShareVisibility!
+  "How long the links work; null for ever."
+  expiresInHours: Int
+}
+
+"A page of links."
+type ShareConnection {
+  "The rows."
+  nodes: [Share!]!
+  "The rows, each with its cursor."
+  edges: [ShareEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of links."
+type ShareEdge {
+  "The row."
+  node: Share!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A page of views."
+type ShareViewConnection {
+  "The rows."
+  nodes: [ShareView!]!
+  "The rows, each with its cursor."
+  edges: [ShareViewEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of views."
+type ShareViewEdge {
+  "The row."
+  node: ShareView!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A page of templates."
+type ShareTemplateConnection {
+  "The rows."
+  nodes: [ShareTemplate!]!
+  "The rows, each with its cursor."
+  edges: [ShareTemplateEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of templates."
+type ShareTemplateEdge {
+  "The row."
+  node: ShareTemplate!
+  "Its place in the list."
+  cursor: String!
+}
+
+extend type Run {
+  "The links that show this run, newest first."
+  shares(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): ShareConnection!
+}
+
+"A new link."
+input ShareCreateInput {
+  "What to show: up to 20 of the caller's own runs and cases."
+  targetIds: [ID!]!
+  "The template that gives the visibility and expiry, where this input has none."
+  templateId: ID
+  "Who may open the link. With no template either, it is public."
+  visibility: ShareVisibility
+  "The name that visitors see; up to 100 characters."
+  name: String
+  "When the link stops working."
+  expiresAt: Time
+  "A password that visitors must give; up to 200 characters."
+  password: String
+}
+
+"A new template."
+input ShareTemplateCreateInput {
+  "A name of up to 100 characters."
+  name: String!
+  "Who may open the links."
+  visibility: ShareVisibility!
+  "How long the links work, up to ten years; null for ever."
+  expiresInHours: Int
+}
+
+"The result of a change to a link."
+type SharePayload {
+  "The link, unless there are errors."
+  share: Share
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+"The result of making a template."
+type ShareTemplatePayload {
+  "The template, unless there are errors."
+  shareTemplate: ShareTemplate
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Query {
+  "The caller's links, newest first."
+  myShares(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): ShareConnection!
+  "Every link of the account, newest first. Needs the admin role."
+  accountShares(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): ShareConnection!
+  "The account's templates, by name."
+  shareTemplates(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): ShareTemplateConnection!
+}
+
+extend type Mutation {
+  "Makes a link. Needs the editor role. A public one is ` + "`" + `FORBIDDEN` + "`" + ` while the account's ` + "`" + `allowPublicShares` + "`" + ` is off."
+  shareCreate("The link." input: ShareCreateInput!): SharePayload!
+  "Ends a link for good. For its creator and admins."
+  shareRevoke("The share's ID." id: ID!): SharePayload!
+  "Makes a template. Needs the editor role."
+  shareTemplateCreate("The template." input: ShareTemplateCreateInput!): ShareTemplatePayload!
+  "Deletes a template; links made from it stay. For its creator and admins."
+  shareTemplateDelete("The template's ID." id: ID!): DeletePayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/share_view.graphql", Input: `"All that a link's visitor gets. It holds only words and times, so it leads on to nothing else."
+type SharedView {
+  "The link's name, or else what it holds."
+  title: String!
+  "The team that made the link."
+  accountName: String!
+  "When the link stops working; null for never."
+  expiresAt: Time
+  "The runs and cases; at most 20."
+  items: [SharedItem!]!
+}
+
+"How a status should look."
+enum SharedTone {
+  "The work goes on."
+  OPEN
+  "The work ended well."
+  GOOD
+  "The work ended without a full fix."
+  ATTENTION
+}
+
+"An account of one run or case. Every string is plain text."
+type SharedItem {
+  "The sort of work, such as ` + "`" + `Run` + "`" + `."
+  kind: String!
+  "What the work is about."
+  title: String!
+  "How the work stands or ended, in words."
+  status: String!
+  "How the status should look."
+  tone: SharedTone!
+  "The closing notes, or the state of things so far."
+  summary: String
+  "When the work started."
+  startedAt: Time!
+  "When the work ended."
+  endedAt: Time
+  "A few labelled values, such as who did the work."
+  facts: [SharedFact!]!
+  "A few lists, such as the steps taken."
+  sections: [SharedSection!]!
+}
+
+"A short labelled value."
+type SharedFact {
+  "What the value is."
+  label: String!
+  "The value."
+  value: String!
+}
+
+"A numbered list under a heading."
+type SharedSection {
+  "The heading."
+  heading: String!
+  "The entries, in order; for a run at most 501."
+  entries: [SharedEntry!]!
+}
+
+"One thing that was asked, done or found."
+type SharedEntry {
+  "The sort of entry, such as ` + "`" + `Question` + "`" + `."
+  label: String!
+  "The entry in a line."
+  title: String!
+  "The detail behind the title."
+  body: String
+  "The answer that was given."
+  answer: String
+  "What the engineer noted."
+  notes: String
+  "When it happened."
+  at: Time
+  "Whether it was added to the plan, as a custom step is."
+  added: Boolean!
+}
+
+extend type Query {
+  """
+  What a link shows, counted as a view. Needs no sign-in for a public link. Fails with ` + "`" + `NOT_FOUND` + "`" + `,
+  ` + "`" + `SHARE_EXPIRED` + "`" + `, ` + "`" + `UNAUTHENTICATED` + "`" + `, ` + "`" + `FORBIDDEN` + "`" + `, ` + "`" + `PASSWORD_REQUIRED` + "`" + ` or ` + "`" + `RATE_LIMITED` + "`" + `.
+  """
+  sharedView("The last part of the link." token: String!, "The link's password, if it has one." password: String): SharedView
+}
+`, BuiltIn: false},
+	{Name: "../schema/tree.graphql", Input: `"Who may see a tree or a library step."
+enum Visibility {
+  "Its author, and the account's admins."
+  PRIVATE
+  "Everyone in the account."
+  TEAM
+  "Every account on the server, which sees neither its author nor its runs."
+  PUBLIC
+}
+
+"What a node or step asks of the person who reaches it."
+enum StepType {
+  "A question."
+  DECISION
+  "Something to do."
+  ACTION
+  "An end: the cause, or the cure."
+  SOLUTION
+}
+
+"Whose trees or steps a list holds."
+enum LibraryScope {
+  "All that the caller may see, with other accounts' public ones."
+  ALL
+  "Those of the caller's account."
+  ACCOUNT
+  "Those that the caller wrote."
+  MINE
+}
+
+"A file format for a tree."
+enum TreeFormat {
+  "The whole tree as JSON."
+  JSON
+  "The whole tree as YAML."
+  YAML
+  "A Mermaid flowchart of titles and answers."
+  MERMAID
+}
+
+"A decision tree for troubleshooting one problem."
+type Tree implements Node {
+  "The tree's ID."
+  id: ID!
+  "The problem that the tree is for."
+  name: String!
+  "When to use the tree."
+  description: String
+  "The heading that the tree is filed under."
+  category: String
+  "Words to find the tree by; at most 20."
+  tags: [String!]!
+  "Who may see the tree."
+  visibility: Visibility!
+  "Starts at 1 and rises with each change to the nodes."
+  version: Int!
+  "Who made the tree. Null for callers from other accounts."
+  author: User
+  "Whether the caller may change the tree."
+  canEdit: Boolean!
+  "When the tree was made."
+  createdAt: Time!
+  "When the tree last changed."
+  updatedAt: Time!
+  "When the tree was put in the bin; null otherwise."
+  deletedAt: Time
+  "The node where a run starts."
+  root: TreeNode!
+  "Every node, root first; at most 1,000."
+  nodes: [TreeNode!]!
+  "The tree as a file that ` + "`" + `treeImport` + "`" + ` reads."
+  export("The file's format." format: TreeFormat!): String!
+  "The versions, newest first. Other accounts see those since the tree was made public."
+  versions(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): TreeVersionConnection!
+  "One version, or null if there is none with that number."
+  atVersion("The version's number." number: Int!): TreeVersion
+  "The nodes that differ between two versions."
+  diff("The version before." from: Int!, "The version after; the current one by default." to: Int): [TreeNodeChange!]!
+}
+
+"One step of a tree."
+type TreeNode {
+  "The node's name, unique in the tree. Diffs and merges match nodes by it."
+  key: String!
+  "What the node asks for."
+  type: StepType!
+  "The question, the thing to do, or the solution."
+  title: String!
+  "Help or detail, as plain text."
+  body: String
+  "A decision's answers; at most 50."
+  options: [TreeOption!]!
+  "The node that follows an action."
+  nextKey: String
+}
+
+"One answer to a decision."
+type TreeOption {
+  "The option's name, unique in the node."
+  key: String!
+  "The answer as it is shown."
+  label: String!
+  "The node that the answer leads to."
+  nextKey: String!
+}
+
+"A tree's nodes as they once were."
+type TreeVersion {
+  "The version's number."
+  number: Int!
+  "Every node, root first; at most 1,000."
+  nodes: [TreeNode!]!
+  "Who saved the version. Null for callers from other accounts."
+  author: User
+  "When the version was saved."
+  createdAt: Time!
+}
+
+"What happened to a node."
+enum TreeChangeKind {
+  "Only the later tree has it."
+  ADDED
+  "Only the earlier tree has it."
+  REMOVED
+  "Both have it, and it differs."
+  CHANGED
+}
+
+"A part of a tree that can change or conflict."
+enum TreeField {
+  "Which node is the root."
+  ROOT
+  "A whole node, which one side removed."
+  NODE
+  "A node's type; in a conflict, together with where the node leads."
+  TYPE
+  "A node's title."
+  TITLE
+  "A node's body."
+  BODY
+  "Where an action or an option leads."
+  NEXT_KEY
+  "A node's options; in a conflict, one option, which one side removed."
+  OPTION
+  "An option's label."
+  LABEL
+}
+
+"The difference in one node between two trees."
+type TreeNodeChange {
+  "The node's key."
+  key: String!
+  "What happened to the node."
+  kind: TreeChangeKind!
+  "What differs in a changed node."
+  fields: [TreeField!]!
+  "The node before; null if it was added."
+  before: TreeNode
+  "The node after; null if it was removed."
+  after: TreeNode
+}
+
+"A page of trees."
+type TreeConnection {
+  "The rows."
+  nodes: [Tree!]!
+  "The rows, each with its cursor."
+  edges: [TreeEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of trees."
+type TreeEdge {
+  "The row."
+  node: Tree!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A page of versions."
+type TreeVersionConnection {
+  "The rows."
+  nodes: [TreeVersion!]!
+  "The rows, each with its cursor."
+  edges: [TreeVersionEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of versions."
+type TreeVersionEdge {
+  "The row."
+  node: TreeVersion!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A new tree."
+input TreeCreateInput {
+  "The problem that the tree is for; up to 200 characters."
+  name: String!
+  "When to use the tree; up to 5,000 characters."
+  description: String
+  "The heading to file the tree under; up to 100 characters."
+  category: String
+  "Up to 20 words to find the tree by, each of up to 50 characters."
+  tags: [String!]
+  "Who may see the tree."
+  visibility: Visibility! = TEAM
+  "The nodes. The first is the root."
+  nodes: [TreeNodeInput!]!
+}
+
+"Changes to a tree. An absent field stays, and null clears."
+input TreeUpdateInput {
+  "The new name."
+  name: String
+  "The new description."
+  description: String
+  "The new category."
+  category: String
+  "The tags that replace the present ones."
+  tags: [String!]
+  "Who may see the tree."
+  visibility: Visibility
+  "The nodes that replace the present ones. The first is the root."
+  nodes: [TreeNodeInput!]
+  "The version that the changes start from. Any other answers ` + "`" + `STALE` + "`" + `."
+  expectedVersion: Int
+}
+
+"One step of a tree."
+input TreeNodeInput {
+  "A name that is unique in the tree; up to 100 characters."
+  key: String!
+  "What the node asks for."
+  type: StepType!
+  "The question, the thing to do, or the solution; up to 500 characters."
+  title: String!
+  "Help or detail; up to 20,000 characters."
+  body: String
+  "The answers, for a decision."
+  options: [TreeOptionInput!]
+  "The node that follows, for an action."
+  nextKey: String
+}
+
+"One answer to a decision."
+input TreeOptionInput {
+  "A name that is unique in the node; up to 100 characters."
+  key: String!
+  "The answer as it is shown; up to 500 characters."
+  label: String!
+  "The node that the answer leads to."
+  nextKey: String!
+}
+
+"The result of a change to a tree."
+type TreePayload {
+  "The tree, unless there are errors."
+  tree: Tree
+  "What was saved but may be a mistake: ` + "`" + `LOOP` + "`" + `, ` + "`" + `UNREACHABLE` + "`" + `, ` + "`" + `NO_OPTIONS` + "`" + `, ` + "`" + `IGNORED_FIELD` + "`" + `. At most 50 about nodes and 50 about a file."
+  warnings: [UserError!]!
+  "The open conflicts of a merge, one for each ` + "`" + `MERGE_CONFLICT` + "`" + ` error; as many as the trees have fields."
+  conflicts: [TreeConflict!]!
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Query {
+  "A tree, or null if the caller may not see it."
+  tree("The tree's ID." id: ID!): Tree
+  "Trees, best match first; among equals, the account's own and then the newest."
+  trees(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+    "Only trees in this category."
+    category: String
+    "Only trees with this tag."
+    tag: String
+    "Words that must each begin a word of the name, category, tags, description or nodes."
+    search: String
+    "Whose trees to list."
+    scope: LibraryScope! = ALL
+    "List the bin instead: the deleted trees that the caller may restore."
+    deleted: Boolean! = false
+  ): TreeConnection!
+}
+
+extend type Mutation {
+  "Makes a tree. Needs the editor role, and room in the plan."
+  treeCreate("The tree." input: TreeCreateInput!): TreePayload!
+  "Makes a tree from a file: JSON or YAML, flat or nested, or a Mermaid flowchart."
+  treeImport("The file; up to 4 MiB." file: Upload!, "Who may see the tree." visibility: Visibility! = TEAM): TreePayload!
+  "Changes a tree. For its author and admins."
+  treeUpdate("The tree's ID." id: ID!, "The changes." input: TreeUpdateInput!): TreePayload!
+  "Puts a tree in the bin, or deletes it for good. Its runs and forks stay either way."
+  treeDelete("The tree's ID." id: ID!, "Delete for good, also from the bin." permanent: Boolean! = false): DeletePayload!
+  "Takes a tree out of the bin, with its links to its forks. Needs room in the plan."
+  treeRestore("The tree's ID." id: ID!): TreePayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/tree_fork.graphql", Input: `extend type Tree {
+  "The tree that this one was forked from; null if that is deleted or hidden from the caller."
+  parent: Tree
+  "The parent's version when this tree was forked from it, or last merged with it."
+  parentVersion: Int
+  "Why the tree was forked."
+  forkReason: String
+  "Whether the parent's nodes have changed since the fork, the last merge or the last acknowledgement."
+  hasParentUpdates: Boolean!
+  "The nodes that differ, with the parent as it is now as ` + "`" + `before` + "`" + ` and this tree as ` + "`" + `after` + "`" + `. Null when ` + "`" + `parent` + "`" + ` is."
+  parentDiff: [TreeNodeChange!]
+  "The forks of this tree that the caller may see, newest first."
+  forks(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): TreeConnection!
+  "The changes proposed to this tree, newest first: all of them for those who may edit it, else the caller's own."
+  proposals(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+    "Only proposals in this state."
+    status: TreeProposalStatus
+  ): TreeProposalConnection!
+}
+
+"One of the two trees in a merge."
+enum MergeSide {
+  "The fork."
+  FORK
+  "The tree that it was forked from."
+  PARENT
+}
+
+"A place that fork and parent both changed, each in its own way."
+type TreeConflict {
+  "Names the conflict in a resolution. It changes when either side changes the place again."
+  id: ID!
+  "The node; null for a conflict over the root."
+  nodeKey: String
+  "The option, if the conflict is in one."
+  optionKey: String
+  "What is in conflict."
+  field: TreeField!
+  "The conflict in a sentence."
+  message: String!
+  "The value that both started from; null if there was none."
+  base: String
+  "The fork's value; null if it has none."
+  fork: String
+  "The parent's value; null if it has none."
+  parent: String
+}
+
+"The winner of one conflict."
+input TreeResolutionInput {
+  "The conflict's ` + "`" + `id` + "`" + `."
+  conflictId: ID!
+  "The side whose value stays."
+  keep: MergeSide!
+}
+
+"Where a proposal stands."
+enum TreeProposalStatus {
+  "It waits for an answer."
+  OPEN
+  "Its changes were merged into the parent."
+  ACCEPTED
+  "The parent's editors turned it down."
+  DECLINED
+  "Its author took it back, or made a newer one from the same fork."
+  WITHDRAWN
+}
+
+"A fork's changes, offered to its parent. Seen by its author and by those who may edit the parent."
+type TreeProposal implements Node {
+  "The proposal's ID."
+  id: ID!
+  "The tree that would change; null if the caller may no longer see it."
+  tree: Tree
+  "The fork; null if the caller may not see it."
+  fork: Tree
+  "Who proposed the changes. Null for callers from other accounts."
+  author: User
+  "What the author says about the changes."
+  message: String
+  "What the fork had changed when the proposal was made."
+  changes: [TreeNodeChange!]!
+  "Where the proposal stands."
+  status: TreeProposalStatus!
+  "Why the proposal was declined."
+  reply: String
+  "When the proposal was made."
+  createdAt: Time!
+  "When it was accepted, declined or withdrawn."
+  closedAt: Time
+}
+
+"A page of proposals."
+type TreeProposalConnection {
+  "The rows."
+  nodes: [TreeProposal!]!
+  "The rows, each with its cursor."
+  edges: [TreeProposalEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of proposals."
+type TreeProposalEdge {
+  "The row."
+  node: TreeProposal!
+  "Its place in the list."
+  cursor: String!
+}
+
+"The result of a change to a proposal."
+type TreeProposalPayload {
+  "The proposal, unless there are errors."
+  proposal: TreeProposal
+  "The conflicts that keep it from being accepted, one for each ` + "`" + `MERGE_CONFLICT` + "`" + ` error."
+  conflicts: [TreeConflict!]!
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+"The result of forking a category."
+type TreeCategoryForkPayload {
+  "The new forks; at most 100."
+  trees: [Tree!]!
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Mutation {
+  "Copies a tree into a private one of the caller's own. Needs the editor role, and room in the plan."
+  treeFork("The tree to copy." id: ID!, "Why; up to 255 characters." reason: String): TreePayload!
+  "Forks every tree in a category, all or none. Leaves out the caller's own forks and the trees that they have forked already."
+  treeCategoryFork(
+    "The category."
+    category: String!
+    "Why; up to 255 characters."
+    reason: String
+    "Whose trees to fork."
+    scope: LibraryScope! = ALL
+  ): TreeCategoryForkPayload!
+  "Merges the parent's changes into a fork, field by field. While any conflict is open, nothing changes."
+  treeMergeParent(
+    "The fork's ID."
+    id: ID!
+    "The winners of the conflicts that an earlier call listed."
+    resolutions: [TreeResolutionInput!]
+    "The side that wins every other conflict."
+    prefer: MergeSide
+  ): TreePayload!
+  "Clears ` + "`" + `hasParentUpdates` + "`" + ` without changing the fork. A later merge still brings the changes in."
+  treeAcknowledgeParent("The fork's ID." id: ID!): TreePayload!
+  "Offers a fork's changes to its parent, in place of any open proposal from that fork."
+  treeProposalCreate("The fork's ID." forkId: ID!, "What the changes are for; up to 5,000 characters." message: String): TreeProposalPayload!
+  "Merges a proposal into the parent. For the parent's author and admins."
+  treeProposalAccept(
+    "The proposal's ID."
+    id: ID!
+    "The winners of the conflicts that an earlier call listed."
+    resolutions: [TreeResolutionInput!]
+    "The side that wins every other conflict."
+    prefer: MergeSide
+  ): TreeProposalPayload!
+  "Turns a proposal down. For the parent's author and admins."
+  treeProposalDecline("The proposal's ID." id: ID!, "Why; up to 5,000 characters." reply: String): TreeProposalPayload!
+  "Takes back one's own proposal."
+  treeProposalWithdraw("The proposal's ID." id: ID!): TreeProposalPayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/tree_run.graphql", Input: `"Where a custom step came from."
+enum StepSource {
+  "It was typed during the run."
+  AD_HOC
+  "It was copied from the step library."
+  STEP_LIBRARY
+  "It was copied from a node of another tree, such as a fork."
+  FORKED_TREE
+}
+
+"How a run ended."
+enum RunOutcome {
+  "The problem is fixed."
+  RESOLVED
+  "The problem went to someone else."
+  ESCALATED
+  "The problem remains, but work can go on."
+  WORKAROUND
+  "The problem remains."
+  UNRESOLVED
+}
+
+"A format for the account of a run."
+enum RunFormat {
+  "Plain text."
+  TEXT
+  "CommonMark."
+  MARKDOWN
+  "A page that needs no other file."
+  HTML
+  "Short plain text for a ticket: the result, then a line for each step."
+  TICKET_NOTES
+}
+
+"One walk through a tree. Its owner changes it; its owner and admins read it."
+type Run implements Node {
+  "The run's ID."
+  id: ID!
+  "The tree as it is now; null if it is deleted or hidden from the caller."
+  tree: Tree
+  "The tree's name when the run started."
+  treeName: String!
+  "The version of the tree that the run follows."
+  treeVersion: Int!
+  "The run's owner."
+  user: User!
+  "The node that the run has reached, or where it ended."
+  currentNode: TreeNode
+  "The path taken, from the root. With the custom steps, at most 500."
+  answers: [RunAnswer!]!
+  "The steps added on the way, oldest first. With the answers, at most 500."
+  customSteps: [CustomStep!]!
+  "What the account's other runs of this tree added at the current node, most frequent first; at most 10."
+  suggestedSteps: [StepSuggestion!]!
+  "How the run ended; null while it is open."
+  outcome: RunOutcome
+  "The closing notes."
+  outcomeNotes: String
+  "When the run started."
+  startedAt: Time!
+  "When the run ended."
+  completedAt: Time
+  "An account of the run."
+  export("The format." format: RunFormat!): String!
+}
+
+"A decision that was answered, or an action that was done."
+type RunAnswer {
+  "The node."
+  node: TreeNode!
+  "The option chosen; null for an action."
+  option: TreeOption
+  "What the engineer noted."
+  notes: String
+  "When the run moved on from the node."
+  answeredAt: Time!
+}
+
+"A step that was added to a run."
+type CustomStep {
+  "Names the step for ` + "`" + `runStepRemove` + "`" + `."
+  id: ID!
+  "What the step asks for."
+  type: StepType!
+  "The title of the library step or node that it copies."
+  title: String
+  "What to do, as it was when the step was inserted."
+  content: String!
+  "What the engineer noted."
+  notes: String
+  "Where the step came from."
+  source: StepSource!
+  "The library step that it copies, which may since have been deleted."
+  sourceStepId: ID
+  "The tree whose node it copies, which may since have been deleted."
+  sourceTreeId: ID
+  "When the step was inserted."
+  insertedAt: Time
+  "The node that the run had reached."
+  insertedAfterNodeKey: String
+}
+
+"A step that other runs added at the same node."
+type StepSuggestion {
+  "What the step asks for."
+  type: StepType!
+  "What to do."
+  content: String!
+  "The library step to insert; null if the step was typed, or has been deleted."
+  step: Step
+  "How many other runs added it here."
+  runCount: Int!
+}
+
+"How the runs of a tree went."
+type TreeStats {
+  "How many runs there are."
+  runCount: Int!
+  "How many of them are still open."
+  openCount: Int!
+  "How many ended with each of the four outcomes."
+  outcomes: [OutcomeCount!]!
+  "The nodes where runs get stuck, worst first; at most 25."
+  stuckNodes: [StuckNode!]!
+}
+
+"How many runs ended in one way."
+type OutcomeCount {
+  "The outcome."
+  outcome: RunOutcome!
+  "How many runs ended with it."
+  count: Int!
+}
+
+"A node where runs stop without a fix."
+type StuckNode {
+  "The node's key."
+  key: String!
+  "The node; null if the current version no longer has it."
+  node: TreeNode
+  "How many runs ended here as escalated or unresolved."
+  unresolvedCount: Int!
+  "How many open runs have stood here for over a day."
+  abandonedCount: Int!
+}
+
+"A page of runs."
+type RunConnection {
+  "The rows."
+  nodes: [Run!]!
+  "The rows, each with its cursor."
+  edges: [RunEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of runs."
+type RunEdge {
+  "The row."
+  node: Run!
+  "Its place in the list."
+  cursor: String!
+}
+
+extend type Tree {
+  "The runs of this tree that the caller may read, newest first."
+  runs(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): RunConnection!
+  "Counts over all runs of this tree in the caller's own account."
+  stats: TreeStats!
+}
+
+"A step to add: ` + "`" + `stepId` + "`" + `; or ` + "`" + `treeId` + "`" + ` and ` + "`" + `nodeKey` + "`" + `; or ` + "`" + `type` + "`" + ` and ` + "`" + `content` + "`" + `."
+input RunStepInsertInput {
+  "The library step to copy."
+  stepId: ID
+  "The tree, such as a fork, to copy a node from."
+  treeId: ID
+  "The node of that tree."
+  nodeKey: String
+  "The type of an ad-hoc step."
+  type: StepType
+  "The text of an ad-hoc step; up to 20,000 characters."
+  content: String
+  "What happened; up to 10,000 characters."
+  notes: String
+  "Makes a retry insert nothing more."
+  idempotencyKey: String
+}
+
+"The result of a change to a run."
+type RunPayload {
+  "The run, unless there are errors."
+  run: Run
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Query {
+  "A run, or null if the caller may not read it."
+  run("The run's ID." id: ID!): Run
+  "The caller's runs, or for an admin the account's, newest first."
+  runs(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+    "Only open runs, or only ended ones."
+    open: Boolean
+    "Only this user's runs."
+    userId: ID
+  ): RunConnection!
+}
+
+extend type Mutation {
+  "Starts a run at the root of a tree's current version. Needs room in the plan."
+  runStart("The tree's ID." treeId: ID!, "Makes a retry start nothing more." idempotencyKey: String): RunPayload!
+  "Answers the current node and moves on. Repeating the last call changes nothing; any other call from a node that the run has left answers ` + "`" + `STALE` + "`" + `."
+  runAdvance(
+    "The run's ID."
+    id: ID!
+    "The node being answered."
+    fromNodeKey: String!
+    "The option chosen, at a decision."
+    optionKey: String
+    "What was found; up to 10,000 characters."
+    notes: String
+  ): RunPayload!
+  "Takes back the last answer, with its notes. Custom steps stay."
+  runStepBack("The run's ID." id: ID!, "The node that the run is at. Any other answers ` + "`" + `STALE` + "`" + `." fromNodeKey: String!): RunPayload!
+  "Adds a custom step after the current node."
+  runStepInsert("The run's ID." id: ID!, "The step." input: RunStepInsertInput!): RunPayload!
+  "Removes a custom step from an open run."
+  runStepRemove("The run's ID." id: ID!, "The custom step's ID." customStepId: ID!): RunPayload!
+  "Ends a run, at any node."
+  runComplete("The run's ID." id: ID!, "How it ended." outcome: RunOutcome!, "Closing notes; up to 10,000 characters." notes: String): RunPayload!
+  "Opens an ended run again, clearing its outcome and closing notes."
+  runReopen("The run's ID." id: ID!): RunPayload!
+  "Makes a private fork of the run's version of the tree, with the custom steps in place. Needs the editor role, and room in the plan."
+  runSaveAsTree("The run's ID." id: ID!, "The new tree's name; the old one by default." name: String): TreePayload!
+  "Deletes a run, and the links that show nothing else."
+  runDelete("The run's ID." id: ID!): DeletePayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/tree_step.graphql", Input: `"A reusable step in the library."
+type Step implements Node {
+  "The step's ID."
+  id: ID!
+  "What the step asks for."
+  type: StepType!
+  "The step in a line."
+  title: String!
+  "What to do, as plain text."
+  content: String!
+  "The heading that the step is filed under."
+  category: String
+  "Words to find the step by; at most 20."
+  tags: [String!]!
+  "Who may see the step."
+  visibility: Visibility!
+  "Who wrote the step. Null for callers from other accounts."
+  author: User
+  "Whether the caller may change the step."
+  canEdit: Boolean!
+  "How often the step has been inserted in a run, in any account."
+  usageCount: Int!
+  "The mean rating, from 1 to 5; null until there is one."
+  ratingAverage: Float
+  "How many users have rated the step."
+  ratingCount: Int!
+  "The caller's own rating."
+  myRating: Int
+  "When the step was made."
+  createdAt: Time!
+  "When the step was last edited."
+  updatedAt: Time!
+}
+
+"One insertion of a library step in a run."
+type StepUse {
+  "The step's ID, also after it is deleted."
+  stepId: ID!
+  "Who inserted the step."
+  user: User!
+  "The run; null if it is deleted or the caller may not read it."
+  run: Run
+  "When the step was inserted."
+  usedAt: Time!
+}
+
+"An ad-hoc step that was typed in several runs, whatever its case and spacing."
+type RecurringStep {
+  "Names the step for ` + "`" + `stepPromote` + "`" + `."
+  key: String!
+  "The type that it was last given."
+  type: StepType!
+  "The step as it was last typed."
+  content: String!
+  "How many runs have it."
+  runCount: Int!
+}
+
+"A page of steps."
+type StepConnection {
+  "The rows."
+  nodes: [Step!]!
+  "The rows, each with its cursor."
+  edges: [StepEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of steps."
+type StepEdge {
+  "The row."
+  node: Step!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A page of uses."
+type StepUseConnection {
+  "The rows."
+  nodes: [StepUse!]!
+  "The rows, each with its cursor."
+  edges: [StepUseEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of uses."
+type StepUseEdge {
+  "The row."
+  node: StepUse!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A new library step."
+input StepCreateInput {
+  "What the step asks for."
+  type: StepType!
+  "The step in a line; up to 200 characters."
+  title: String!
+  "What to do; up to 20,000 characters."
+  content: String!
+  "The heading to file the step under; up to 100 characters."
+  category: String
+  "Up to 20 words to find the step by, each of up to 50 characters."
+  tags: [String!]
+  "Who may see the step."
+  visibility: Visibility! = TEAM
+}
+
+"Changes to a library step. An absent field stays, and null clears."
+input StepUpdateInput {
+  "The new type."
+  type: StepType
+  "The new title."
+  title: String
+  "The new content. Runs keep their copies."
+  content: String
+  "The new category."
+  category: String
+  "The tags that replace the present ones."
+  tags: [String!]
+  "Who may see the step."
+  visibility: Visibility
+}
+
+"How to file a recurring step in the library."
+input StepPromoteInput {
+  "The recurring step's ` + "`" + `key` + "`" + `."
+  key: String!
+  "The title; the step's first line by default."
+  title: String
+  "The heading to file the step under."
+  category: String
+  "Words to find the step by."
+  tags: [String!]
+  "Who may see the step."
+  visibility: Visibility! = TEAM
+}
+
+"The result of a change to a library step."
+type StepPayload {
+  "The step, unless there are errors."
+  step: Step
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Query {
+  "A library step, or null if the caller may not see it."
+  step("The step's ID." id: ID!): Step
+  "Library steps, best match first; among equals, the account's own and then the newest."
+  steps(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+    "Only steps in this category."
+    category: String
+    "Only steps with this tag."
+    tag: String
+    "Words that must each begin a word of the title, category, tags or content."
+    search: String
+    "Whose steps to list."
+    scope: LibraryScope! = ALL
+  ): StepConnection!
+  "The account's log of library steps used, newest first. It outlives the steps and the runs."
+  stepUses(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+    "Only the uses of this step."
+    stepId: ID
+  ): StepUseConnection!
+  "The ad-hoc steps found in two or more of the account's runs and not yet in its library, most frequent first. Needs the editor role."
+  recurringSteps("How many to return; at most 100." limit: Int! = 25): [RecurringStep!]!
+}
+
+extend type Mutation {
+  "Adds a step to the library. Needs the editor role."
+  stepCreate("The step." input: StepCreateInput!): StepPayload!
+  "Changes a library step. For its author and admins."
+  stepUpdate("The step's ID." id: ID!, "The changes." input: StepUpdateInput!): StepPayload!
+  "Deletes a library step. Runs keep their copies, and its uses stay in the log."
+  stepDelete("The step's ID." id: ID!): DeletePayload!
+  "Sets the caller's one rating of a step."
+  stepRate("The step's ID." id: ID!, "From 1 to 5; null takes the rating back." rating: Int): StepPayload!
+  "Adds a recurring ad-hoc step to the library. Needs the editor role."
+  stepPromote("The step, and how to file it." input: StepPromoteInput!): StepPayload!
+}
+`, BuiltIn: false},
 }
 var parsedSchema = gqlparser.MustLoadSchema(sources...)
 
@@ -522,6 +1835,32 @@ func (ec *executionContext) childFields_AuthPayload(ctx context.Context, field g
 	return nil, fmt.Errorf("no field named %q was found under type AuthPayload", field.Name)
 }
 
+func (ec *executionContext) childFields_CustomStep(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_CustomStep_id(ctx, field)
+	case "type":
+		return ec.fieldContext_CustomStep_type(ctx, field)
+	case "title":
+		return ec.fieldContext_CustomStep_title(ctx, field)
+	case "content":
+		return ec.fieldContext_CustomStep_content(ctx, field)
+	case "notes":
+		return ec.fieldContext_CustomStep_notes(ctx, field)
+	case "source":
+		return ec.fieldContext_CustomStep_source(ctx, field)
+	case "sourceStepId":
+		return ec.fieldContext_CustomStep_sourceStepId(ctx, field)
+	case "sourceTreeId":
+		return ec.fieldContext_CustomStep_sourceTreeId(ctx, field)
+	case "insertedAt":
+		return ec.fieldContext_CustomStep_insertedAt(ctx, field)
+	case "insertedAfterNodeKey":
+		return ec.fieldContext_CustomStep_insertedAfterNodeKey(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CustomStep", field.Name)
+}
+
 func (ec *executionContext) childFields_DeletePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "deletedId":
@@ -554,6 +1893,16 @@ func (ec *executionContext) childFields_InvitePayload(ctx context.Context, field
 	return nil, fmt.Errorf("no field named %q was found under type InvitePayload", field.Name)
 }
 
+func (ec *executionContext) childFields_OutcomeCount(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "outcome":
+		return ec.fieldContext_OutcomeCount_outcome(ctx, field)
+	case "count":
+		return ec.fieldContext_OutcomeCount_count(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type OutcomeCount", field.Name)
+}
+
 func (ec *executionContext) childFields_PageInfo(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "hasNextPage":
@@ -566,6 +1915,472 @@ func (ec *executionContext) childFields_PageInfo(ctx context.Context, field grap
 		return ec.fieldContext_PageInfo_endCursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PageInfo", field.Name)
+}
+
+func (ec *executionContext) childFields_RecurringStep(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "key":
+		return ec.fieldContext_RecurringStep_key(ctx, field)
+	case "type":
+		return ec.fieldContext_RecurringStep_type(ctx, field)
+	case "content":
+		return ec.fieldContext_RecurringStep_content(ctx, field)
+	case "runCount":
+		return ec.fieldContext_RecurringStep_runCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RecurringStep", field.Name)
+}
+
+func (ec *executionContext) childFields_Run(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Run_id(ctx, field)
+	case "tree":
+		return ec.fieldContext_Run_tree(ctx, field)
+	case "treeName":
+		return ec.fieldContext_Run_treeName(ctx, field)
+	case "treeVersion":
+		return ec.fieldContext_Run_treeVersion(ctx, field)
+	case "user":
+		return ec.fieldContext_Run_user(ctx, field)
+	case "currentNode":
+		return ec.fieldContext_Run_currentNode(ctx, field)
+	case "answers":
+		return ec.fieldContext_Run_answers(ctx, field)
+	case "customSteps":
+		return ec.fieldContext_Run_customSteps(ctx, field)
+	case "suggestedSteps":
+		return ec.fieldContext_Run_suggestedSteps(ctx, field)
+	case "outcome":
+		return ec.fieldContext_Run_outcome(ctx, field)
+	case "outcomeNotes":
+		return ec.fieldContext_Run_outcomeNotes(ctx, field)
+	case "startedAt":
+		return ec.fieldContext_Run_startedAt(ctx, field)
+	case "completedAt":
+		return ec.fieldContext_Run_completedAt(ctx, field)
+	case "export":
+		return ec.fieldContext_Run_export(ctx, field)
+	case "shares":
+		return ec.fieldContext_Run_shares(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Run", field.Name)
+}
+
+func (ec *executionContext) childFields_RunAnswer(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_RunAnswer_node(ctx, field)
+	case "option":
+		return ec.fieldContext_RunAnswer_option(ctx, field)
+	case "notes":
+		return ec.fieldContext_RunAnswer_notes(ctx, field)
+	case "answeredAt":
+		return ec.fieldContext_RunAnswer_answeredAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RunAnswer", field.Name)
+}
+
+func (ec *executionContext) childFields_RunConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_RunConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_RunConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_RunConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_RunConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RunConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_RunEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_RunEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_RunEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RunEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_RunPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "run":
+		return ec.fieldContext_RunPayload_run(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_RunPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RunPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_Share(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Share_id(ctx, field)
+	case "name":
+		return ec.fieldContext_Share_name(ctx, field)
+	case "url":
+		return ec.fieldContext_Share_url(ctx, field)
+	case "visibility":
+		return ec.fieldContext_Share_visibility(ctx, field)
+	case "hasPassword":
+		return ec.fieldContext_Share_hasPassword(ctx, field)
+	case "targetIds":
+		return ec.fieldContext_Share_targetIds(ctx, field)
+	case "creator":
+		return ec.fieldContext_Share_creator(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Share_createdAt(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_Share_expiresAt(ctx, field)
+	case "revokedAt":
+		return ec.fieldContext_Share_revokedAt(ctx, field)
+	case "isActive":
+		return ec.fieldContext_Share_isActive(ctx, field)
+	case "viewCount":
+		return ec.fieldContext_Share_viewCount(ctx, field)
+	case "lastViewedAt":
+		return ec.fieldContext_Share_lastViewedAt(ctx, field)
+	case "views":
+		return ec.fieldContext_Share_views(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Share", field.Name)
+}
+
+func (ec *executionContext) childFields_ShareConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ShareConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ShareConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ShareConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ShareConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ShareConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ShareEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ShareEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ShareEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ShareEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_SharePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "share":
+		return ec.fieldContext_SharePayload_share(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_SharePayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SharePayload", field.Name)
+}
+
+func (ec *executionContext) childFields_ShareTemplate(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_ShareTemplate_id(ctx, field)
+	case "name":
+		return ec.fieldContext_ShareTemplate_name(ctx, field)
+	case "visibility":
+		return ec.fieldContext_ShareTemplate_visibility(ctx, field)
+	case "expiresInHours":
+		return ec.fieldContext_ShareTemplate_expiresInHours(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ShareTemplate", field.Name)
+}
+
+func (ec *executionContext) childFields_ShareTemplateConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ShareTemplateConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ShareTemplateConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ShareTemplateConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ShareTemplateConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ShareTemplateConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ShareTemplateEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ShareTemplateEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ShareTemplateEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ShareTemplateEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_ShareTemplatePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "shareTemplate":
+		return ec.fieldContext_ShareTemplatePayload_shareTemplate(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_ShareTemplatePayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ShareTemplatePayload", field.Name)
+}
+
+func (ec *executionContext) childFields_ShareView(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "viewer":
+		return ec.fieldContext_ShareView_viewer(ctx, field)
+	case "address":
+		return ec.fieldContext_ShareView_address(ctx, field)
+	case "userAgent":
+		return ec.fieldContext_ShareView_userAgent(ctx, field)
+	case "viewedAt":
+		return ec.fieldContext_ShareView_viewedAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ShareView", field.Name)
+}
+
+func (ec *executionContext) childFields_ShareViewConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ShareViewConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ShareViewConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ShareViewConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ShareViewConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ShareViewConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ShareViewEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ShareViewEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ShareViewEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ShareViewEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_SharedEntry(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "label":
+		return ec.fieldContext_SharedEntry_label(ctx, field)
+	case "title":
+		return ec.fieldContext_SharedEntry_title(ctx, field)
+	case "body":
+		return ec.fieldContext_SharedEntry_body(ctx, field)
+	case "answer":
+		return ec.fieldContext_SharedEntry_answer(ctx, field)
+	case "notes":
+		return ec.fieldContext_SharedEntry_notes(ctx, field)
+	case "at":
+		return ec.fieldContext_SharedEntry_at(ctx, field)
+	case "added":
+		return ec.fieldContext_SharedEntry_added(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SharedEntry", field.Name)
+}
+
+func (ec *executionContext) childFields_SharedFact(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "label":
+		return ec.fieldContext_SharedFact_label(ctx, field)
+	case "value":
+		return ec.fieldContext_SharedFact_value(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SharedFact", field.Name)
+}
+
+func (ec *executionContext) childFields_SharedItem(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "kind":
+		return ec.fieldContext_SharedItem_kind(ctx, field)
+	case "title":
+		return ec.fieldContext_SharedItem_title(ctx, field)
+	case "status":
+		return ec.fieldContext_SharedItem_status(ctx, field)
+	case "tone":
+		return ec.fieldContext_SharedItem_tone(ctx, field)
+	case "summary":
+		return ec.fieldContext_SharedItem_summary(ctx, field)
+	case "startedAt":
+		return ec.fieldContext_SharedItem_startedAt(ctx, field)
+	case "endedAt":
+		return ec.fieldContext_SharedItem_endedAt(ctx, field)
+	case "facts":
+		return ec.fieldContext_SharedItem_facts(ctx, field)
+	case "sections":
+		return ec.fieldContext_SharedItem_sections(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SharedItem", field.Name)
+}
+
+func (ec *executionContext) childFields_SharedSection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "heading":
+		return ec.fieldContext_SharedSection_heading(ctx, field)
+	case "entries":
+		return ec.fieldContext_SharedSection_entries(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SharedSection", field.Name)
+}
+
+func (ec *executionContext) childFields_SharedView(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "title":
+		return ec.fieldContext_SharedView_title(ctx, field)
+	case "accountName":
+		return ec.fieldContext_SharedView_accountName(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_SharedView_expiresAt(ctx, field)
+	case "items":
+		return ec.fieldContext_SharedView_items(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SharedView", field.Name)
+}
+
+func (ec *executionContext) childFields_Step(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Step_id(ctx, field)
+	case "type":
+		return ec.fieldContext_Step_type(ctx, field)
+	case "title":
+		return ec.fieldContext_Step_title(ctx, field)
+	case "content":
+		return ec.fieldContext_Step_content(ctx, field)
+	case "category":
+		return ec.fieldContext_Step_category(ctx, field)
+	case "tags":
+		return ec.fieldContext_Step_tags(ctx, field)
+	case "visibility":
+		return ec.fieldContext_Step_visibility(ctx, field)
+	case "author":
+		return ec.fieldContext_Step_author(ctx, field)
+	case "canEdit":
+		return ec.fieldContext_Step_canEdit(ctx, field)
+	case "usageCount":
+		return ec.fieldContext_Step_usageCount(ctx, field)
+	case "ratingAverage":
+		return ec.fieldContext_Step_ratingAverage(ctx, field)
+	case "ratingCount":
+		return ec.fieldContext_Step_ratingCount(ctx, field)
+	case "myRating":
+		return ec.fieldContext_Step_myRating(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Step_createdAt(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Step_updatedAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Step", field.Name)
+}
+
+func (ec *executionContext) childFields_StepConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_StepConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_StepConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_StepConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_StepConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type StepConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_StepEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_StepEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_StepEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type StepEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_StepPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "step":
+		return ec.fieldContext_StepPayload_step(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_StepPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type StepPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_StepSuggestion(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "type":
+		return ec.fieldContext_StepSuggestion_type(ctx, field)
+	case "content":
+		return ec.fieldContext_StepSuggestion_content(ctx, field)
+	case "step":
+		return ec.fieldContext_StepSuggestion_step(ctx, field)
+	case "runCount":
+		return ec.fieldContext_StepSuggestion_runCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type StepSuggestion", field.Name)
+}
+
+func (ec *executionContext) childFields_StepUse(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "stepId":
+		return ec.fieldContext_StepUse_stepId(ctx, field)
+	case "user":
+		return ec.fieldContext_StepUse_user(ctx, field)
+	case "run":
+		return ec.fieldContext_StepUse_run(ctx, field)
+	case "usedAt":
+		return ec.fieldContext_StepUse_usedAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type StepUse", field.Name)
+}
+
+func (ec *executionContext) childFields_StepUseConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_StepUseConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_StepUseConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_StepUseConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_StepUseConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type StepUseConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_StepUseEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_StepUseEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_StepUseEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type StepUseEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_StuckNode(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "key":
+		return ec.fieldContext_StuckNode_key(ctx, field)
+	case "node":
+		return ec.fieldContext_StuckNode_node(ctx, field)
+	case "unresolvedCount":
+		return ec.fieldContext_StuckNode_unresolvedCount(ctx, field)
+	case "abandonedCount":
+		return ec.fieldContext_StuckNode_abandonedCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type StuckNode", field.Name)
 }
 
 func (ec *executionContext) childFields_Tokens(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -582,6 +2397,296 @@ func (ec *executionContext) childFields_Tokens(ctx context.Context, field graphq
 		return ec.fieldContext_Tokens_absoluteExpiresAt(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Tokens", field.Name)
+}
+
+func (ec *executionContext) childFields_Tree(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Tree_id(ctx, field)
+	case "name":
+		return ec.fieldContext_Tree_name(ctx, field)
+	case "description":
+		return ec.fieldContext_Tree_description(ctx, field)
+	case "category":
+		return ec.fieldContext_Tree_category(ctx, field)
+	case "tags":
+		return ec.fieldContext_Tree_tags(ctx, field)
+	case "visibility":
+		return ec.fieldContext_Tree_visibility(ctx, field)
+	case "version":
+		return ec.fieldContext_Tree_version(ctx, field)
+	case "author":
+		return ec.fieldContext_Tree_author(ctx, field)
+	case "canEdit":
+		return ec.fieldContext_Tree_canEdit(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Tree_createdAt(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Tree_updatedAt(ctx, field)
+	case "deletedAt":
+		return ec.fieldContext_Tree_deletedAt(ctx, field)
+	case "root":
+		return ec.fieldContext_Tree_root(ctx, field)
+	case "nodes":
+		return ec.fieldContext_Tree_nodes(ctx, field)
+	case "export":
+		return ec.fieldContext_Tree_export(ctx, field)
+	case "versions":
+		return ec.fieldContext_Tree_versions(ctx, field)
+	case "atVersion":
+		return ec.fieldContext_Tree_atVersion(ctx, field)
+	case "diff":
+		return ec.fieldContext_Tree_diff(ctx, field)
+	case "parent":
+		return ec.fieldContext_Tree_parent(ctx, field)
+	case "parentVersion":
+		return ec.fieldContext_Tree_parentVersion(ctx, field)
+	case "forkReason":
+		return ec.fieldContext_Tree_forkReason(ctx, field)
+	case "hasParentUpdates":
+		return ec.fieldContext_Tree_hasParentUpdates(ctx, field)
+	case "parentDiff":
+		return ec.fieldContext_Tree_parentDiff(ctx, field)
+	case "forks":
+		return ec.fieldContext_Tree_forks(ctx, field)
+	case "proposals":
+		return ec.fieldContext_Tree_proposals(ctx, field)
+	case "runs":
+		return ec.fieldContext_Tree_runs(ctx, field)
+	case "stats":
+		return ec.fieldContext_Tree_stats(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Tree", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeCategoryForkPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "trees":
+		return ec.fieldContext_TreeCategoryForkPayload_trees(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_TreeCategoryForkPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeCategoryForkPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeConflict(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_TreeConflict_id(ctx, field)
+	case "nodeKey":
+		return ec.fieldContext_TreeConflict_nodeKey(ctx, field)
+	case "optionKey":
+		return ec.fieldContext_TreeConflict_optionKey(ctx, field)
+	case "field":
+		return ec.fieldContext_TreeConflict_field(ctx, field)
+	case "message":
+		return ec.fieldContext_TreeConflict_message(ctx, field)
+	case "base":
+		return ec.fieldContext_TreeConflict_base(ctx, field)
+	case "fork":
+		return ec.fieldContext_TreeConflict_fork(ctx, field)
+	case "parent":
+		return ec.fieldContext_TreeConflict_parent(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeConflict", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_TreeConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_TreeConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_TreeConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_TreeConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_TreeEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_TreeEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeNode(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "key":
+		return ec.fieldContext_TreeNode_key(ctx, field)
+	case "type":
+		return ec.fieldContext_TreeNode_type(ctx, field)
+	case "title":
+		return ec.fieldContext_TreeNode_title(ctx, field)
+	case "body":
+		return ec.fieldContext_TreeNode_body(ctx, field)
+	case "options":
+		return ec.fieldContext_TreeNode_options(ctx, field)
+	case "nextKey":
+		return ec.fieldContext_TreeNode_nextKey(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeNode", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeNodeChange(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "key":
+		return ec.fieldContext_TreeNodeChange_key(ctx, field)
+	case "kind":
+		return ec.fieldContext_TreeNodeChange_kind(ctx, field)
+	case "fields":
+		return ec.fieldContext_TreeNodeChange_fields(ctx, field)
+	case "before":
+		return ec.fieldContext_TreeNodeChange_before(ctx, field)
+	case "after":
+		return ec.fieldContext_TreeNodeChange_after(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeNodeChange", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeOption(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "key":
+		return ec.fieldContext_TreeOption_key(ctx, field)
+	case "label":
+		return ec.fieldContext_TreeOption_label(ctx, field)
+	case "nextKey":
+		return ec.fieldContext_TreeOption_nextKey(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeOption", field.Name)
+}
+
+func (ec *executionContext) childFields_TreePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "tree":
+		return ec.fieldContext_TreePayload_tree(ctx, field)
+	case "warnings":
+		return ec.fieldContext_TreePayload_warnings(ctx, field)
+	case "conflicts":
+		return ec.fieldContext_TreePayload_conflicts(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_TreePayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreePayload", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeProposal(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_TreeProposal_id(ctx, field)
+	case "tree":
+		return ec.fieldContext_TreeProposal_tree(ctx, field)
+	case "fork":
+		return ec.fieldContext_TreeProposal_fork(ctx, field)
+	case "author":
+		return ec.fieldContext_TreeProposal_author(ctx, field)
+	case "message":
+		return ec.fieldContext_TreeProposal_message(ctx, field)
+	case "changes":
+		return ec.fieldContext_TreeProposal_changes(ctx, field)
+	case "status":
+		return ec.fieldContext_TreeProposal_status(ctx, field)
+	case "reply":
+		return ec.fieldContext_TreeProposal_reply(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_TreeProposal_createdAt(ctx, field)
+	case "closedAt":
+		return ec.fieldContext_TreeProposal_closedAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeProposal", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeProposalConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_TreeProposalConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_TreeProposalConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_TreeProposalConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_TreeProposalConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeProposalConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeProposalEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_TreeProposalEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_TreeProposalEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeProposalEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeProposalPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "proposal":
+		return ec.fieldContext_TreeProposalPayload_proposal(ctx, field)
+	case "conflicts":
+		return ec.fieldContext_TreeProposalPayload_conflicts(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_TreeProposalPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeProposalPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeStats(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "runCount":
+		return ec.fieldContext_TreeStats_runCount(ctx, field)
+	case "openCount":
+		return ec.fieldContext_TreeStats_openCount(ctx, field)
+	case "outcomes":
+		return ec.fieldContext_TreeStats_outcomes(ctx, field)
+	case "stuckNodes":
+		return ec.fieldContext_TreeStats_stuckNodes(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeStats", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeVersion(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "number":
+		return ec.fieldContext_TreeVersion_number(ctx, field)
+	case "nodes":
+		return ec.fieldContext_TreeVersion_nodes(ctx, field)
+	case "author":
+		return ec.fieldContext_TreeVersion_author(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_TreeVersion_createdAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeVersion", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeVersionConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_TreeVersionConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_TreeVersionConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_TreeVersionConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_TreeVersionConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeVersionConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_TreeVersionEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_TreeVersionEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_TreeVersionEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TreeVersionEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_User(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

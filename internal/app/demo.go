@@ -50,6 +50,7 @@ func (a *App) SeedDemo(ctx context.Context) error {
 	team := demoTeam{alice: members[0], bob: members[1], carol: members[2], dave: members[3]}
 	for _, seed := range []func(demoTeam) error{
 		// Each domain's sample data.
+		a.seedTrees,
 	} {
 		if err := seed(team); err != nil {
 			return err

@@ -3,9 +3,19 @@
 package model
 
 import (
+	"fmt"
+	"io"
+	"strconv"
 	"time"
 
+	"github.com/99designs/gqlgen/graphql"
 	"github.com/lockstep/lockstep/ent"
+	"github.com/lockstep/lockstep/ent/run"
+	"github.com/lockstep/lockstep/ent/runentry"
+	"github.com/lockstep/lockstep/ent/share"
+	"github.com/lockstep/lockstep/internal/format/decision"
+	"github.com/lockstep/lockstep/internal/format/report"
+	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
 // The answer to signing up or in.
@@ -16,6 +26,30 @@ type AuthPayload struct {
 	Tokens *Tokens `json:"tokens,omitempty"`
 	// Why nothing changed; empty on success.
 	UserErrors []*UserError `json:"userErrors"`
+}
+
+// A step that was added to a run.
+type CustomStep struct {
+	// Names the step for `runStepRemove`.
+	ID string `json:"id"`
+	// What the step asks for.
+	Type decision.Type `json:"type"`
+	// The title of the library step or node that it copies.
+	Title *string `json:"title,omitempty"`
+	// What to do, as it was when the step was inserted.
+	Content string `json:"content"`
+	// What the engineer noted.
+	Notes *string `json:"notes,omitempty"`
+	// Where the step came from.
+	Source runentry.Source `json:"source"`
+	// The library step that it copies, which may since have been deleted.
+	SourceStepID *string `json:"sourceStepId,omitempty"`
+	// The tree whose node it copies, which may since have been deleted.
+	SourceTreeID *string `json:"sourceTreeId,omitempty"`
+	// When the step was inserted.
+	InsertedAt *time.Time `json:"insertedAt,omitempty"`
+	// The node that the run had reached.
+	InsertedAfterNodeKey *string `json:"insertedAfterNodeKey,omitempty"`
 }
 
 // The answer to a mutation that ends or deletes something.
@@ -44,6 +78,166 @@ type InvitePayload struct {
 	UserErrors []*UserError `json:"userErrors"`
 }
 
+// How many runs ended in one way.
+type OutcomeCount struct {
+	// The outcome.
+	Outcome run.Outcome `json:"outcome"`
+	// How many runs ended with it.
+	Count int `json:"count"`
+}
+
+// An ad-hoc step that was typed in several runs, whatever its case and spacing.
+type RecurringStep struct {
+	// Names the step for `stepPromote`.
+	Key string `json:"key"`
+	// The type that it was last given.
+	Type decision.Type `json:"type"`
+	// The step as it was last typed.
+	Content string `json:"content"`
+	// How many runs have it.
+	RunCount int `json:"runCount"`
+}
+
+// A decision that was answered, or an action that was done.
+type RunAnswer struct {
+	// The node.
+	Node *TreeNode `json:"node"`
+	// The option chosen; null for an action.
+	Option *TreeOption `json:"option,omitempty"`
+	// What the engineer noted.
+	Notes *string `json:"notes,omitempty"`
+	// When the run moved on from the node.
+	AnsweredAt time.Time `json:"answeredAt"`
+}
+
+// The result of a change to a run.
+type RunPayload struct {
+	// The run, unless there are errors.
+	Run *ent.Run `json:"run,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// A step to add: `stepId`; or `treeId` and `nodeKey`; or `type` and `content`.
+type RunStepInsertInput struct {
+	// The library step to copy.
+	StepID *string `json:"stepId,omitempty"`
+	// The tree, such as a fork, to copy a node from.
+	TreeID *string `json:"treeId,omitempty"`
+	// The node of that tree.
+	NodeKey *string `json:"nodeKey,omitempty"`
+	// The type of an ad-hoc step.
+	Type *decision.Type `json:"type,omitempty"`
+	// The text of an ad-hoc step; up to 20,000 characters.
+	Content *string `json:"content,omitempty"`
+	// What happened; up to 10,000 characters.
+	Notes *string `json:"notes,omitempty"`
+	// Makes a retry insert nothing more.
+	IdempotencyKey *string `json:"idempotencyKey,omitempty"`
+}
+
+// A new link.
+type ShareCreateInput struct {
+	// What to show: up to 20 of the caller's own runs and cases.
+	TargetIds []string `json:"targetIds"`
+	// The template that gives the visibility and expiry, where this input has none.
+	TemplateID *string `json:"templateId,omitempty"`
+	// Who may open the link. With no template either, it is public.
+	Visibility *share.Visibility `json:"visibility,omitempty"`
+	// The name that visitors see; up to 100 characters.
+	Name *string `json:"name,omitempty"`
+	// When the link stops working.
+	ExpiresAt *time.Time `json:"expiresAt,omitempty"`
+	// A password that visitors must give; up to 200 characters.
+	Password *string `json:"password,omitempty"`
+}
+
+// The result of a change to a link.
+type SharePayload struct {
+	// The link, unless there are errors.
+	Share *ent.Share `json:"share,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// A new template.
+type ShareTemplateCreateInput struct {
+	// A name of up to 100 characters.
+	Name string `json:"name"`
+	// Who may open the links.
+	Visibility share.Visibility `json:"visibility"`
+	// How long the links work, up to ten years; null for ever.
+	ExpiresInHours *int `json:"expiresInHours,omitempty"`
+}
+
+// The result of making a template.
+type ShareTemplatePayload struct {
+	// The template, unless there are errors.
+	ShareTemplate *ent.ShareTemplate `json:"shareTemplate,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// One thing that was asked, done or found.
+type SharedEntry struct {
+	// The sort of entry, such as `Question`.
+	Label string `json:"label"`
+	// The entry in a line.
+	Title string `json:"title"`
+	// The detail behind the title.
+	Body *string `json:"body,omitempty"`
+	// The answer that was given.
+	Answer *string `json:"answer,omitempty"`
+	// What the engineer noted.
+	Notes *string `json:"notes,omitempty"`
+	// When it happened.
+	At *time.Time `json:"at,omitempty"`
+	// Whether it was added to the plan, as a custom step is.
+	Added bool `json:"added"`
+}
+
+// An account of one run or case. Every string is plain text.
+type SharedItem struct {
+	// The sort of work, such as `Run`.
+	Kind string `json:"kind"`
+	// What the work is about.
+	Title string `json:"title"`
+	// How the work stands or ended, in words.
+	Status string `json:"status"`
+	// How the status should look.
+	Tone report.Tone `json:"tone"`
+	// The closing notes, or the state of things so far.
+	Summary *string `json:"summary,omitempty"`
+	// When the work started.
+	StartedAt time.Time `json:"startedAt"`
+	// When the work ended.
+	EndedAt *time.Time `json:"endedAt,omitempty"`
+	// A few labelled values, such as who did the work.
+	Facts []*report.Fact `json:"facts"`
+	// A few lists, such as the steps taken.
+	Sections []*SharedSection `json:"sections"`
+}
+
+// A numbered list under a heading.
+type SharedSection struct {
+	// The heading.
+	Heading string `json:"heading"`
+	// The entries, in order; for a run at most 501.
+	Entries []*SharedEntry `json:"entries"`
+}
+
+// All that a link's visitor gets. It holds only words and times, so it leads on to nothing else.
+type SharedView struct {
+	// The link's name, or else what it holds.
+	Title string `json:"title"`
+	// The team that made the link.
+	AccountName string `json:"accountName"`
+	// When the link stops working; null for never.
+	ExpiresAt *time.Time `json:"expiresAt,omitempty"`
+	// The runs and cases; at most 20.
+	Items []*SharedItem `json:"items"`
+}
+
 // A new user.
 type SignUpInput struct {
 	// Unique on the server, whatever its letter case.
@@ -56,6 +250,84 @@ type SignUpInput struct {
 	AccountName *string `json:"accountName,omitempty"`
 	// A code from `inviteCreate`, or the one that an empty server prints.
 	InviteCode *string `json:"inviteCode,omitempty"`
+}
+
+// A new library step.
+type StepCreateInput struct {
+	// What the step asks for.
+	Type decision.Type `json:"type"`
+	// The step in a line; up to 200 characters.
+	Title string `json:"title"`
+	// What to do; up to 20,000 characters.
+	Content string `json:"content"`
+	// The heading to file the step under; up to 100 characters.
+	Category *string `json:"category,omitempty"`
+	// Up to 20 words to find the step by, each of up to 50 characters.
+	Tags []string `json:"tags,omitempty"`
+	// Who may see the step.
+	Visibility viewer.Visibility `json:"visibility"`
+}
+
+// The result of a change to a library step.
+type StepPayload struct {
+	// The step, unless there are errors.
+	Step *ent.Step `json:"step,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// How to file a recurring step in the library.
+type StepPromoteInput struct {
+	// The recurring step's `key`.
+	Key string `json:"key"`
+	// The title; the step's first line by default.
+	Title *string `json:"title,omitempty"`
+	// The heading to file the step under.
+	Category *string `json:"category,omitempty"`
+	// Words to find the step by.
+	Tags []string `json:"tags,omitempty"`
+	// Who may see the step.
+	Visibility viewer.Visibility `json:"visibility"`
+}
+
+// A step that other runs added at the same node.
+type StepSuggestion struct {
+	// What the step asks for.
+	Type decision.Type `json:"type"`
+	// What to do.
+	Content string `json:"content"`
+	// The library step to insert; null if the step was typed, or has been deleted.
+	Step *ent.Step `json:"step,omitempty"`
+	// How many other runs added it here.
+	RunCount int `json:"runCount"`
+}
+
+// Changes to a library step. An absent field stays, and null clears.
+type StepUpdateInput struct {
+	// The new type.
+	Type graphql.Omittable[*decision.Type] `json:"type,omitempty"`
+	// The new title.
+	Title graphql.Omittable[*string] `json:"title,omitempty"`
+	// The new content. Runs keep their copies.
+	Content graphql.Omittable[*string] `json:"content,omitempty"`
+	// The new category.
+	Category graphql.Omittable[*string] `json:"category,omitempty"`
+	// The tags that replace the present ones.
+	Tags graphql.Omittable[[]string] `json:"tags,omitempty"`
+	// Who may see the step.
+	Visibility graphql.Omittable[*viewer.Visibility] `json:"visibility,omitempty"`
+}
+
+// A node where runs stop without a fix.
+type StuckNode struct {
+	// The node's key.
+	Key string `json:"key"`
+	// The node; null if the current version no longer has it.
+	Node *TreeNode `json:"node,omitempty"`
+	// How many runs ended here as escalated or unresolved.
+	UnresolvedCount int `json:"unresolvedCount"`
+	// How many open runs have stood here for over a day.
+	AbandonedCount int `json:"abandonedCount"`
 }
 
 // The tokens of a login. They are shown only once.
@@ -72,6 +344,176 @@ type Tokens struct {
 	AbsoluteExpiresAt time.Time `json:"absoluteExpiresAt"`
 }
 
+// The result of forking a category.
+type TreeCategoryForkPayload struct {
+	// The new forks; at most 100.
+	Trees []*ent.Tree `json:"trees"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// A place that fork and parent both changed, each in its own way.
+type TreeConflict struct {
+	// Names the conflict in a resolution. It changes when either side changes the place again.
+	ID string `json:"id"`
+	// The node; null for a conflict over the root.
+	NodeKey *string `json:"nodeKey,omitempty"`
+	// The option, if the conflict is in one.
+	OptionKey *string `json:"optionKey,omitempty"`
+	// What is in conflict.
+	Field decision.Field `json:"field"`
+	// The conflict in a sentence.
+	Message string `json:"message"`
+	// The value that both started from; null if there was none.
+	Base *string `json:"base,omitempty"`
+	// The fork's value; null if it has none.
+	Fork *string `json:"fork,omitempty"`
+	// The parent's value; null if it has none.
+	Parent *string `json:"parent,omitempty"`
+}
+
+// A new tree.
+type TreeCreateInput struct {
+	// The problem that the tree is for; up to 200 characters.
+	Name string `json:"name"`
+	// When to use the tree; up to 5,000 characters.
+	Description *string `json:"description,omitempty"`
+	// The heading to file the tree under; up to 100 characters.
+	Category *string `json:"category,omitempty"`
+	// Up to 20 words to find the tree by, each of up to 50 characters.
+	Tags []string `json:"tags,omitempty"`
+	// Who may see the tree.
+	Visibility viewer.Visibility `json:"visibility"`
+	// The nodes. The first is the root.
+	Nodes []*TreeNodeInput `json:"nodes"`
+}
+
+// One step of a tree.
+type TreeNode struct {
+	// The node's name, unique in the tree. Diffs and merges match nodes by it.
+	Key string `json:"key"`
+	// What the node asks for.
+	Type decision.Type `json:"type"`
+	// The question, the thing to do, or the solution.
+	Title string `json:"title"`
+	// Help or detail, as plain text.
+	Body *string `json:"body,omitempty"`
+	// A decision's answers; at most 50.
+	Options []*TreeOption `json:"options"`
+	// The node that follows an action.
+	NextKey *string `json:"nextKey,omitempty"`
+}
+
+// The difference in one node between two trees.
+type TreeNodeChange struct {
+	// The node's key.
+	Key string `json:"key"`
+	// What happened to the node.
+	Kind decision.ChangeKind `json:"kind"`
+	// What differs in a changed node.
+	Fields []decision.Field `json:"fields"`
+	// The node before; null if it was added.
+	Before *TreeNode `json:"before,omitempty"`
+	// The node after; null if it was removed.
+	After *TreeNode `json:"after,omitempty"`
+}
+
+// One step of a tree.
+type TreeNodeInput struct {
+	// A name that is unique in the tree; up to 100 characters.
+	Key string `json:"key"`
+	// What the node asks for.
+	Type decision.Type `json:"type"`
+	// The question, the thing to do, or the solution; up to 500 characters.
+	Title string `json:"title"`
+	// Help or detail; up to 20,000 characters.
+	Body *string `json:"body,omitempty"`
+	// The answers, for a decision.
+	Options []*TreeOptionInput `json:"options,omitempty"`
+	// The node that follows, for an action.
+	NextKey *string `json:"nextKey,omitempty"`
+}
+
+// One answer to a decision.
+type TreeOption struct {
+	// The option's name, unique in the node.
+	Key string `json:"key"`
+	// The answer as it is shown.
+	Label string `json:"label"`
+	// The node that the answer leads to.
+	NextKey string `json:"nextKey"`
+}
+
+// One answer to a decision.
+type TreeOptionInput struct {
+	// A name that is unique in the node; up to 100 characters.
+	Key string `json:"key"`
+	// The answer as it is shown; up to 500 characters.
+	Label string `json:"label"`
+	// The node that the answer leads to.
+	NextKey string `json:"nextKey"`
+}
+
+// The result of a change to a tree.
+type TreePayload struct {
+	// The tree, unless there are errors.
+	Tree *ent.Tree `json:"tree,omitempty"`
+	// What was saved but may be a mistake: `LOOP`, `UNREACHABLE`, `NO_OPTIONS`, `IGNORED_FIELD`. At most 50 about nodes and 50 about a file.
+	Warnings []*UserError `json:"warnings"`
+	// The open conflicts of a merge, one for each `MERGE_CONFLICT` error; as many as the trees have fields.
+	Conflicts []*TreeConflict `json:"conflicts"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// The result of a change to a proposal.
+type TreeProposalPayload struct {
+	// The proposal, unless there are errors.
+	Proposal *ent.TreeProposal `json:"proposal,omitempty"`
+	// The conflicts that keep it from being accepted, one for each `MERGE_CONFLICT` error.
+	Conflicts []*TreeConflict `json:"conflicts"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// The winner of one conflict.
+type TreeResolutionInput struct {
+	// The conflict's `id`.
+	ConflictID string `json:"conflictId"`
+	// The side whose value stays.
+	Keep decision.Side `json:"keep"`
+}
+
+// How the runs of a tree went.
+type TreeStats struct {
+	// How many runs there are.
+	RunCount int `json:"runCount"`
+	// How many of them are still open.
+	OpenCount int `json:"openCount"`
+	// How many ended with each of the four outcomes.
+	Outcomes []*OutcomeCount `json:"outcomes"`
+	// The nodes where runs get stuck, worst first; at most 25.
+	StuckNodes []*StuckNode `json:"stuckNodes"`
+}
+
+// Changes to a tree. An absent field stays, and null clears.
+type TreeUpdateInput struct {
+	// The new name.
+	Name graphql.Omittable[*string] `json:"name,omitempty"`
+	// The new description.
+	Description graphql.Omittable[*string] `json:"description,omitempty"`
+	// The new category.
+	Category graphql.Omittable[*string] `json:"category,omitempty"`
+	// The tags that replace the present ones.
+	Tags graphql.Omittable[[]string] `json:"tags,omitempty"`
+	// Who may see the tree.
+	Visibility graphql.Omittable[*viewer.Visibility] `json:"visibility,omitempty"`
+	// The nodes that replace the present ones. The first is the root.
+	Nodes graphql.Omittable[[]*TreeNodeInput] `json:"nodes,omitempty"`
+	// The version that the changes start from. Any other answers `STALE`.
+	ExpectedVersion *int `json:"expectedVersion,omitempty"`
+}
+
 // Something that the caller can mend.
 type UserError struct {
 	// INVALID, NOT_FOUND, FORBIDDEN, ALREADY_EXISTS, STALE, LIMIT_EXCEEDED, or a code that the mutation names.
@@ -80,4 +522,148 @@ type UserError struct {
 	Message string `json:"message"`
 	// The path of the argument at fault, if there is one.
 	Field []string `json:"field,omitempty"`
+}
+
+// Whose trees or steps a list holds.
+type LibraryScope string
+
+const (
+	// All that the caller may see, with other accounts' public ones.
+	LibraryScopeAll LibraryScope = "ALL"
+	// Those of the caller's account.
+	LibraryScopeAccount LibraryScope = "ACCOUNT"
+	// Those that the caller wrote.
+	LibraryScopeMine LibraryScope = "MINE"
+)
+
+var AllLibraryScope = []LibraryScope{
+	LibraryScopeAll,
+	LibraryScopeAccount,
+	LibraryScopeMine,
+}
+
+func (e LibraryScope) IsValid() bool {
+	switch e {
+	case LibraryScopeAll, LibraryScopeAccount, LibraryScopeMine:
+		return true
+	}
+	return false
+}
+
+func (e LibraryScope) String() string {
+	return string(e)
+}
+
+func (e *LibraryScope) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = LibraryScope(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid LibraryScope", str)
+	}
+	return nil
+}
+
+func (e LibraryScope) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+// A format for the account of a run.
+type RunFormat string
+
+const (
+	// Plain text.
+	RunFormatText RunFormat = "TEXT"
+	// CommonMark.
+	RunFormatMarkdown RunFormat = "MARKDOWN"
+	// A page that needs no other file.
+	RunFormatHTML RunFormat = "HTML"
+	// Short plain text for a ticket: the result, then a line for each step.
+	RunFormatTicketNotes RunFormat = "TICKET_NOTES"
+)
+
+var AllRunFormat = []RunFormat{
+	RunFormatText,
+	RunFormatMarkdown,
+	RunFormatHTML,
+	RunFormatTicketNotes,
+}
+
+func (e RunFormat) IsValid() bool {
+	switch e {
+	case RunFormatText, RunFormatMarkdown, RunFormatHTML, RunFormatTicketNotes:
+		return true
+	}
+	return false
+}
+
+func (e RunFormat) String() string {
+	return string(e)
+}
+
+func (e *RunFormat) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = RunFormat(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid RunFormat", str)
+	}
+	return nil
+}
+
+func (e RunFormat) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+// A file format for a tree.
+type TreeFormat string
+
+const (
+	// The whole tree as JSON.
+	TreeFormatJSON TreeFormat = "JSON"
+	// The whole tree as YAML.
+	TreeFormatYaml TreeFormat = "YAML"
+	// A Mermaid flowchart of titles and answers.
+	TreeFormatMermaid TreeFormat = "MERMAID"
+)
+
+var AllTreeFormat = []TreeFormat{
+	TreeFormatJSON,
+	TreeFormatYaml,
+	TreeFormatMermaid,
+}
+
+func (e TreeFormat) IsValid() bool {
+	switch e {
+	case TreeFormatJSON, TreeFormatYaml, TreeFormatMermaid:
+		return true
+	}
+	return false
+}
+
+func (e TreeFormat) String() string {
+	return string(e)
+}
+
+func (e *TreeFormat) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = TreeFormat(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid TreeFormat", str)
+	}
+	return nil
+}
+
+func (e TreeFormat) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
 }

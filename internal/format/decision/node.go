@@ -17,6 +17,9 @@ const (
 	Solution Type = "SOLUTION"
 )
 
+// Values lists the types.
+func (Type) Values() []string { return []string{string(Decision), string(Action), string(Solution)} }
+
 // Node is one step of a tree. A decision leads on through Options, an action
 // through NextKey if it has one, and a solution leads nowhere.
 type Node struct {

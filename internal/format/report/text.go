@@ -48,6 +48,10 @@ func (r Report) TicketNotes() string {
 			if e.Answer != "" {
 				line += " -> " + e.Answer
 			}
+			if e.At == nil && !e.Added {
+				// Without a time it may not have been done, and its label says how it stands.
+				line = e.Label + ": " + line
+			}
 			if e.Added {
 				out.line("- [added] ", line)
 				out.line("  ", e.Body)

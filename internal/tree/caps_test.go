@@ -1,0 +1,51 @@
+package tree_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/lockstep/lockstep/internal/app"
+	"github.com/lockstep/lockstep/internal/apptest"
+)
+
+func freeOwner(t *testing.T) (*apptest.Server, *apptest.Client) {
+	t.Helper()
+	s := apptest.Start(t, func(c *app.Config) { c.DefaultPlan = "free" })
+	return s, s.SignUp("Ada")
+}
+
+func TestTheCapOnTrees(t *testing.T) {
+	_, owner := freeOwner(t)
+	id := newTree(owner, vars{"category": "Printing"})
+	run := newRun(owner, id)
+	assert.Equal(t, map[string]int{"": 2, "LIMIT_EXCEEDED": 8}, race(10, func() *apptest.Response { return owner.Do(createTree, treeInput()) }))
+
+	owner.Do(forkTree, vars{"id": id}).RequireUserError("LIMIT_EXCEEDED")
+	owner.Do(forkCategory, vars{"category": "Printing"}).RequireUserError("LIMIT_EXCEEDED")
+	owner.Do(saveAsTree, vars{"id": run}).RequireUserError("LIMIT_EXCEEDED")
+	owner.Upload(importTree, vars{"file": nil}, "variables.file", "t.yaml", []byte("{id: a, type: solution, title: A}")).
+		RequireUserError("LIMIT_EXCEEDED")
+
+	owner.Must(deleteTree, vars{"id": id})
+	newTree(owner)
+	owner.Do(restoreTree, vars{"id": id}).RequireUserError("LIMIT_EXCEEDED")
+}
+
+func TestTheCapOnRuns(t *testing.T) {
+	s, owner := freeOwner(t)
+	// Start early in a month, so that the month cannot turn during the test.
+	nextMonth := func() {
+		now := s.Clock.Now()
+		s.Advance(time.Date(now.Year(), now.Month()+1, 1, 0, 0, 1, 0, time.UTC).Sub(now))
+		owner.SignInAgain()
+	}
+	nextMonth()
+	id := newTree(owner)
+	owner.Must(deleteRun, vars{"id": newRun(owner, id)})
+	assert.Equal(t, map[string]int{"": 19, "LIMIT_EXCEEDED": 6}, race(25, func() *apptest.Response { return owner.Do(startRun, vars{"id": id}) }))
+
+	nextMonth()
+	newRun(owner, id)
+}

@@ -1,0 +1,103 @@
+package tree
+
+import (
+	"context"
+
+	"github.com/lockstep/lockstep/ent"
+	treerow "github.com/lockstep/lockstep/ent/tree"
+	"github.com/lockstep/lockstep/internal/format/decision"
+	"github.com/lockstep/lockstep/internal/platform/batch"
+	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/page"
+	"github.com/lockstep/lockstep/internal/platform/viewer"
+)
+
+// trees selects the live trees that v may see; run it across accounts.
+func (s *Service) trees(v viewer.Viewer) *ent.TreeQuery {
+	return s.DB.Tree.Query().Where(visibleTo(v), treerow.DeletedAtIsNil())
+}
+
+// Trees returns those of the trees that the caller may see.
+func (s *Service) Trees(ctx context.Context, ids []string) ([]*ent.Tree, error) {
+	v, err := viewer.Require(ctx, viewer.RoleViewer)
+	if err != nil {
+		return nil, err
+	}
+	return s.trees(v).Where(db.In(treerow.FieldID, ids)).All(viewer.AcrossAccounts(ctx))
+}
+
+// Tree returns a tree, or nil if the caller may not see it.
+func (s *Service) Tree(ctx context.Context, id string) (*ent.Tree, error) {
+	return first(s.Trees(ctx, []string{id}))
+}
+
+// Of returns the tree that a row refers to, or nil if the caller may not see it.
+func Of[P any](ctx context.Context, s *Service, row P, treeID func(P) string) (*ent.Tree, error) {
+	return batch.One(ctx, "trees", row, treeID, s.Trees)
+}
+
+// ListTrees returns a page of trees, or of those in the bin that the caller may restore.
+func (s *Service) ListTrees(ctx context.Context, f Filter, deleted bool, args page.Args) (*page.Connection[*ent.Tree], error) {
+	v, err := viewer.Require(ctx, viewer.RoleViewer)
+	if err != nil {
+		return nil, err
+	}
+	query := s.DB.Tree.Query().Where(treerow.DeletedAtIsNil())
+	if deleted {
+		query = s.DB.Tree.Query().Where(treerow.DeletedAtNotNil(), editableBy(v))
+	}
+	return search[*ent.Tree](ctx, v, query, f, args)
+}
+
+// Format is a file format for a tree.
+type Format string
+
+// The formats.
+const (
+	FormatJSON    Format = "JSON"
+	FormatYAML    Format = "YAML"
+	FormatMermaid Format = "MERMAID"
+)
+
+// Export writes a tree as a file.
+func (s *Service) Export(ctx context.Context, t *ent.Tree, format Format) (string, error) {
+	nodes, err := s.Nodes(ctx, t)
+	if err != nil {
+		return "", err
+	}
+	doc := decision.Document{Name: t.Name, Description: orEmpty(t.Description), Category: orEmpty(t.Category), Tags: t.Tags, Nodes: nodes}
+	switch format {
+	case FormatJSON:
+		return doc.JSON()
+	case FormatYAML:
+		return doc.YAML()
+	case FormatMermaid:
+		return doc.Mermaid(), nil
+	}
+	return "", fault.Invalid("format", "'format' must be JSON, YAML or MERMAID.")
+}
+
+// lockTree holds a live tree that v may see, of any account. It is nil if there is none.
+func (s *Service) lockTree(ctx context.Context, v viewer.Viewer, id string) (*ent.Tree, error) {
+	return db.Optional(s.trees(v).Where(treerow.ID(id), db.Locked).Only(viewer.AcrossAccounts(ctx)))
+}
+
+var (
+	errNoTree      = fault.NotFound("tree")
+	errNotYourTree = fault.Forbidden("Only the tree's author and their admins may change it. Fork it to make your own.")
+)
+
+// lockToEdit holds a live tree that v may change.
+func (s *Service) lockToEdit(ctx context.Context, v viewer.Viewer, id string) (*ent.Tree, error) {
+	t, err := s.lockTree(ctx, v, id)
+	switch {
+	case err != nil:
+		return nil, err
+	case t == nil:
+		return nil, errNoTree
+	case !mayEdit(v, t.AccountID, t.AuthorID):
+		return nil, errNotYourTree
+	}
+	return t, nil
+}
