@@ -1,8 +1,10 @@
 package backups_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -36,6 +38,13 @@ func TestRestic(t *testing.T) {
 		assert.Equal(t, "bb", file.Reports[1].ExternalID, "a retagged snapshot keeps its identity")
 	}
 	assert.Empty(t, parse(t, "null\n", backups.Options{}).Reports)
+}
+
+func TestResticSourcesWithManyPathsStayShortAndDistinct(t *testing.T) {
+	snapshot := `{"time":"2024-03-21T22:00:00Z","hostname":"web","paths":[` + strings.Repeat(`"/srv/data",`, 1000) + `"/var/%s"]}`
+	file := parse(t, fmt.Sprintf(snapshot, "a")+fmt.Sprintf(snapshot, "b"), backups.Options{})
+	assert.Less(t, len(file.Reports[0].Source), 250)
+	assert.NotEqual(t, file.Reports[0].Source, file.Reports[1].Source)
 }
 
 func TestBorg(t *testing.T) {
