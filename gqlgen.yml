@@ -48,5 +48,12 @@ models:
   # Cases
 
   # Triage
+  Tenant: { fields: { isRestricted: { fieldName: Restricted } } }
+  JobReport: { fields: { source: { resolver: true } } }
+  Review: { fields: { tenant: { resolver: true } } }
+  TenantUpdateInput:
+    fields: { name: { omittable: true }, tags: { omittable: true }, timeZone: { omittable: true }, windowHours: { omittable: true } }
+  BackupSourceUpdateInput:
+    fields: { schedule: { omittable: true }, graceMinutes: { omittable: true } }
 
   # Merging

@@ -17,6 +17,7 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"github.com/lockstep/lockstep/ent/account"
 	"github.com/lockstep/lockstep/ent/auditentry"
+	"github.com/lockstep/lockstep/ent/backupsource"
 	"github.com/lockstep/lockstep/ent/blob"
 	"github.com/lockstep/lockstep/ent/blobhold"
 	"github.com/lockstep/lockstep/ent/editsession"
@@ -31,12 +32,14 @@ import (
 	"github.com/lockstep/lockstep/ent/itemproject"
 	"github.com/lockstep/lockstep/ent/itemversion"
 	"github.com/lockstep/lockstep/ent/job"
+	"github.com/lockstep/lockstep/ent/jobreport"
 	"github.com/lockstep/lockstep/ent/localfile"
 	"github.com/lockstep/lockstep/ent/login"
 	"github.com/lockstep/lockstep/ent/logintoken"
 	"github.com/lockstep/lockstep/ent/partsubscription"
 	"github.com/lockstep/lockstep/ent/plan"
 	"github.com/lockstep/lockstep/ent/removedversion"
+	"github.com/lockstep/lockstep/ent/review"
 	"github.com/lockstep/lockstep/ent/run"
 	"github.com/lockstep/lockstep/ent/runentry"
 	"github.com/lockstep/lockstep/ent/runtally"
@@ -48,6 +51,10 @@ import (
 	"github.com/lockstep/lockstep/ent/step"
 	"github.com/lockstep/lockstep/ent/steprating"
 	"github.com/lockstep/lockstep/ent/stepuse"
+	"github.com/lockstep/lockstep/ent/tenant"
+	"github.com/lockstep/lockstep/ent/tenantmember"
+	"github.com/lockstep/lockstep/ent/tenantoutlook"
+	"github.com/lockstep/lockstep/ent/tenanttag"
 	"github.com/lockstep/lockstep/ent/throttlecount"
 	"github.com/lockstep/lockstep/ent/tree"
 	"github.com/lockstep/lockstep/ent/treeproposal"
@@ -67,6 +74,8 @@ type Client struct {
 	Account *AccountClient
 	// AuditEntry is the client for interacting with the AuditEntry builders.
 	AuditEntry *AuditEntryClient
+	// BackupSource is the client for interacting with the BackupSource builders.
+	BackupSource *BackupSourceClient
 	// Blob is the client for interacting with the Blob builders.
 	Blob *BlobClient
 	// BlobHold is the client for interacting with the BlobHold builders.
@@ -95,6 +104,8 @@ type Client struct {
 	ItemVersion *ItemVersionClient
 	// Job is the client for interacting with the Job builders.
 	Job *JobClient
+	// JobReport is the client for interacting with the JobReport builders.
+	JobReport *JobReportClient
 	// LocalFile is the client for interacting with the LocalFile builders.
 	LocalFile *LocalFileClient
 	// Login is the client for interacting with the Login builders.
@@ -107,6 +118,8 @@ type Client struct {
 	Plan *PlanClient
 	// RemovedVersion is the client for interacting with the RemovedVersion builders.
 	RemovedVersion *RemovedVersionClient
+	// Review is the client for interacting with the Review builders.
+	Review *ReviewClient
 	// Run is the client for interacting with the Run builders.
 	Run *RunClient
 	// RunEntry is the client for interacting with the RunEntry builders.
@@ -129,6 +142,14 @@ type Client struct {
 	StepRating *StepRatingClient
 	// StepUse is the client for interacting with the StepUse builders.
 	StepUse *StepUseClient
+	// Tenant is the client for interacting with the Tenant builders.
+	Tenant *TenantClient
+	// TenantMember is the client for interacting with the TenantMember builders.
+	TenantMember *TenantMemberClient
+	// TenantOutlook is the client for interacting with the TenantOutlook builders.
+	TenantOutlook *TenantOutlookClient
+	// TenantTag is the client for interacting with the TenantTag builders.
+	TenantTag *TenantTagClient
 	// ThrottleCount is the client for interacting with the ThrottleCount builders.
 	ThrottleCount *ThrottleCountClient
 	// Tree is the client for interacting with the Tree builders.
@@ -154,6 +175,7 @@ func (c *Client) init() {
 	c.Schema = migrate.NewSchema(c.driver)
 	c.Account = NewAccountClient(c.config)
 	c.AuditEntry = NewAuditEntryClient(c.config)
+	c.BackupSource = NewBackupSourceClient(c.config)
 	c.Blob = NewBlobClient(c.config)
 	c.BlobHold = NewBlobHoldClient(c.config)
 	c.EditSession = NewEditSessionClient(c.config)
@@ -168,12 +190,14 @@ func (c *Client) init() {
 	c.ItemProject = NewItemProjectClient(c.config)
 	c.ItemVersion = NewItemVersionClient(c.config)
 	c.Job = NewJobClient(c.config)
+	c.JobReport = NewJobReportClient(c.config)
 	c.LocalFile = NewLocalFileClient(c.config)
 	c.Login = NewLoginClient(c.config)
 	c.LoginToken = NewLoginTokenClient(c.config)
 	c.PartSubscription = NewPartSubscriptionClient(c.config)
 	c.Plan = NewPlanClient(c.config)
 	c.RemovedVersion = NewRemovedVersionClient(c.config)
+	c.Review = NewReviewClient(c.config)
 	c.Run = NewRunClient(c.config)
 	c.RunEntry = NewRunEntryClient(c.config)
 	c.RunTally = NewRunTallyClient(c.config)
@@ -185,6 +209,10 @@ func (c *Client) init() {
 	c.Step = NewStepClient(c.config)
 	c.StepRating = NewStepRatingClient(c.config)
 	c.StepUse = NewStepUseClient(c.config)
+	c.Tenant = NewTenantClient(c.config)
+	c.TenantMember = NewTenantMemberClient(c.config)
+	c.TenantOutlook = NewTenantOutlookClient(c.config)
+	c.TenantTag = NewTenantTagClient(c.config)
 	c.ThrottleCount = NewThrottleCountClient(c.config)
 	c.Tree = NewTreeClient(c.config)
 	c.TreeProposal = NewTreeProposalClient(c.config)
@@ -285,6 +313,7 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		config:            cfg,
 		Account:           NewAccountClient(cfg),
 		AuditEntry:        NewAuditEntryClient(cfg),
+		BackupSource:      NewBackupSourceClient(cfg),
 		Blob:              NewBlobClient(cfg),
 		BlobHold:          NewBlobHoldClient(cfg),
 		EditSession:       NewEditSessionClient(cfg),
@@ -299,12 +328,14 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		ItemProject:       NewItemProjectClient(cfg),
 		ItemVersion:       NewItemVersionClient(cfg),
 		Job:               NewJobClient(cfg),
+		JobReport:         NewJobReportClient(cfg),
 		LocalFile:         NewLocalFileClient(cfg),
 		Login:             NewLoginClient(cfg),
 		LoginToken:        NewLoginTokenClient(cfg),
 		PartSubscription:  NewPartSubscriptionClient(cfg),
 		Plan:              NewPlanClient(cfg),
 		RemovedVersion:    NewRemovedVersionClient(cfg),
+		Review:            NewReviewClient(cfg),
 		Run:               NewRunClient(cfg),
 		RunEntry:          NewRunEntryClient(cfg),
 		RunTally:          NewRunTallyClient(cfg),
@@ -316,6 +347,10 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		Step:              NewStepClient(cfg),
 		StepRating:        NewStepRatingClient(cfg),
 		StepUse:           NewStepUseClient(cfg),
+		Tenant:            NewTenantClient(cfg),
+		TenantMember:      NewTenantMemberClient(cfg),
+		TenantOutlook:     NewTenantOutlookClient(cfg),
+		TenantTag:         NewTenantTagClient(cfg),
 		ThrottleCount:     NewThrottleCountClient(cfg),
 		Tree:              NewTreeClient(cfg),
 		TreeProposal:      NewTreeProposalClient(cfg),
@@ -343,6 +378,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		config:            cfg,
 		Account:           NewAccountClient(cfg),
 		AuditEntry:        NewAuditEntryClient(cfg),
+		BackupSource:      NewBackupSourceClient(cfg),
 		Blob:              NewBlobClient(cfg),
 		BlobHold:          NewBlobHoldClient(cfg),
 		EditSession:       NewEditSessionClient(cfg),
@@ -357,12 +393,14 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		ItemProject:       NewItemProjectClient(cfg),
 		ItemVersion:       NewItemVersionClient(cfg),
 		Job:               NewJobClient(cfg),
+		JobReport:         NewJobReportClient(cfg),
 		LocalFile:         NewLocalFileClient(cfg),
 		Login:             NewLoginClient(cfg),
 		LoginToken:        NewLoginTokenClient(cfg),
 		PartSubscription:  NewPartSubscriptionClient(cfg),
 		Plan:              NewPlanClient(cfg),
 		RemovedVersion:    NewRemovedVersionClient(cfg),
+		Review:            NewReviewClient(cfg),
 		Run:               NewRunClient(cfg),
 		RunEntry:          NewRunEntryClient(cfg),
 		RunTally:          NewRunTallyClient(cfg),
@@ -374,6 +412,10 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		Step:              NewStepClient(cfg),
 		StepRating:        NewStepRatingClient(cfg),
 		StepUse:           NewStepUseClient(cfg),
+		Tenant:            NewTenantClient(cfg),
+		TenantMember:      NewTenantMemberClient(cfg),
+		TenantOutlook:     NewTenantOutlookClient(cfg),
+		TenantTag:         NewTenantTagClient(cfg),
 		ThrottleCount:     NewThrottleCountClient(cfg),
 		Tree:              NewTreeClient(cfg),
 		TreeProposal:      NewTreeProposalClient(cfg),
@@ -409,13 +451,14 @@ func (c *Client) Close() error {
 // In order to add hooks to a specific client, call: `client.Node.Use(...)`.
 func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
-		c.Account, c.AuditEntry, c.Blob, c.BlobHold, c.EditSession, c.EventCounter,
-		c.EventRecord, c.FeatureGraph, c.Handoff, c.IdempotencyRecord, c.Invite,
-		c.Item, c.ItemLink, c.ItemProject, c.ItemVersion, c.Job, c.LocalFile, c.Login,
-		c.LoginToken, c.PartSubscription, c.Plan, c.RemovedVersion, c.Run, c.RunEntry,
-		c.RunTally, c.Setting, c.Share, c.ShareTarget, c.ShareTemplate, c.ShareView,
-		c.Step, c.StepRating, c.StepUse, c.ThrottleCount, c.Tree, c.TreeProposal,
-		c.TreeVersion, c.User, c.Workstation,
+		c.Account, c.AuditEntry, c.BackupSource, c.Blob, c.BlobHold, c.EditSession,
+		c.EventCounter, c.EventRecord, c.FeatureGraph, c.Handoff, c.IdempotencyRecord,
+		c.Invite, c.Item, c.ItemLink, c.ItemProject, c.ItemVersion, c.Job, c.JobReport,
+		c.LocalFile, c.Login, c.LoginToken, c.PartSubscription, c.Plan,
+		c.RemovedVersion, c.Review, c.Run, c.RunEntry, c.RunTally, c.Setting, c.Share,
+		c.ShareTarget, c.ShareTemplate, c.ShareView, c.Step, c.StepRating, c.StepUse,
+		c.Tenant, c.TenantMember, c.TenantOutlook, c.TenantTag, c.ThrottleCount,
+		c.Tree, c.TreeProposal, c.TreeVersion, c.User, c.Workstation,
 	} {
 		n.Use(hooks...)
 	}
@@ -425,13 +468,14 @@ func (c *Client) Use(hooks ...Hook) {
 // In order to add interceptors to a specific client, call: `client.Node.Intercept(...)`.
 func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
-		c.Account, c.AuditEntry, c.Blob, c.BlobHold, c.EditSession, c.EventCounter,
-		c.EventRecord, c.FeatureGraph, c.Handoff, c.IdempotencyRecord, c.Invite,
-		c.Item, c.ItemLink, c.ItemProject, c.ItemVersion, c.Job, c.LocalFile, c.Login,
-		c.LoginToken, c.PartSubscription, c.Plan, c.RemovedVersion, c.Run, c.RunEntry,
-		c.RunTally, c.Setting, c.Share, c.ShareTarget, c.ShareTemplate, c.ShareView,
-		c.Step, c.StepRating, c.StepUse, c.ThrottleCount, c.Tree, c.TreeProposal,
-		c.TreeVersion, c.User, c.Workstation,
+		c.Account, c.AuditEntry, c.BackupSource, c.Blob, c.BlobHold, c.EditSession,
+		c.EventCounter, c.EventRecord, c.FeatureGraph, c.Handoff, c.IdempotencyRecord,
+		c.Invite, c.Item, c.ItemLink, c.ItemProject, c.ItemVersion, c.Job, c.JobReport,
+		c.LocalFile, c.Login, c.LoginToken, c.PartSubscription, c.Plan,
+		c.RemovedVersion, c.Review, c.Run, c.RunEntry, c.RunTally, c.Setting, c.Share,
+		c.ShareTarget, c.ShareTemplate, c.ShareView, c.Step, c.StepRating, c.StepUse,
+		c.Tenant, c.TenantMember, c.TenantOutlook, c.TenantTag, c.ThrottleCount,
+		c.Tree, c.TreeProposal, c.TreeVersion, c.User, c.Workstation,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -444,6 +488,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.Account.mutate(ctx, m)
 	case *AuditEntryMutation:
 		return c.AuditEntry.mutate(ctx, m)
+	case *BackupSourceMutation:
+		return c.BackupSource.mutate(ctx, m)
 	case *BlobMutation:
 		return c.Blob.mutate(ctx, m)
 	case *BlobHoldMutation:
@@ -472,6 +518,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.ItemVersion.mutate(ctx, m)
 	case *JobMutation:
 		return c.Job.mutate(ctx, m)
+	case *JobReportMutation:
+		return c.JobReport.mutate(ctx, m)
 	case *LocalFileMutation:
 		return c.LocalFile.mutate(ctx, m)
 	case *LoginMutation:
@@ -484,6 +532,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.Plan.mutate(ctx, m)
 	case *RemovedVersionMutation:
 		return c.RemovedVersion.mutate(ctx, m)
+	case *ReviewMutation:
+		return c.Review.mutate(ctx, m)
 	case *RunMutation:
 		return c.Run.mutate(ctx, m)
 	case *RunEntryMutation:
@@ -506,6 +556,14 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.StepRating.mutate(ctx, m)
 	case *StepUseMutation:
 		return c.StepUse.mutate(ctx, m)
+	case *TenantMutation:
+		return c.Tenant.mutate(ctx, m)
+	case *TenantMemberMutation:
+		return c.TenantMember.mutate(ctx, m)
+	case *TenantOutlookMutation:
+		return c.TenantOutlook.mutate(ctx, m)
+	case *TenantTagMutation:
+		return c.TenantTag.mutate(ctx, m)
 	case *ThrottleCountMutation:
 		return c.ThrottleCount.mutate(ctx, m)
 	case *TreeMutation:
@@ -806,6 +864,173 @@ func (c *AuditEntryClient) mutate(ctx context.Context, m *AuditEntryMutation) (V
 		return (&AuditEntryDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown AuditEntry mutation op: %q", m.Op())
+	}
+}
+
+// BackupSourceClient is a client for the BackupSource schema.
+type BackupSourceClient struct {
+	config
+}
+
+// NewBackupSourceClient returns a client for the BackupSource from the given config.
+func NewBackupSourceClient(c config) *BackupSourceClient {
+	return &BackupSourceClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `backupsource.Hooks(f(g(h())))`.
+func (c *BackupSourceClient) Use(hooks ...Hook) {
+	c.hooks.BackupSource = append(c.hooks.BackupSource, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `backupsource.Intercept(f(g(h())))`.
+func (c *BackupSourceClient) Intercept(interceptors ...Interceptor) {
+	c.inters.BackupSource = append(c.inters.BackupSource, interceptors...)
+}
+
+// Create returns a builder for creating a BackupSource entity.
+func (c *BackupSourceClient) Create() *BackupSourceCreate {
+	mutation := newBackupSourceMutation(c.config, OpCreate)
+	return &BackupSourceCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of BackupSource entities.
+func (c *BackupSourceClient) CreateBulk(builders ...*BackupSourceCreate) *BackupSourceCreateBulk {
+	return &BackupSourceCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *BackupSourceClient) MapCreateBulk(slice any, setFunc func(*BackupSourceCreate, int)) *BackupSourceCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &BackupSourceCreateBulk{err: fmt.Errorf("calling to BackupSourceClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*BackupSourceCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &BackupSourceCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for BackupSource.
+func (c *BackupSourceClient) Update() *BackupSourceUpdate {
+	mutation := newBackupSourceMutation(c.config, OpUpdate)
+	return &BackupSourceUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *BackupSourceClient) UpdateOne(_m *BackupSource) *BackupSourceUpdateOne {
+	mutation := newBackupSourceMutation(c.config, OpUpdateOne, withBackupSource(_m))
+	return &BackupSourceUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *BackupSourceClient) UpdateOneID(id string) *BackupSourceUpdateOne {
+	mutation := newBackupSourceMutation(c.config, OpUpdateOne, withBackupSourceID(id))
+	return &BackupSourceUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for BackupSource.
+func (c *BackupSourceClient) Delete() *BackupSourceDelete {
+	mutation := newBackupSourceMutation(c.config, OpDelete)
+	return &BackupSourceDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *BackupSourceClient) DeleteOne(_m *BackupSource) *BackupSourceDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *BackupSourceClient) DeleteOneID(id string) *BackupSourceDeleteOne {
+	builder := c.Delete().Where(backupsource.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &BackupSourceDeleteOne{builder}
+}
+
+// Query returns a query builder for BackupSource.
+func (c *BackupSourceClient) Query() *BackupSourceQuery {
+	return &BackupSourceQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeBackupSource},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a BackupSource entity by its id.
+func (c *BackupSourceClient) Get(ctx context.Context, id string) (*BackupSource, error) {
+	return c.Query().Where(backupsource.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *BackupSourceClient) GetX(ctx context.Context, id string) *BackupSource {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a BackupSource.
+func (c *BackupSourceClient) QueryAccount(_m *BackupSource) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(backupsource.Table, backupsource.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, backupsource.AccountTable, backupsource.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryTenant queries the tenant edge of a BackupSource.
+func (c *BackupSourceClient) QueryTenant(_m *BackupSource) *TenantQuery {
+	query := (&TenantClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(backupsource.Table, backupsource.FieldID, id),
+			sqlgraph.To(tenant.Table, tenant.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, backupsource.TenantTable, backupsource.TenantColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *BackupSourceClient) Hooks() []Hook {
+	hooks := c.hooks.BackupSource
+	return append(hooks[:len(hooks):len(hooks)], backupsource.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *BackupSourceClient) Interceptors() []Interceptor {
+	inters := c.inters.BackupSource
+	return append(inters[:len(inters):len(inters)], backupsource.Interceptors[:]...)
+}
+
+func (c *BackupSourceClient) mutate(ctx context.Context, m *BackupSourceMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&BackupSourceCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&BackupSourceUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&BackupSourceUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&BackupSourceDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown BackupSource mutation op: %q", m.Op())
 	}
 }
 
@@ -3145,6 +3370,173 @@ func (c *JobClient) mutate(ctx context.Context, m *JobMutation) (Value, error) {
 	}
 }
 
+// JobReportClient is a client for the JobReport schema.
+type JobReportClient struct {
+	config
+}
+
+// NewJobReportClient returns a client for the JobReport from the given config.
+func NewJobReportClient(c config) *JobReportClient {
+	return &JobReportClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `jobreport.Hooks(f(g(h())))`.
+func (c *JobReportClient) Use(hooks ...Hook) {
+	c.hooks.JobReport = append(c.hooks.JobReport, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `jobreport.Intercept(f(g(h())))`.
+func (c *JobReportClient) Intercept(interceptors ...Interceptor) {
+	c.inters.JobReport = append(c.inters.JobReport, interceptors...)
+}
+
+// Create returns a builder for creating a JobReport entity.
+func (c *JobReportClient) Create() *JobReportCreate {
+	mutation := newJobReportMutation(c.config, OpCreate)
+	return &JobReportCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of JobReport entities.
+func (c *JobReportClient) CreateBulk(builders ...*JobReportCreate) *JobReportCreateBulk {
+	return &JobReportCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *JobReportClient) MapCreateBulk(slice any, setFunc func(*JobReportCreate, int)) *JobReportCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &JobReportCreateBulk{err: fmt.Errorf("calling to JobReportClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*JobReportCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &JobReportCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for JobReport.
+func (c *JobReportClient) Update() *JobReportUpdate {
+	mutation := newJobReportMutation(c.config, OpUpdate)
+	return &JobReportUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *JobReportClient) UpdateOne(_m *JobReport) *JobReportUpdateOne {
+	mutation := newJobReportMutation(c.config, OpUpdateOne, withJobReport(_m))
+	return &JobReportUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *JobReportClient) UpdateOneID(id string) *JobReportUpdateOne {
+	mutation := newJobReportMutation(c.config, OpUpdateOne, withJobReportID(id))
+	return &JobReportUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for JobReport.
+func (c *JobReportClient) Delete() *JobReportDelete {
+	mutation := newJobReportMutation(c.config, OpDelete)
+	return &JobReportDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *JobReportClient) DeleteOne(_m *JobReport) *JobReportDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *JobReportClient) DeleteOneID(id string) *JobReportDeleteOne {
+	builder := c.Delete().Where(jobreport.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &JobReportDeleteOne{builder}
+}
+
+// Query returns a query builder for JobReport.
+func (c *JobReportClient) Query() *JobReportQuery {
+	return &JobReportQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeJobReport},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a JobReport entity by its id.
+func (c *JobReportClient) Get(ctx context.Context, id string) (*JobReport, error) {
+	return c.Query().Where(jobreport.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *JobReportClient) GetX(ctx context.Context, id string) *JobReport {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a JobReport.
+func (c *JobReportClient) QueryAccount(_m *JobReport) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(jobreport.Table, jobreport.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, jobreport.AccountTable, jobreport.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryTenant queries the tenant edge of a JobReport.
+func (c *JobReportClient) QueryTenant(_m *JobReport) *TenantQuery {
+	query := (&TenantClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(jobreport.Table, jobreport.FieldID, id),
+			sqlgraph.To(tenant.Table, tenant.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, jobreport.TenantTable, jobreport.TenantColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *JobReportClient) Hooks() []Hook {
+	hooks := c.hooks.JobReport
+	return append(hooks[:len(hooks):len(hooks)], jobreport.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *JobReportClient) Interceptors() []Interceptor {
+	inters := c.inters.JobReport
+	return append(inters[:len(inters):len(inters)], jobreport.Interceptors[:]...)
+}
+
+func (c *JobReportClient) mutate(ctx context.Context, m *JobReportMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&JobReportCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&JobReportUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&JobReportUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&JobReportDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown JobReport mutation op: %q", m.Op())
+	}
+}
+
 // LocalFileClient is a client for the LocalFile schema.
 type LocalFileClient struct {
 	config
@@ -4126,6 +4518,189 @@ func (c *RemovedVersionClient) mutate(ctx context.Context, m *RemovedVersionMuta
 		return (&RemovedVersionDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown RemovedVersion mutation op: %q", m.Op())
+	}
+}
+
+// ReviewClient is a client for the Review schema.
+type ReviewClient struct {
+	config
+}
+
+// NewReviewClient returns a client for the Review from the given config.
+func NewReviewClient(c config) *ReviewClient {
+	return &ReviewClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `review.Hooks(f(g(h())))`.
+func (c *ReviewClient) Use(hooks ...Hook) {
+	c.hooks.Review = append(c.hooks.Review, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `review.Intercept(f(g(h())))`.
+func (c *ReviewClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Review = append(c.inters.Review, interceptors...)
+}
+
+// Create returns a builder for creating a Review entity.
+func (c *ReviewClient) Create() *ReviewCreate {
+	mutation := newReviewMutation(c.config, OpCreate)
+	return &ReviewCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Review entities.
+func (c *ReviewClient) CreateBulk(builders ...*ReviewCreate) *ReviewCreateBulk {
+	return &ReviewCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *ReviewClient) MapCreateBulk(slice any, setFunc func(*ReviewCreate, int)) *ReviewCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &ReviewCreateBulk{err: fmt.Errorf("calling to ReviewClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*ReviewCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &ReviewCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Review.
+func (c *ReviewClient) Update() *ReviewUpdate {
+	mutation := newReviewMutation(c.config, OpUpdate)
+	return &ReviewUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *ReviewClient) UpdateOne(_m *Review) *ReviewUpdateOne {
+	mutation := newReviewMutation(c.config, OpUpdateOne, withReview(_m))
+	return &ReviewUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *ReviewClient) UpdateOneID(id string) *ReviewUpdateOne {
+	mutation := newReviewMutation(c.config, OpUpdateOne, withReviewID(id))
+	return &ReviewUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Review.
+func (c *ReviewClient) Delete() *ReviewDelete {
+	mutation := newReviewMutation(c.config, OpDelete)
+	return &ReviewDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *ReviewClient) DeleteOne(_m *Review) *ReviewDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *ReviewClient) DeleteOneID(id string) *ReviewDeleteOne {
+	builder := c.Delete().Where(review.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &ReviewDeleteOne{builder}
+}
+
+// Query returns a query builder for Review.
+func (c *ReviewClient) Query() *ReviewQuery {
+	return &ReviewQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeReview},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Review entity by its id.
+func (c *ReviewClient) Get(ctx context.Context, id string) (*Review, error) {
+	return c.Query().Where(review.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *ReviewClient) GetX(ctx context.Context, id string) *Review {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a Review.
+func (c *ReviewClient) QueryAccount(_m *Review) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(review.Table, review.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, review.AccountTable, review.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryTenant queries the tenant edge of a Review.
+func (c *ReviewClient) QueryTenant(_m *Review) *TenantQuery {
+	query := (&TenantClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(review.Table, review.FieldID, id),
+			sqlgraph.To(tenant.Table, tenant.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, review.TenantTable, review.TenantColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryReviewer queries the reviewer edge of a Review.
+func (c *ReviewClient) QueryReviewer(_m *Review) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(review.Table, review.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, review.ReviewerTable, review.ReviewerColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *ReviewClient) Hooks() []Hook {
+	hooks := c.hooks.Review
+	return append(hooks[:len(hooks):len(hooks)], review.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *ReviewClient) Interceptors() []Interceptor {
+	inters := c.inters.Review
+	return append(inters[:len(inters):len(inters)], review.Interceptors[:]...)
+}
+
+func (c *ReviewClient) mutate(ctx context.Context, m *ReviewMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&ReviewCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&ReviewUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&ReviewUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&ReviewDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Review mutation op: %q", m.Op())
 	}
 }
 
@@ -6028,6 +6603,674 @@ func (c *StepUseClient) mutate(ctx context.Context, m *StepUseMutation) (Value, 
 	}
 }
 
+// TenantClient is a client for the Tenant schema.
+type TenantClient struct {
+	config
+}
+
+// NewTenantClient returns a client for the Tenant from the given config.
+func NewTenantClient(c config) *TenantClient {
+	return &TenantClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `tenant.Hooks(f(g(h())))`.
+func (c *TenantClient) Use(hooks ...Hook) {
+	c.hooks.Tenant = append(c.hooks.Tenant, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `tenant.Intercept(f(g(h())))`.
+func (c *TenantClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Tenant = append(c.inters.Tenant, interceptors...)
+}
+
+// Create returns a builder for creating a Tenant entity.
+func (c *TenantClient) Create() *TenantCreate {
+	mutation := newTenantMutation(c.config, OpCreate)
+	return &TenantCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Tenant entities.
+func (c *TenantClient) CreateBulk(builders ...*TenantCreate) *TenantCreateBulk {
+	return &TenantCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *TenantClient) MapCreateBulk(slice any, setFunc func(*TenantCreate, int)) *TenantCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &TenantCreateBulk{err: fmt.Errorf("calling to TenantClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*TenantCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &TenantCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Tenant.
+func (c *TenantClient) Update() *TenantUpdate {
+	mutation := newTenantMutation(c.config, OpUpdate)
+	return &TenantUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *TenantClient) UpdateOne(_m *Tenant) *TenantUpdateOne {
+	mutation := newTenantMutation(c.config, OpUpdateOne, withTenant(_m))
+	return &TenantUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *TenantClient) UpdateOneID(id string) *TenantUpdateOne {
+	mutation := newTenantMutation(c.config, OpUpdateOne, withTenantID(id))
+	return &TenantUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Tenant.
+func (c *TenantClient) Delete() *TenantDelete {
+	mutation := newTenantMutation(c.config, OpDelete)
+	return &TenantDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *TenantClient) DeleteOne(_m *Tenant) *TenantDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *TenantClient) DeleteOneID(id string) *TenantDeleteOne {
+	builder := c.Delete().Where(tenant.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &TenantDeleteOne{builder}
+}
+
+// Query returns a query builder for Tenant.
+func (c *TenantClient) Query() *TenantQuery {
+	return &TenantQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeTenant},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Tenant entity by its id.
+func (c *TenantClient) Get(ctx context.Context, id string) (*Tenant, error) {
+	return c.Query().Where(tenant.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *TenantClient) GetX(ctx context.Context, id string) *Tenant {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a Tenant.
+func (c *TenantClient) QueryAccount(_m *Tenant) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(tenant.Table, tenant.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, tenant.AccountTable, tenant.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *TenantClient) Hooks() []Hook {
+	hooks := c.hooks.Tenant
+	return append(hooks[:len(hooks):len(hooks)], tenant.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *TenantClient) Interceptors() []Interceptor {
+	inters := c.inters.Tenant
+	return append(inters[:len(inters):len(inters)], tenant.Interceptors[:]...)
+}
+
+func (c *TenantClient) mutate(ctx context.Context, m *TenantMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&TenantCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&TenantUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&TenantUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&TenantDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Tenant mutation op: %q", m.Op())
+	}
+}
+
+// TenantMemberClient is a client for the TenantMember schema.
+type TenantMemberClient struct {
+	config
+}
+
+// NewTenantMemberClient returns a client for the TenantMember from the given config.
+func NewTenantMemberClient(c config) *TenantMemberClient {
+	return &TenantMemberClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `tenantmember.Hooks(f(g(h())))`.
+func (c *TenantMemberClient) Use(hooks ...Hook) {
+	c.hooks.TenantMember = append(c.hooks.TenantMember, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `tenantmember.Intercept(f(g(h())))`.
+func (c *TenantMemberClient) Intercept(interceptors ...Interceptor) {
+	c.inters.TenantMember = append(c.inters.TenantMember, interceptors...)
+}
+
+// Create returns a builder for creating a TenantMember entity.
+func (c *TenantMemberClient) Create() *TenantMemberCreate {
+	mutation := newTenantMemberMutation(c.config, OpCreate)
+	return &TenantMemberCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of TenantMember entities.
+func (c *TenantMemberClient) CreateBulk(builders ...*TenantMemberCreate) *TenantMemberCreateBulk {
+	return &TenantMemberCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *TenantMemberClient) MapCreateBulk(slice any, setFunc func(*TenantMemberCreate, int)) *TenantMemberCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &TenantMemberCreateBulk{err: fmt.Errorf("calling to TenantMemberClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*TenantMemberCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &TenantMemberCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for TenantMember.
+func (c *TenantMemberClient) Update() *TenantMemberUpdate {
+	mutation := newTenantMemberMutation(c.config, OpUpdate)
+	return &TenantMemberUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *TenantMemberClient) UpdateOne(_m *TenantMember) *TenantMemberUpdateOne {
+	mutation := newTenantMemberMutation(c.config, OpUpdateOne, withTenantMember(_m))
+	return &TenantMemberUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *TenantMemberClient) UpdateOneID(id int) *TenantMemberUpdateOne {
+	mutation := newTenantMemberMutation(c.config, OpUpdateOne, withTenantMemberID(id))
+	return &TenantMemberUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for TenantMember.
+func (c *TenantMemberClient) Delete() *TenantMemberDelete {
+	mutation := newTenantMemberMutation(c.config, OpDelete)
+	return &TenantMemberDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *TenantMemberClient) DeleteOne(_m *TenantMember) *TenantMemberDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *TenantMemberClient) DeleteOneID(id int) *TenantMemberDeleteOne {
+	builder := c.Delete().Where(tenantmember.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &TenantMemberDeleteOne{builder}
+}
+
+// Query returns a query builder for TenantMember.
+func (c *TenantMemberClient) Query() *TenantMemberQuery {
+	return &TenantMemberQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeTenantMember},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a TenantMember entity by its id.
+func (c *TenantMemberClient) Get(ctx context.Context, id int) (*TenantMember, error) {
+	return c.Query().Where(tenantmember.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *TenantMemberClient) GetX(ctx context.Context, id int) *TenantMember {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a TenantMember.
+func (c *TenantMemberClient) QueryAccount(_m *TenantMember) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(tenantmember.Table, tenantmember.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, tenantmember.AccountTable, tenantmember.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryTenant queries the tenant edge of a TenantMember.
+func (c *TenantMemberClient) QueryTenant(_m *TenantMember) *TenantQuery {
+	query := (&TenantClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(tenantmember.Table, tenantmember.FieldID, id),
+			sqlgraph.To(tenant.Table, tenant.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, tenantmember.TenantTable, tenantmember.TenantColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryUser queries the user edge of a TenantMember.
+func (c *TenantMemberClient) QueryUser(_m *TenantMember) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(tenantmember.Table, tenantmember.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, tenantmember.UserTable, tenantmember.UserColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *TenantMemberClient) Hooks() []Hook {
+	hooks := c.hooks.TenantMember
+	return append(hooks[:len(hooks):len(hooks)], tenantmember.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *TenantMemberClient) Interceptors() []Interceptor {
+	inters := c.inters.TenantMember
+	return append(inters[:len(inters):len(inters)], tenantmember.Interceptors[:]...)
+}
+
+func (c *TenantMemberClient) mutate(ctx context.Context, m *TenantMemberMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&TenantMemberCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&TenantMemberUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&TenantMemberUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&TenantMemberDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown TenantMember mutation op: %q", m.Op())
+	}
+}
+
+// TenantOutlookClient is a client for the TenantOutlook schema.
+type TenantOutlookClient struct {
+	config
+}
+
+// NewTenantOutlookClient returns a client for the TenantOutlook from the given config.
+func NewTenantOutlookClient(c config) *TenantOutlookClient {
+	return &TenantOutlookClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `tenantoutlook.Hooks(f(g(h())))`.
+func (c *TenantOutlookClient) Use(hooks ...Hook) {
+	c.hooks.TenantOutlook = append(c.hooks.TenantOutlook, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `tenantoutlook.Intercept(f(g(h())))`.
+func (c *TenantOutlookClient) Intercept(interceptors ...Interceptor) {
+	c.inters.TenantOutlook = append(c.inters.TenantOutlook, interceptors...)
+}
+
+// Create returns a builder for creating a TenantOutlook entity.
+func (c *TenantOutlookClient) Create() *TenantOutlookCreate {
+	mutation := newTenantOutlookMutation(c.config, OpCreate)
+	return &TenantOutlookCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of TenantOutlook entities.
+func (c *TenantOutlookClient) CreateBulk(builders ...*TenantOutlookCreate) *TenantOutlookCreateBulk {
+	return &TenantOutlookCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *TenantOutlookClient) MapCreateBulk(slice any, setFunc func(*TenantOutlookCreate, int)) *TenantOutlookCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &TenantOutlookCreateBulk{err: fmt.Errorf("calling to TenantOutlookClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*TenantOutlookCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &TenantOutlookCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for TenantOutlook.
+func (c *TenantOutlookClient) Update() *TenantOutlookUpdate {
+	mutation := newTenantOutlookMutation(c.config, OpUpdate)
+	return &TenantOutlookUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *TenantOutlookClient) UpdateOne(_m *TenantOutlook) *TenantOutlookUpdateOne {
+	mutation := newTenantOutlookMutation(c.config, OpUpdateOne, withTenantOutlook(_m))
+	return &TenantOutlookUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *TenantOutlookClient) UpdateOneID(id int) *TenantOutlookUpdateOne {
+	mutation := newTenantOutlookMutation(c.config, OpUpdateOne, withTenantOutlookID(id))
+	return &TenantOutlookUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for TenantOutlook.
+func (c *TenantOutlookClient) Delete() *TenantOutlookDelete {
+	mutation := newTenantOutlookMutation(c.config, OpDelete)
+	return &TenantOutlookDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *TenantOutlookClient) DeleteOne(_m *TenantOutlook) *TenantOutlookDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *TenantOutlookClient) DeleteOneID(id int) *TenantOutlookDeleteOne {
+	builder := c.Delete().Where(tenantoutlook.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &TenantOutlookDeleteOne{builder}
+}
+
+// Query returns a query builder for TenantOutlook.
+func (c *TenantOutlookClient) Query() *TenantOutlookQuery {
+	return &TenantOutlookQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeTenantOutlook},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a TenantOutlook entity by its id.
+func (c *TenantOutlookClient) Get(ctx context.Context, id int) (*TenantOutlook, error) {
+	return c.Query().Where(tenantoutlook.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *TenantOutlookClient) GetX(ctx context.Context, id int) *TenantOutlook {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a TenantOutlook.
+func (c *TenantOutlookClient) QueryAccount(_m *TenantOutlook) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(tenantoutlook.Table, tenantoutlook.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, tenantoutlook.AccountTable, tenantoutlook.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryTenant queries the tenant edge of a TenantOutlook.
+func (c *TenantOutlookClient) QueryTenant(_m *TenantOutlook) *TenantQuery {
+	query := (&TenantClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(tenantoutlook.Table, tenantoutlook.FieldID, id),
+			sqlgraph.To(tenant.Table, tenant.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, tenantoutlook.TenantTable, tenantoutlook.TenantColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *TenantOutlookClient) Hooks() []Hook {
+	hooks := c.hooks.TenantOutlook
+	return append(hooks[:len(hooks):len(hooks)], tenantoutlook.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *TenantOutlookClient) Interceptors() []Interceptor {
+	inters := c.inters.TenantOutlook
+	return append(inters[:len(inters):len(inters)], tenantoutlook.Interceptors[:]...)
+}
+
+func (c *TenantOutlookClient) mutate(ctx context.Context, m *TenantOutlookMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&TenantOutlookCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&TenantOutlookUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&TenantOutlookUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&TenantOutlookDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown TenantOutlook mutation op: %q", m.Op())
+	}
+}
+
+// TenantTagClient is a client for the TenantTag schema.
+type TenantTagClient struct {
+	config
+}
+
+// NewTenantTagClient returns a client for the TenantTag from the given config.
+func NewTenantTagClient(c config) *TenantTagClient {
+	return &TenantTagClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `tenanttag.Hooks(f(g(h())))`.
+func (c *TenantTagClient) Use(hooks ...Hook) {
+	c.hooks.TenantTag = append(c.hooks.TenantTag, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `tenanttag.Intercept(f(g(h())))`.
+func (c *TenantTagClient) Intercept(interceptors ...Interceptor) {
+	c.inters.TenantTag = append(c.inters.TenantTag, interceptors...)
+}
+
+// Create returns a builder for creating a TenantTag entity.
+func (c *TenantTagClient) Create() *TenantTagCreate {
+	mutation := newTenantTagMutation(c.config, OpCreate)
+	return &TenantTagCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of TenantTag entities.
+func (c *TenantTagClient) CreateBulk(builders ...*TenantTagCreate) *TenantTagCreateBulk {
+	return &TenantTagCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *TenantTagClient) MapCreateBulk(slice any, setFunc func(*TenantTagCreate, int)) *TenantTagCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &TenantTagCreateBulk{err: fmt.Errorf("calling to TenantTagClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*TenantTagCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &TenantTagCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for TenantTag.
+func (c *TenantTagClient) Update() *TenantTagUpdate {
+	mutation := newTenantTagMutation(c.config, OpUpdate)
+	return &TenantTagUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *TenantTagClient) UpdateOne(_m *TenantTag) *TenantTagUpdateOne {
+	mutation := newTenantTagMutation(c.config, OpUpdateOne, withTenantTag(_m))
+	return &TenantTagUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *TenantTagClient) UpdateOneID(id int) *TenantTagUpdateOne {
+	mutation := newTenantTagMutation(c.config, OpUpdateOne, withTenantTagID(id))
+	return &TenantTagUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for TenantTag.
+func (c *TenantTagClient) Delete() *TenantTagDelete {
+	mutation := newTenantTagMutation(c.config, OpDelete)
+	return &TenantTagDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *TenantTagClient) DeleteOne(_m *TenantTag) *TenantTagDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *TenantTagClient) DeleteOneID(id int) *TenantTagDeleteOne {
+	builder := c.Delete().Where(tenanttag.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &TenantTagDeleteOne{builder}
+}
+
+// Query returns a query builder for TenantTag.
+func (c *TenantTagClient) Query() *TenantTagQuery {
+	return &TenantTagQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeTenantTag},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a TenantTag entity by its id.
+func (c *TenantTagClient) Get(ctx context.Context, id int) (*TenantTag, error) {
+	return c.Query().Where(tenanttag.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *TenantTagClient) GetX(ctx context.Context, id int) *TenantTag {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a TenantTag.
+func (c *TenantTagClient) QueryAccount(_m *TenantTag) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(tenanttag.Table, tenanttag.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, tenanttag.AccountTable, tenanttag.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryTenant queries the tenant edge of a TenantTag.
+func (c *TenantTagClient) QueryTenant(_m *TenantTag) *TenantQuery {
+	query := (&TenantClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(tenanttag.Table, tenanttag.FieldID, id),
+			sqlgraph.To(tenant.Table, tenant.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, tenanttag.TenantTable, tenanttag.TenantColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *TenantTagClient) Hooks() []Hook {
+	hooks := c.hooks.TenantTag
+	return append(hooks[:len(hooks):len(hooks)], tenanttag.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *TenantTagClient) Interceptors() []Interceptor {
+	inters := c.inters.TenantTag
+	return append(inters[:len(inters):len(inters)], tenanttag.Interceptors[:]...)
+}
+
+func (c *TenantTagClient) mutate(ctx context.Context, m *TenantTagMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&TenantTagCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&TenantTagUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&TenantTagUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&TenantTagDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown TenantTag mutation op: %q", m.Op())
+	}
+}
+
 // ThrottleCountClient is a client for the ThrottleCount schema.
 type ThrottleCountClient struct {
 	config
@@ -7095,19 +8338,21 @@ func (c *WorkstationClient) mutate(ctx context.Context, m *WorkstationMutation) 
 // hooks and interceptors per client, for fast access.
 type (
 	hooks struct {
-		Account, AuditEntry, Blob, BlobHold, EditSession, EventCounter, EventRecord,
-		FeatureGraph, Handoff, IdempotencyRecord, Invite, Item, ItemLink, ItemProject,
-		ItemVersion, Job, LocalFile, Login, LoginToken, PartSubscription, Plan,
-		RemovedVersion, Run, RunEntry, RunTally, Setting, Share, ShareTarget,
-		ShareTemplate, ShareView, Step, StepRating, StepUse, ThrottleCount, Tree,
+		Account, AuditEntry, BackupSource, Blob, BlobHold, EditSession, EventCounter,
+		EventRecord, FeatureGraph, Handoff, IdempotencyRecord, Invite, Item, ItemLink,
+		ItemProject, ItemVersion, Job, JobReport, LocalFile, Login, LoginToken,
+		PartSubscription, Plan, RemovedVersion, Review, Run, RunEntry, RunTally,
+		Setting, Share, ShareTarget, ShareTemplate, ShareView, Step, StepRating,
+		StepUse, Tenant, TenantMember, TenantOutlook, TenantTag, ThrottleCount, Tree,
 		TreeProposal, TreeVersion, User, Workstation []ent.Hook
 	}
 	inters struct {
-		Account, AuditEntry, Blob, BlobHold, EditSession, EventCounter, EventRecord,
-		FeatureGraph, Handoff, IdempotencyRecord, Invite, Item, ItemLink, ItemProject,
-		ItemVersion, Job, LocalFile, Login, LoginToken, PartSubscription, Plan,
-		RemovedVersion, Run, RunEntry, RunTally, Setting, Share, ShareTarget,
-		ShareTemplate, ShareView, Step, StepRating, StepUse, ThrottleCount, Tree,
+		Account, AuditEntry, BackupSource, Blob, BlobHold, EditSession, EventCounter,
+		EventRecord, FeatureGraph, Handoff, IdempotencyRecord, Invite, Item, ItemLink,
+		ItemProject, ItemVersion, Job, JobReport, LocalFile, Login, LoginToken,
+		PartSubscription, Plan, RemovedVersion, Review, Run, RunEntry, RunTally,
+		Setting, Share, ShareTarget, ShareTemplate, ShareView, Step, StepRating,
+		StepUse, Tenant, TenantMember, TenantOutlook, TenantTag, ThrottleCount, Tree,
 		TreeProposal, TreeVersion, User, Workstation []ent.Interceptor
 	}
 )

@@ -14,6 +14,7 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"github.com/lockstep/lockstep/ent/account"
 	"github.com/lockstep/lockstep/ent/auditentry"
+	"github.com/lockstep/lockstep/ent/backupsource"
 	"github.com/lockstep/lockstep/ent/blob"
 	"github.com/lockstep/lockstep/ent/blobhold"
 	"github.com/lockstep/lockstep/ent/editsession"
@@ -28,12 +29,14 @@ import (
 	"github.com/lockstep/lockstep/ent/itemproject"
 	"github.com/lockstep/lockstep/ent/itemversion"
 	"github.com/lockstep/lockstep/ent/job"
+	"github.com/lockstep/lockstep/ent/jobreport"
 	"github.com/lockstep/lockstep/ent/localfile"
 	"github.com/lockstep/lockstep/ent/login"
 	"github.com/lockstep/lockstep/ent/logintoken"
 	"github.com/lockstep/lockstep/ent/partsubscription"
 	"github.com/lockstep/lockstep/ent/plan"
 	"github.com/lockstep/lockstep/ent/removedversion"
+	"github.com/lockstep/lockstep/ent/review"
 	"github.com/lockstep/lockstep/ent/run"
 	"github.com/lockstep/lockstep/ent/runentry"
 	"github.com/lockstep/lockstep/ent/runtally"
@@ -45,6 +48,10 @@ import (
 	"github.com/lockstep/lockstep/ent/step"
 	"github.com/lockstep/lockstep/ent/steprating"
 	"github.com/lockstep/lockstep/ent/stepuse"
+	"github.com/lockstep/lockstep/ent/tenant"
+	"github.com/lockstep/lockstep/ent/tenantmember"
+	"github.com/lockstep/lockstep/ent/tenantoutlook"
+	"github.com/lockstep/lockstep/ent/tenanttag"
 	"github.com/lockstep/lockstep/ent/throttlecount"
 	"github.com/lockstep/lockstep/ent/tree"
 	"github.com/lockstep/lockstep/ent/treeproposal"
@@ -113,6 +120,7 @@ func checkColumn(t, c string) error {
 		columnCheck = sql.NewColumnCheck(map[string]func(string) bool{
 			account.Table:           account.ValidColumn,
 			auditentry.Table:        auditentry.ValidColumn,
+			backupsource.Table:      backupsource.ValidColumn,
 			blob.Table:              blob.ValidColumn,
 			blobhold.Table:          blobhold.ValidColumn,
 			editsession.Table:       editsession.ValidColumn,
@@ -127,12 +135,14 @@ func checkColumn(t, c string) error {
 			itemproject.Table:       itemproject.ValidColumn,
 			itemversion.Table:       itemversion.ValidColumn,
 			job.Table:               job.ValidColumn,
+			jobreport.Table:         jobreport.ValidColumn,
 			localfile.Table:         localfile.ValidColumn,
 			login.Table:             login.ValidColumn,
 			logintoken.Table:        logintoken.ValidColumn,
 			partsubscription.Table:  partsubscription.ValidColumn,
 			plan.Table:              plan.ValidColumn,
 			removedversion.Table:    removedversion.ValidColumn,
+			review.Table:            review.ValidColumn,
 			run.Table:               run.ValidColumn,
 			runentry.Table:          runentry.ValidColumn,
 			runtally.Table:          runtally.ValidColumn,
@@ -144,6 +154,10 @@ func checkColumn(t, c string) error {
 			step.Table:              step.ValidColumn,
 			steprating.Table:        steprating.ValidColumn,
 			stepuse.Table:           stepuse.ValidColumn,
+			tenant.Table:            tenant.ValidColumn,
+			tenantmember.Table:      tenantmember.ValidColumn,
+			tenantoutlook.Table:     tenantoutlook.ValidColumn,
+			tenanttag.Table:         tenanttag.ValidColumn,
 			throttlecount.Table:     throttlecount.ValidColumn,
 			tree.Table:              tree.ValidColumn,
 			treeproposal.Table:      treeproposal.ValidColumn,

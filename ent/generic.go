@@ -38,6 +38,21 @@ func (q *AuditEntryQuery) ScanCounts(ctx context.Context, column string, into an
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 
+// NodeID returns the ID of the BackupSource.
+func (e *BackupSource) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *BackupSourceQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *BackupSourceQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
 // NodeID returns the ID of the Blob.
 func (e *Blob) NodeID() string { return e.ID }
 
@@ -233,6 +248,21 @@ func (q *JobQuery) ScanCounts(ctx context.Context, column string, into any) erro
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 
+// NodeID returns the ID of the JobReport.
+func (e *JobReport) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *JobReportQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *JobReportQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
 // WhereP appends storage-level predicates to the query.
 func (q *LocalFileQuery) WhereP(predicates ...func(*sql.Selector)) {
 	for _, p := range predicates {
@@ -317,6 +347,21 @@ func (q *RemovedVersionQuery) WhereP(predicates ...func(*sql.Selector)) {
 
 // ScanCounts scans a "value" and a "count" for each value of the column.
 func (q *RemovedVersionQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the Review.
+func (e *Review) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *ReviewQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *ReviewQuery) ScanCounts(ctx context.Context, column string, into any) error {
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 
@@ -476,6 +521,57 @@ func (q *StepUseQuery) WhereP(predicates ...func(*sql.Selector)) {
 
 // ScanCounts scans a "value" and a "count" for each value of the column.
 func (q *StepUseQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the Tenant.
+func (e *Tenant) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *TenantQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *TenantQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// WhereP appends storage-level predicates to the query.
+func (q *TenantMemberQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *TenantMemberQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// WhereP appends storage-level predicates to the query.
+func (q *TenantOutlookQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *TenantOutlookQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// WhereP appends storage-level predicates to the query.
+func (q *TenantTagQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *TenantTagQuery) ScanCounts(ctx context.Context, column string, into any) error {
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 

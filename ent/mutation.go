@@ -13,6 +13,7 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"github.com/lockstep/lockstep/ent/account"
 	"github.com/lockstep/lockstep/ent/auditentry"
+	"github.com/lockstep/lockstep/ent/backupsource"
 	"github.com/lockstep/lockstep/ent/blob"
 	"github.com/lockstep/lockstep/ent/blobhold"
 	"github.com/lockstep/lockstep/ent/editsession"
@@ -27,6 +28,7 @@ import (
 	"github.com/lockstep/lockstep/ent/itemproject"
 	"github.com/lockstep/lockstep/ent/itemversion"
 	"github.com/lockstep/lockstep/ent/job"
+	"github.com/lockstep/lockstep/ent/jobreport"
 	"github.com/lockstep/lockstep/ent/localfile"
 	"github.com/lockstep/lockstep/ent/login"
 	"github.com/lockstep/lockstep/ent/logintoken"
@@ -34,6 +36,7 @@ import (
 	"github.com/lockstep/lockstep/ent/plan"
 	"github.com/lockstep/lockstep/ent/predicate"
 	"github.com/lockstep/lockstep/ent/removedversion"
+	"github.com/lockstep/lockstep/ent/review"
 	"github.com/lockstep/lockstep/ent/run"
 	"github.com/lockstep/lockstep/ent/runentry"
 	"github.com/lockstep/lockstep/ent/runtally"
@@ -45,6 +48,10 @@ import (
 	"github.com/lockstep/lockstep/ent/step"
 	"github.com/lockstep/lockstep/ent/steprating"
 	"github.com/lockstep/lockstep/ent/stepuse"
+	"github.com/lockstep/lockstep/ent/tenant"
+	"github.com/lockstep/lockstep/ent/tenantmember"
+	"github.com/lockstep/lockstep/ent/tenantoutlook"
+	"github.com/lockstep/lockstep/ent/tenanttag"
 	"github.com/lockstep/lockstep/ent/throttlecount"
 	"github.com/lockstep/lockstep/ent/tree"
 	"github.com/lockstep/lockstep/ent/treeproposal"
@@ -67,6 +74,7 @@ const (
 	// Node types.
 	TypeAccount           = "Account"
 	TypeAuditEntry        = "AuditEntry"
+	TypeBackupSource      = "BackupSource"
 	TypeBlob              = "Blob"
 	TypeBlobHold          = "BlobHold"
 	TypeEditSession       = "EditSession"
@@ -81,12 +89,14 @@ const (
 	TypeItemProject       = "ItemProject"
 	TypeItemVersion       = "ItemVersion"
 	TypeJob               = "Job"
+	TypeJobReport         = "JobReport"
 	TypeLocalFile         = "LocalFile"
 	TypeLogin             = "Login"
 	TypeLoginToken        = "LoginToken"
 	TypePartSubscription  = "PartSubscription"
 	TypePlan              = "Plan"
 	TypeRemovedVersion    = "RemovedVersion"
+	TypeReview            = "Review"
 	TypeRun               = "Run"
 	TypeRunEntry          = "RunEntry"
 	TypeRunTally          = "RunTally"
@@ -98,6 +108,10 @@ const (
 	TypeStep              = "Step"
 	TypeStepRating        = "StepRating"
 	TypeStepUse           = "StepUse"
+	TypeTenant            = "Tenant"
+	TypeTenantMember      = "TenantMember"
+	TypeTenantOutlook     = "TenantOutlook"
+	TypeTenantTag         = "TenantTag"
 	TypeThrottleCount     = "ThrottleCount"
 	TypeTree              = "Tree"
 	TypeTreeProposal      = "TreeProposal"
@@ -1276,6 +1290,839 @@ func (m *AuditEntryMutation) ResetEdge(name string) error {
 		return nil
 	}
 	return fmt.Errorf("unknown AuditEntry edge %s", name)
+}
+
+// BackupSourceMutation represents an operation that mutates the BackupSource nodes in the graph.
+type BackupSourceMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *string
+	name             *string
+	history          *string
+	schedule         *string
+	grace_minutes    *int
+	addgrace_minutes *int
+	retired_at       *time.Time
+	clearedFields    map[string]struct{}
+	account          *string
+	clearedaccount   bool
+	tenant           *string
+	clearedtenant    bool
+	done             bool
+	oldValue         func(context.Context) (*BackupSource, error)
+	predicates       []predicate.BackupSource
+}
+
+var _ ent.Mutation = (*BackupSourceMutation)(nil)
+
+// backupsourceOption allows management of the mutation configuration using functional options.
+type backupsourceOption func(*BackupSourceMutation)
+
+// newBackupSourceMutation creates new mutation for the BackupSource entity.
+func newBackupSourceMutation(c config, op Op, opts ...backupsourceOption) *BackupSourceMutation {
+	m := &BackupSourceMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeBackupSource,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withBackupSourceID sets the ID field of the mutation.
+func withBackupSourceID(id string) backupsourceOption {
+	return func(m *BackupSourceMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *BackupSource
+		)
+		m.oldValue = func(ctx context.Context) (*BackupSource, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().BackupSource.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withBackupSource sets the old BackupSource of the mutation.
+func withBackupSource(node *BackupSource) backupsourceOption {
+	return func(m *BackupSourceMutation) {
+		m.oldValue = func(context.Context) (*BackupSource, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m BackupSourceMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m BackupSourceMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of BackupSource entities.
+func (m *BackupSourceMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *BackupSourceMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *BackupSourceMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().BackupSource.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *BackupSourceMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *BackupSourceMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the BackupSource entity.
+// If the BackupSource object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BackupSourceMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *BackupSourceMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetTenantID sets the "tenant_id" field.
+func (m *BackupSourceMutation) SetTenantID(s string) {
+	m.tenant = &s
+}
+
+// TenantID returns the value of the "tenant_id" field in the mutation.
+func (m *BackupSourceMutation) TenantID() (r string, exists bool) {
+	v := m.tenant
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTenantID returns the old "tenant_id" field's value of the BackupSource entity.
+// If the BackupSource object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BackupSourceMutation) OldTenantID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTenantID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTenantID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTenantID: %w", err)
+	}
+	return oldValue.TenantID, nil
+}
+
+// ResetTenantID resets all changes to the "tenant_id" field.
+func (m *BackupSourceMutation) ResetTenantID() {
+	m.tenant = nil
+}
+
+// SetName sets the "name" field.
+func (m *BackupSourceMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *BackupSourceMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the BackupSource entity.
+// If the BackupSource object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BackupSourceMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *BackupSourceMutation) ResetName() {
+	m.name = nil
+}
+
+// SetHistory sets the "history" field.
+func (m *BackupSourceMutation) SetHistory(s string) {
+	m.history = &s
+}
+
+// History returns the value of the "history" field in the mutation.
+func (m *BackupSourceMutation) History() (r string, exists bool) {
+	v := m.history
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldHistory returns the old "history" field's value of the BackupSource entity.
+// If the BackupSource object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BackupSourceMutation) OldHistory(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldHistory is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldHistory requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldHistory: %w", err)
+	}
+	return oldValue.History, nil
+}
+
+// ResetHistory resets all changes to the "history" field.
+func (m *BackupSourceMutation) ResetHistory() {
+	m.history = nil
+}
+
+// SetSchedule sets the "schedule" field.
+func (m *BackupSourceMutation) SetSchedule(s string) {
+	m.schedule = &s
+}
+
+// Schedule returns the value of the "schedule" field in the mutation.
+func (m *BackupSourceMutation) Schedule() (r string, exists bool) {
+	v := m.schedule
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSchedule returns the old "schedule" field's value of the BackupSource entity.
+// If the BackupSource object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BackupSourceMutation) OldSchedule(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSchedule is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSchedule requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSchedule: %w", err)
+	}
+	return oldValue.Schedule, nil
+}
+
+// ClearSchedule clears the value of the "schedule" field.
+func (m *BackupSourceMutation) ClearSchedule() {
+	m.schedule = nil
+	m.clearedFields[backupsource.FieldSchedule] = struct{}{}
+}
+
+// ScheduleCleared returns if the "schedule" field was cleared in this mutation.
+func (m *BackupSourceMutation) ScheduleCleared() bool {
+	_, ok := m.clearedFields[backupsource.FieldSchedule]
+	return ok
+}
+
+// ResetSchedule resets all changes to the "schedule" field.
+func (m *BackupSourceMutation) ResetSchedule() {
+	m.schedule = nil
+	delete(m.clearedFields, backupsource.FieldSchedule)
+}
+
+// SetGraceMinutes sets the "grace_minutes" field.
+func (m *BackupSourceMutation) SetGraceMinutes(i int) {
+	m.grace_minutes = &i
+	m.addgrace_minutes = nil
+}
+
+// GraceMinutes returns the value of the "grace_minutes" field in the mutation.
+func (m *BackupSourceMutation) GraceMinutes() (r int, exists bool) {
+	v := m.grace_minutes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldGraceMinutes returns the old "grace_minutes" field's value of the BackupSource entity.
+// If the BackupSource object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BackupSourceMutation) OldGraceMinutes(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldGraceMinutes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldGraceMinutes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldGraceMinutes: %w", err)
+	}
+	return oldValue.GraceMinutes, nil
+}
+
+// AddGraceMinutes adds i to the "grace_minutes" field.
+func (m *BackupSourceMutation) AddGraceMinutes(i int) {
+	if m.addgrace_minutes != nil {
+		*m.addgrace_minutes += i
+	} else {
+		m.addgrace_minutes = &i
+	}
+}
+
+// AddedGraceMinutes returns the value that was added to the "grace_minutes" field in this mutation.
+func (m *BackupSourceMutation) AddedGraceMinutes() (r int, exists bool) {
+	v := m.addgrace_minutes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetGraceMinutes resets all changes to the "grace_minutes" field.
+func (m *BackupSourceMutation) ResetGraceMinutes() {
+	m.grace_minutes = nil
+	m.addgrace_minutes = nil
+}
+
+// SetRetiredAt sets the "retired_at" field.
+func (m *BackupSourceMutation) SetRetiredAt(t time.Time) {
+	m.retired_at = &t
+}
+
+// RetiredAt returns the value of the "retired_at" field in the mutation.
+func (m *BackupSourceMutation) RetiredAt() (r time.Time, exists bool) {
+	v := m.retired_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRetiredAt returns the old "retired_at" field's value of the BackupSource entity.
+// If the BackupSource object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *BackupSourceMutation) OldRetiredAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRetiredAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRetiredAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRetiredAt: %w", err)
+	}
+	return oldValue.RetiredAt, nil
+}
+
+// ClearRetiredAt clears the value of the "retired_at" field.
+func (m *BackupSourceMutation) ClearRetiredAt() {
+	m.retired_at = nil
+	m.clearedFields[backupsource.FieldRetiredAt] = struct{}{}
+}
+
+// RetiredAtCleared returns if the "retired_at" field was cleared in this mutation.
+func (m *BackupSourceMutation) RetiredAtCleared() bool {
+	_, ok := m.clearedFields[backupsource.FieldRetiredAt]
+	return ok
+}
+
+// ResetRetiredAt resets all changes to the "retired_at" field.
+func (m *BackupSourceMutation) ResetRetiredAt() {
+	m.retired_at = nil
+	delete(m.clearedFields, backupsource.FieldRetiredAt)
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *BackupSourceMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[backupsource.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *BackupSourceMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *BackupSourceMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *BackupSourceMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearTenant clears the "tenant" edge to the Tenant entity.
+func (m *BackupSourceMutation) ClearTenant() {
+	m.clearedtenant = true
+	m.clearedFields[backupsource.FieldTenantID] = struct{}{}
+}
+
+// TenantCleared reports if the "tenant" edge to the Tenant entity was cleared.
+func (m *BackupSourceMutation) TenantCleared() bool {
+	return m.clearedtenant
+}
+
+// TenantIDs returns the "tenant" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// TenantID instead. It exists only for internal usage by the builders.
+func (m *BackupSourceMutation) TenantIDs() (ids []string) {
+	if id := m.tenant; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetTenant resets all changes to the "tenant" edge.
+func (m *BackupSourceMutation) ResetTenant() {
+	m.tenant = nil
+	m.clearedtenant = false
+}
+
+// Where appends a list predicates to the BackupSourceMutation builder.
+func (m *BackupSourceMutation) Where(ps ...predicate.BackupSource) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the BackupSourceMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *BackupSourceMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.BackupSource, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *BackupSourceMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *BackupSourceMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (BackupSource).
+func (m *BackupSourceMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *BackupSourceMutation) Fields() []string {
+	fields := make([]string, 0, 7)
+	if m.account != nil {
+		fields = append(fields, backupsource.FieldAccountID)
+	}
+	if m.tenant != nil {
+		fields = append(fields, backupsource.FieldTenantID)
+	}
+	if m.name != nil {
+		fields = append(fields, backupsource.FieldName)
+	}
+	if m.history != nil {
+		fields = append(fields, backupsource.FieldHistory)
+	}
+	if m.schedule != nil {
+		fields = append(fields, backupsource.FieldSchedule)
+	}
+	if m.grace_minutes != nil {
+		fields = append(fields, backupsource.FieldGraceMinutes)
+	}
+	if m.retired_at != nil {
+		fields = append(fields, backupsource.FieldRetiredAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *BackupSourceMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case backupsource.FieldAccountID:
+		return m.AccountID()
+	case backupsource.FieldTenantID:
+		return m.TenantID()
+	case backupsource.FieldName:
+		return m.Name()
+	case backupsource.FieldHistory:
+		return m.History()
+	case backupsource.FieldSchedule:
+		return m.Schedule()
+	case backupsource.FieldGraceMinutes:
+		return m.GraceMinutes()
+	case backupsource.FieldRetiredAt:
+		return m.RetiredAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *BackupSourceMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case backupsource.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case backupsource.FieldTenantID:
+		return m.OldTenantID(ctx)
+	case backupsource.FieldName:
+		return m.OldName(ctx)
+	case backupsource.FieldHistory:
+		return m.OldHistory(ctx)
+	case backupsource.FieldSchedule:
+		return m.OldSchedule(ctx)
+	case backupsource.FieldGraceMinutes:
+		return m.OldGraceMinutes(ctx)
+	case backupsource.FieldRetiredAt:
+		return m.OldRetiredAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown BackupSource field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *BackupSourceMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case backupsource.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case backupsource.FieldTenantID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTenantID(v)
+		return nil
+	case backupsource.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case backupsource.FieldHistory:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetHistory(v)
+		return nil
+	case backupsource.FieldSchedule:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSchedule(v)
+		return nil
+	case backupsource.FieldGraceMinutes:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetGraceMinutes(v)
+		return nil
+	case backupsource.FieldRetiredAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRetiredAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown BackupSource field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *BackupSourceMutation) AddedFields() []string {
+	var fields []string
+	if m.addgrace_minutes != nil {
+		fields = append(fields, backupsource.FieldGraceMinutes)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *BackupSourceMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case backupsource.FieldGraceMinutes:
+		return m.AddedGraceMinutes()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *BackupSourceMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case backupsource.FieldGraceMinutes:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddGraceMinutes(v)
+		return nil
+	}
+	return fmt.Errorf("unknown BackupSource numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *BackupSourceMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(backupsource.FieldSchedule) {
+		fields = append(fields, backupsource.FieldSchedule)
+	}
+	if m.FieldCleared(backupsource.FieldRetiredAt) {
+		fields = append(fields, backupsource.FieldRetiredAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *BackupSourceMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *BackupSourceMutation) ClearField(name string) error {
+	switch name {
+	case backupsource.FieldSchedule:
+		m.ClearSchedule()
+		return nil
+	case backupsource.FieldRetiredAt:
+		m.ClearRetiredAt()
+		return nil
+	}
+	return fmt.Errorf("unknown BackupSource nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *BackupSourceMutation) ResetField(name string) error {
+	switch name {
+	case backupsource.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case backupsource.FieldTenantID:
+		m.ResetTenantID()
+		return nil
+	case backupsource.FieldName:
+		m.ResetName()
+		return nil
+	case backupsource.FieldHistory:
+		m.ResetHistory()
+		return nil
+	case backupsource.FieldSchedule:
+		m.ResetSchedule()
+		return nil
+	case backupsource.FieldGraceMinutes:
+		m.ResetGraceMinutes()
+		return nil
+	case backupsource.FieldRetiredAt:
+		m.ResetRetiredAt()
+		return nil
+	}
+	return fmt.Errorf("unknown BackupSource field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *BackupSourceMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.account != nil {
+		edges = append(edges, backupsource.EdgeAccount)
+	}
+	if m.tenant != nil {
+		edges = append(edges, backupsource.EdgeTenant)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *BackupSourceMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case backupsource.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case backupsource.EdgeTenant:
+		if id := m.tenant; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *BackupSourceMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *BackupSourceMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *BackupSourceMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedaccount {
+		edges = append(edges, backupsource.EdgeAccount)
+	}
+	if m.clearedtenant {
+		edges = append(edges, backupsource.EdgeTenant)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *BackupSourceMutation) EdgeCleared(name string) bool {
+	switch name {
+	case backupsource.EdgeAccount:
+		return m.clearedaccount
+	case backupsource.EdgeTenant:
+		return m.clearedtenant
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *BackupSourceMutation) ClearEdge(name string) error {
+	switch name {
+	case backupsource.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case backupsource.EdgeTenant:
+		m.ClearTenant()
+		return nil
+	}
+	return fmt.Errorf("unknown BackupSource unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *BackupSourceMutation) ResetEdge(name string) error {
+	switch name {
+	case backupsource.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case backupsource.EdgeTenant:
+		m.ResetTenant()
+		return nil
+	}
+	return fmt.Errorf("unknown BackupSource edge %s", name)
 }
 
 // BlobMutation represents an operation that mutates the Blob nodes in the graph.
@@ -12656,6 +13503,946 @@ func (m *JobMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown Job edge %s", name)
 }
 
+// JobReportMutation represents an operation that mutates the JobReport nodes in the graph.
+type JobReportMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *string
+	key            *string
+	kind           *jobreport.Kind
+	result         *jobreport.Result
+	finished_at    *time.Time
+	source         *string
+	external_id    *string
+	dry_run        *bool
+	received_at    *time.Time
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	tenant         *string
+	clearedtenant  bool
+	done           bool
+	oldValue       func(context.Context) (*JobReport, error)
+	predicates     []predicate.JobReport
+}
+
+var _ ent.Mutation = (*JobReportMutation)(nil)
+
+// jobreportOption allows management of the mutation configuration using functional options.
+type jobreportOption func(*JobReportMutation)
+
+// newJobReportMutation creates new mutation for the JobReport entity.
+func newJobReportMutation(c config, op Op, opts ...jobreportOption) *JobReportMutation {
+	m := &JobReportMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeJobReport,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withJobReportID sets the ID field of the mutation.
+func withJobReportID(id string) jobreportOption {
+	return func(m *JobReportMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *JobReport
+		)
+		m.oldValue = func(ctx context.Context) (*JobReport, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().JobReport.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withJobReport sets the old JobReport of the mutation.
+func withJobReport(node *JobReport) jobreportOption {
+	return func(m *JobReportMutation) {
+		m.oldValue = func(context.Context) (*JobReport, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m JobReportMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m JobReportMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of JobReport entities.
+func (m *JobReportMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *JobReportMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *JobReportMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().JobReport.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *JobReportMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *JobReportMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the JobReport entity.
+// If the JobReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *JobReportMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *JobReportMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetTenantID sets the "tenant_id" field.
+func (m *JobReportMutation) SetTenantID(s string) {
+	m.tenant = &s
+}
+
+// TenantID returns the value of the "tenant_id" field in the mutation.
+func (m *JobReportMutation) TenantID() (r string, exists bool) {
+	v := m.tenant
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTenantID returns the old "tenant_id" field's value of the JobReport entity.
+// If the JobReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *JobReportMutation) OldTenantID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTenantID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTenantID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTenantID: %w", err)
+	}
+	return oldValue.TenantID, nil
+}
+
+// ResetTenantID resets all changes to the "tenant_id" field.
+func (m *JobReportMutation) ResetTenantID() {
+	m.tenant = nil
+}
+
+// SetKey sets the "key" field.
+func (m *JobReportMutation) SetKey(s string) {
+	m.key = &s
+}
+
+// Key returns the value of the "key" field in the mutation.
+func (m *JobReportMutation) Key() (r string, exists bool) {
+	v := m.key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldKey returns the old "key" field's value of the JobReport entity.
+// If the JobReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *JobReportMutation) OldKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldKey: %w", err)
+	}
+	return oldValue.Key, nil
+}
+
+// ResetKey resets all changes to the "key" field.
+func (m *JobReportMutation) ResetKey() {
+	m.key = nil
+}
+
+// SetKind sets the "kind" field.
+func (m *JobReportMutation) SetKind(j jobreport.Kind) {
+	m.kind = &j
+}
+
+// Kind returns the value of the "kind" field in the mutation.
+func (m *JobReportMutation) Kind() (r jobreport.Kind, exists bool) {
+	v := m.kind
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldKind returns the old "kind" field's value of the JobReport entity.
+// If the JobReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *JobReportMutation) OldKind(ctx context.Context) (v jobreport.Kind, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldKind is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldKind requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldKind: %w", err)
+	}
+	return oldValue.Kind, nil
+}
+
+// ResetKind resets all changes to the "kind" field.
+func (m *JobReportMutation) ResetKind() {
+	m.kind = nil
+}
+
+// SetResult sets the "result" field.
+func (m *JobReportMutation) SetResult(j jobreport.Result) {
+	m.result = &j
+}
+
+// Result returns the value of the "result" field in the mutation.
+func (m *JobReportMutation) Result() (r jobreport.Result, exists bool) {
+	v := m.result
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldResult returns the old "result" field's value of the JobReport entity.
+// If the JobReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *JobReportMutation) OldResult(ctx context.Context) (v jobreport.Result, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldResult is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldResult requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldResult: %w", err)
+	}
+	return oldValue.Result, nil
+}
+
+// ResetResult resets all changes to the "result" field.
+func (m *JobReportMutation) ResetResult() {
+	m.result = nil
+}
+
+// SetFinishedAt sets the "finished_at" field.
+func (m *JobReportMutation) SetFinishedAt(t time.Time) {
+	m.finished_at = &t
+}
+
+// FinishedAt returns the value of the "finished_at" field in the mutation.
+func (m *JobReportMutation) FinishedAt() (r time.Time, exists bool) {
+	v := m.finished_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFinishedAt returns the old "finished_at" field's value of the JobReport entity.
+// If the JobReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *JobReportMutation) OldFinishedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFinishedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFinishedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFinishedAt: %w", err)
+	}
+	return oldValue.FinishedAt, nil
+}
+
+// ResetFinishedAt resets all changes to the "finished_at" field.
+func (m *JobReportMutation) ResetFinishedAt() {
+	m.finished_at = nil
+}
+
+// SetSource sets the "source" field.
+func (m *JobReportMutation) SetSource(s string) {
+	m.source = &s
+}
+
+// Source returns the value of the "source" field in the mutation.
+func (m *JobReportMutation) Source() (r string, exists bool) {
+	v := m.source
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSource returns the old "source" field's value of the JobReport entity.
+// If the JobReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *JobReportMutation) OldSource(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSource is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSource requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSource: %w", err)
+	}
+	return oldValue.Source, nil
+}
+
+// ResetSource resets all changes to the "source" field.
+func (m *JobReportMutation) ResetSource() {
+	m.source = nil
+}
+
+// SetExternalID sets the "external_id" field.
+func (m *JobReportMutation) SetExternalID(s string) {
+	m.external_id = &s
+}
+
+// ExternalID returns the value of the "external_id" field in the mutation.
+func (m *JobReportMutation) ExternalID() (r string, exists bool) {
+	v := m.external_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldExternalID returns the old "external_id" field's value of the JobReport entity.
+// If the JobReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *JobReportMutation) OldExternalID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldExternalID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldExternalID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldExternalID: %w", err)
+	}
+	return oldValue.ExternalID, nil
+}
+
+// ClearExternalID clears the value of the "external_id" field.
+func (m *JobReportMutation) ClearExternalID() {
+	m.external_id = nil
+	m.clearedFields[jobreport.FieldExternalID] = struct{}{}
+}
+
+// ExternalIDCleared returns if the "external_id" field was cleared in this mutation.
+func (m *JobReportMutation) ExternalIDCleared() bool {
+	_, ok := m.clearedFields[jobreport.FieldExternalID]
+	return ok
+}
+
+// ResetExternalID resets all changes to the "external_id" field.
+func (m *JobReportMutation) ResetExternalID() {
+	m.external_id = nil
+	delete(m.clearedFields, jobreport.FieldExternalID)
+}
+
+// SetDryRun sets the "dry_run" field.
+func (m *JobReportMutation) SetDryRun(b bool) {
+	m.dry_run = &b
+}
+
+// DryRun returns the value of the "dry_run" field in the mutation.
+func (m *JobReportMutation) DryRun() (r bool, exists bool) {
+	v := m.dry_run
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDryRun returns the old "dry_run" field's value of the JobReport entity.
+// If the JobReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *JobReportMutation) OldDryRun(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDryRun is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDryRun requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDryRun: %w", err)
+	}
+	return oldValue.DryRun, nil
+}
+
+// ResetDryRun resets all changes to the "dry_run" field.
+func (m *JobReportMutation) ResetDryRun() {
+	m.dry_run = nil
+}
+
+// SetReceivedAt sets the "received_at" field.
+func (m *JobReportMutation) SetReceivedAt(t time.Time) {
+	m.received_at = &t
+}
+
+// ReceivedAt returns the value of the "received_at" field in the mutation.
+func (m *JobReportMutation) ReceivedAt() (r time.Time, exists bool) {
+	v := m.received_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReceivedAt returns the old "received_at" field's value of the JobReport entity.
+// If the JobReport object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *JobReportMutation) OldReceivedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReceivedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReceivedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReceivedAt: %w", err)
+	}
+	return oldValue.ReceivedAt, nil
+}
+
+// ResetReceivedAt resets all changes to the "received_at" field.
+func (m *JobReportMutation) ResetReceivedAt() {
+	m.received_at = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *JobReportMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[jobreport.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *JobReportMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *JobReportMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *JobReportMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearTenant clears the "tenant" edge to the Tenant entity.
+func (m *JobReportMutation) ClearTenant() {
+	m.clearedtenant = true
+	m.clearedFields[jobreport.FieldTenantID] = struct{}{}
+}
+
+// TenantCleared reports if the "tenant" edge to the Tenant entity was cleared.
+func (m *JobReportMutation) TenantCleared() bool {
+	return m.clearedtenant
+}
+
+// TenantIDs returns the "tenant" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// TenantID instead. It exists only for internal usage by the builders.
+func (m *JobReportMutation) TenantIDs() (ids []string) {
+	if id := m.tenant; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetTenant resets all changes to the "tenant" edge.
+func (m *JobReportMutation) ResetTenant() {
+	m.tenant = nil
+	m.clearedtenant = false
+}
+
+// Where appends a list predicates to the JobReportMutation builder.
+func (m *JobReportMutation) Where(ps ...predicate.JobReport) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the JobReportMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *JobReportMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.JobReport, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *JobReportMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *JobReportMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (JobReport).
+func (m *JobReportMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *JobReportMutation) Fields() []string {
+	fields := make([]string, 0, 10)
+	if m.account != nil {
+		fields = append(fields, jobreport.FieldAccountID)
+	}
+	if m.tenant != nil {
+		fields = append(fields, jobreport.FieldTenantID)
+	}
+	if m.key != nil {
+		fields = append(fields, jobreport.FieldKey)
+	}
+	if m.kind != nil {
+		fields = append(fields, jobreport.FieldKind)
+	}
+	if m.result != nil {
+		fields = append(fields, jobreport.FieldResult)
+	}
+	if m.finished_at != nil {
+		fields = append(fields, jobreport.FieldFinishedAt)
+	}
+	if m.source != nil {
+		fields = append(fields, jobreport.FieldSource)
+	}
+	if m.external_id != nil {
+		fields = append(fields, jobreport.FieldExternalID)
+	}
+	if m.dry_run != nil {
+		fields = append(fields, jobreport.FieldDryRun)
+	}
+	if m.received_at != nil {
+		fields = append(fields, jobreport.FieldReceivedAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *JobReportMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case jobreport.FieldAccountID:
+		return m.AccountID()
+	case jobreport.FieldTenantID:
+		return m.TenantID()
+	case jobreport.FieldKey:
+		return m.Key()
+	case jobreport.FieldKind:
+		return m.Kind()
+	case jobreport.FieldResult:
+		return m.Result()
+	case jobreport.FieldFinishedAt:
+		return m.FinishedAt()
+	case jobreport.FieldSource:
+		return m.Source()
+	case jobreport.FieldExternalID:
+		return m.ExternalID()
+	case jobreport.FieldDryRun:
+		return m.DryRun()
+	case jobreport.FieldReceivedAt:
+		return m.ReceivedAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *JobReportMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case jobreport.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case jobreport.FieldTenantID:
+		return m.OldTenantID(ctx)
+	case jobreport.FieldKey:
+		return m.OldKey(ctx)
+	case jobreport.FieldKind:
+		return m.OldKind(ctx)
+	case jobreport.FieldResult:
+		return m.OldResult(ctx)
+	case jobreport.FieldFinishedAt:
+		return m.OldFinishedAt(ctx)
+	case jobreport.FieldSource:
+		return m.OldSource(ctx)
+	case jobreport.FieldExternalID:
+		return m.OldExternalID(ctx)
+	case jobreport.FieldDryRun:
+		return m.OldDryRun(ctx)
+	case jobreport.FieldReceivedAt:
+		return m.OldReceivedAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown JobReport field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *JobReportMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case jobreport.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case jobreport.FieldTenantID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTenantID(v)
+		return nil
+	case jobreport.FieldKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetKey(v)
+		return nil
+	case jobreport.FieldKind:
+		v, ok := value.(jobreport.Kind)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetKind(v)
+		return nil
+	case jobreport.FieldResult:
+		v, ok := value.(jobreport.Result)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetResult(v)
+		return nil
+	case jobreport.FieldFinishedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFinishedAt(v)
+		return nil
+	case jobreport.FieldSource:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSource(v)
+		return nil
+	case jobreport.FieldExternalID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetExternalID(v)
+		return nil
+	case jobreport.FieldDryRun:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDryRun(v)
+		return nil
+	case jobreport.FieldReceivedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReceivedAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown JobReport field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *JobReportMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *JobReportMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *JobReportMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown JobReport numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *JobReportMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(jobreport.FieldExternalID) {
+		fields = append(fields, jobreport.FieldExternalID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *JobReportMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *JobReportMutation) ClearField(name string) error {
+	switch name {
+	case jobreport.FieldExternalID:
+		m.ClearExternalID()
+		return nil
+	}
+	return fmt.Errorf("unknown JobReport nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *JobReportMutation) ResetField(name string) error {
+	switch name {
+	case jobreport.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case jobreport.FieldTenantID:
+		m.ResetTenantID()
+		return nil
+	case jobreport.FieldKey:
+		m.ResetKey()
+		return nil
+	case jobreport.FieldKind:
+		m.ResetKind()
+		return nil
+	case jobreport.FieldResult:
+		m.ResetResult()
+		return nil
+	case jobreport.FieldFinishedAt:
+		m.ResetFinishedAt()
+		return nil
+	case jobreport.FieldSource:
+		m.ResetSource()
+		return nil
+	case jobreport.FieldExternalID:
+		m.ResetExternalID()
+		return nil
+	case jobreport.FieldDryRun:
+		m.ResetDryRun()
+		return nil
+	case jobreport.FieldReceivedAt:
+		m.ResetReceivedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown JobReport field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *JobReportMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.account != nil {
+		edges = append(edges, jobreport.EdgeAccount)
+	}
+	if m.tenant != nil {
+		edges = append(edges, jobreport.EdgeTenant)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *JobReportMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case jobreport.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case jobreport.EdgeTenant:
+		if id := m.tenant; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *JobReportMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *JobReportMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *JobReportMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedaccount {
+		edges = append(edges, jobreport.EdgeAccount)
+	}
+	if m.clearedtenant {
+		edges = append(edges, jobreport.EdgeTenant)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *JobReportMutation) EdgeCleared(name string) bool {
+	switch name {
+	case jobreport.EdgeAccount:
+		return m.clearedaccount
+	case jobreport.EdgeTenant:
+		return m.clearedtenant
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *JobReportMutation) ClearEdge(name string) error {
+	switch name {
+	case jobreport.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case jobreport.EdgeTenant:
+		m.ClearTenant()
+		return nil
+	}
+	return fmt.Errorf("unknown JobReport unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *JobReportMutation) ResetEdge(name string) error {
+	switch name {
+	case jobreport.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case jobreport.EdgeTenant:
+		m.ResetTenant()
+		return nil
+	}
+	return fmt.Errorf("unknown JobReport edge %s", name)
+}
+
 // LocalFileMutation represents an operation that mutates the LocalFile nodes in the graph.
 type LocalFileMutation struct {
 	config
@@ -16979,6 +18766,1030 @@ func (m *RemovedVersionMutation) ResetEdge(name string) error {
 		return nil
 	}
 	return fmt.Errorf("unknown RemovedVersion edge %s", name)
+}
+
+// ReviewMutation represents an operation that mutates the Review nodes in the graph.
+type ReviewMutation struct {
+	config
+	op              Op
+	typ             string
+	id              *string
+	family          *review.Family
+	mark            *review.Mark
+	note            *string
+	fingerprint     *string
+	snapshot        *map[string]interface{}
+	reviewed_at     *time.Time
+	resolved_at     *time.Time
+	clearedFields   map[string]struct{}
+	account         *string
+	clearedaccount  bool
+	tenant          *string
+	clearedtenant   bool
+	reviewer        *string
+	clearedreviewer bool
+	done            bool
+	oldValue        func(context.Context) (*Review, error)
+	predicates      []predicate.Review
+}
+
+var _ ent.Mutation = (*ReviewMutation)(nil)
+
+// reviewOption allows management of the mutation configuration using functional options.
+type reviewOption func(*ReviewMutation)
+
+// newReviewMutation creates new mutation for the Review entity.
+func newReviewMutation(c config, op Op, opts ...reviewOption) *ReviewMutation {
+	m := &ReviewMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeReview,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withReviewID sets the ID field of the mutation.
+func withReviewID(id string) reviewOption {
+	return func(m *ReviewMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Review
+		)
+		m.oldValue = func(ctx context.Context) (*Review, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Review.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withReview sets the old Review of the mutation.
+func withReview(node *Review) reviewOption {
+	return func(m *ReviewMutation) {
+		m.oldValue = func(context.Context) (*Review, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m ReviewMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m ReviewMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Review entities.
+func (m *ReviewMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *ReviewMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *ReviewMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Review.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *ReviewMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *ReviewMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Review entity.
+// If the Review object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *ReviewMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetTenantID sets the "tenant_id" field.
+func (m *ReviewMutation) SetTenantID(s string) {
+	m.tenant = &s
+}
+
+// TenantID returns the value of the "tenant_id" field in the mutation.
+func (m *ReviewMutation) TenantID() (r string, exists bool) {
+	v := m.tenant
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTenantID returns the old "tenant_id" field's value of the Review entity.
+// If the Review object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewMutation) OldTenantID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTenantID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTenantID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTenantID: %w", err)
+	}
+	return oldValue.TenantID, nil
+}
+
+// ResetTenantID resets all changes to the "tenant_id" field.
+func (m *ReviewMutation) ResetTenantID() {
+	m.tenant = nil
+}
+
+// SetFamily sets the "family" field.
+func (m *ReviewMutation) SetFamily(r review.Family) {
+	m.family = &r
+}
+
+// Family returns the value of the "family" field in the mutation.
+func (m *ReviewMutation) Family() (r review.Family, exists bool) {
+	v := m.family
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFamily returns the old "family" field's value of the Review entity.
+// If the Review object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewMutation) OldFamily(ctx context.Context) (v review.Family, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFamily is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFamily requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFamily: %w", err)
+	}
+	return oldValue.Family, nil
+}
+
+// ResetFamily resets all changes to the "family" field.
+func (m *ReviewMutation) ResetFamily() {
+	m.family = nil
+}
+
+// SetMark sets the "mark" field.
+func (m *ReviewMutation) SetMark(r review.Mark) {
+	m.mark = &r
+}
+
+// Mark returns the value of the "mark" field in the mutation.
+func (m *ReviewMutation) Mark() (r review.Mark, exists bool) {
+	v := m.mark
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMark returns the old "mark" field's value of the Review entity.
+// If the Review object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewMutation) OldMark(ctx context.Context) (v review.Mark, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMark is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMark requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMark: %w", err)
+	}
+	return oldValue.Mark, nil
+}
+
+// ResetMark resets all changes to the "mark" field.
+func (m *ReviewMutation) ResetMark() {
+	m.mark = nil
+}
+
+// SetNote sets the "note" field.
+func (m *ReviewMutation) SetNote(s string) {
+	m.note = &s
+}
+
+// Note returns the value of the "note" field in the mutation.
+func (m *ReviewMutation) Note() (r string, exists bool) {
+	v := m.note
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNote returns the old "note" field's value of the Review entity.
+// If the Review object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewMutation) OldNote(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNote is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNote requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNote: %w", err)
+	}
+	return oldValue.Note, nil
+}
+
+// ClearNote clears the value of the "note" field.
+func (m *ReviewMutation) ClearNote() {
+	m.note = nil
+	m.clearedFields[review.FieldNote] = struct{}{}
+}
+
+// NoteCleared returns if the "note" field was cleared in this mutation.
+func (m *ReviewMutation) NoteCleared() bool {
+	_, ok := m.clearedFields[review.FieldNote]
+	return ok
+}
+
+// ResetNote resets all changes to the "note" field.
+func (m *ReviewMutation) ResetNote() {
+	m.note = nil
+	delete(m.clearedFields, review.FieldNote)
+}
+
+// SetFingerprint sets the "fingerprint" field.
+func (m *ReviewMutation) SetFingerprint(s string) {
+	m.fingerprint = &s
+}
+
+// Fingerprint returns the value of the "fingerprint" field in the mutation.
+func (m *ReviewMutation) Fingerprint() (r string, exists bool) {
+	v := m.fingerprint
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFingerprint returns the old "fingerprint" field's value of the Review entity.
+// If the Review object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewMutation) OldFingerprint(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFingerprint is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFingerprint requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFingerprint: %w", err)
+	}
+	return oldValue.Fingerprint, nil
+}
+
+// ResetFingerprint resets all changes to the "fingerprint" field.
+func (m *ReviewMutation) ResetFingerprint() {
+	m.fingerprint = nil
+}
+
+// SetSnapshot sets the "snapshot" field.
+func (m *ReviewMutation) SetSnapshot(value map[string]interface{}) {
+	m.snapshot = &value
+}
+
+// Snapshot returns the value of the "snapshot" field in the mutation.
+func (m *ReviewMutation) Snapshot() (r map[string]interface{}, exists bool) {
+	v := m.snapshot
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSnapshot returns the old "snapshot" field's value of the Review entity.
+// If the Review object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewMutation) OldSnapshot(ctx context.Context) (v map[string]interface{}, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSnapshot is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSnapshot requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSnapshot: %w", err)
+	}
+	return oldValue.Snapshot, nil
+}
+
+// ResetSnapshot resets all changes to the "snapshot" field.
+func (m *ReviewMutation) ResetSnapshot() {
+	m.snapshot = nil
+}
+
+// SetReviewerID sets the "reviewer_id" field.
+func (m *ReviewMutation) SetReviewerID(s string) {
+	m.reviewer = &s
+}
+
+// ReviewerID returns the value of the "reviewer_id" field in the mutation.
+func (m *ReviewMutation) ReviewerID() (r string, exists bool) {
+	v := m.reviewer
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReviewerID returns the old "reviewer_id" field's value of the Review entity.
+// If the Review object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewMutation) OldReviewerID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReviewerID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReviewerID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReviewerID: %w", err)
+	}
+	return oldValue.ReviewerID, nil
+}
+
+// ClearReviewerID clears the value of the "reviewer_id" field.
+func (m *ReviewMutation) ClearReviewerID() {
+	m.reviewer = nil
+	m.clearedFields[review.FieldReviewerID] = struct{}{}
+}
+
+// ReviewerIDCleared returns if the "reviewer_id" field was cleared in this mutation.
+func (m *ReviewMutation) ReviewerIDCleared() bool {
+	_, ok := m.clearedFields[review.FieldReviewerID]
+	return ok
+}
+
+// ResetReviewerID resets all changes to the "reviewer_id" field.
+func (m *ReviewMutation) ResetReviewerID() {
+	m.reviewer = nil
+	delete(m.clearedFields, review.FieldReviewerID)
+}
+
+// SetReviewedAt sets the "reviewed_at" field.
+func (m *ReviewMutation) SetReviewedAt(t time.Time) {
+	m.reviewed_at = &t
+}
+
+// ReviewedAt returns the value of the "reviewed_at" field in the mutation.
+func (m *ReviewMutation) ReviewedAt() (r time.Time, exists bool) {
+	v := m.reviewed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReviewedAt returns the old "reviewed_at" field's value of the Review entity.
+// If the Review object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewMutation) OldReviewedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReviewedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReviewedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReviewedAt: %w", err)
+	}
+	return oldValue.ReviewedAt, nil
+}
+
+// ResetReviewedAt resets all changes to the "reviewed_at" field.
+func (m *ReviewMutation) ResetReviewedAt() {
+	m.reviewed_at = nil
+}
+
+// SetResolvedAt sets the "resolved_at" field.
+func (m *ReviewMutation) SetResolvedAt(t time.Time) {
+	m.resolved_at = &t
+}
+
+// ResolvedAt returns the value of the "resolved_at" field in the mutation.
+func (m *ReviewMutation) ResolvedAt() (r time.Time, exists bool) {
+	v := m.resolved_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldResolvedAt returns the old "resolved_at" field's value of the Review entity.
+// If the Review object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ReviewMutation) OldResolvedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldResolvedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldResolvedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldResolvedAt: %w", err)
+	}
+	return oldValue.ResolvedAt, nil
+}
+
+// ClearResolvedAt clears the value of the "resolved_at" field.
+func (m *ReviewMutation) ClearResolvedAt() {
+	m.resolved_at = nil
+	m.clearedFields[review.FieldResolvedAt] = struct{}{}
+}
+
+// ResolvedAtCleared returns if the "resolved_at" field was cleared in this mutation.
+func (m *ReviewMutation) ResolvedAtCleared() bool {
+	_, ok := m.clearedFields[review.FieldResolvedAt]
+	return ok
+}
+
+// ResetResolvedAt resets all changes to the "resolved_at" field.
+func (m *ReviewMutation) ResetResolvedAt() {
+	m.resolved_at = nil
+	delete(m.clearedFields, review.FieldResolvedAt)
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *ReviewMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[review.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *ReviewMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *ReviewMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *ReviewMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearTenant clears the "tenant" edge to the Tenant entity.
+func (m *ReviewMutation) ClearTenant() {
+	m.clearedtenant = true
+	m.clearedFields[review.FieldTenantID] = struct{}{}
+}
+
+// TenantCleared reports if the "tenant" edge to the Tenant entity was cleared.
+func (m *ReviewMutation) TenantCleared() bool {
+	return m.clearedtenant
+}
+
+// TenantIDs returns the "tenant" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// TenantID instead. It exists only for internal usage by the builders.
+func (m *ReviewMutation) TenantIDs() (ids []string) {
+	if id := m.tenant; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetTenant resets all changes to the "tenant" edge.
+func (m *ReviewMutation) ResetTenant() {
+	m.tenant = nil
+	m.clearedtenant = false
+}
+
+// ClearReviewer clears the "reviewer" edge to the User entity.
+func (m *ReviewMutation) ClearReviewer() {
+	m.clearedreviewer = true
+	m.clearedFields[review.FieldReviewerID] = struct{}{}
+}
+
+// ReviewerCleared reports if the "reviewer" edge to the User entity was cleared.
+func (m *ReviewMutation) ReviewerCleared() bool {
+	return m.ReviewerIDCleared() || m.clearedreviewer
+}
+
+// ReviewerIDs returns the "reviewer" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// ReviewerID instead. It exists only for internal usage by the builders.
+func (m *ReviewMutation) ReviewerIDs() (ids []string) {
+	if id := m.reviewer; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetReviewer resets all changes to the "reviewer" edge.
+func (m *ReviewMutation) ResetReviewer() {
+	m.reviewer = nil
+	m.clearedreviewer = false
+}
+
+// Where appends a list predicates to the ReviewMutation builder.
+func (m *ReviewMutation) Where(ps ...predicate.Review) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the ReviewMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *ReviewMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Review, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *ReviewMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *ReviewMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Review).
+func (m *ReviewMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *ReviewMutation) Fields() []string {
+	fields := make([]string, 0, 10)
+	if m.account != nil {
+		fields = append(fields, review.FieldAccountID)
+	}
+	if m.tenant != nil {
+		fields = append(fields, review.FieldTenantID)
+	}
+	if m.family != nil {
+		fields = append(fields, review.FieldFamily)
+	}
+	if m.mark != nil {
+		fields = append(fields, review.FieldMark)
+	}
+	if m.note != nil {
+		fields = append(fields, review.FieldNote)
+	}
+	if m.fingerprint != nil {
+		fields = append(fields, review.FieldFingerprint)
+	}
+	if m.snapshot != nil {
+		fields = append(fields, review.FieldSnapshot)
+	}
+	if m.reviewer != nil {
+		fields = append(fields, review.FieldReviewerID)
+	}
+	if m.reviewed_at != nil {
+		fields = append(fields, review.FieldReviewedAt)
+	}
+	if m.resolved_at != nil {
+		fields = append(fields, review.FieldResolvedAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *ReviewMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case review.FieldAccountID:
+		return m.AccountID()
+	case review.FieldTenantID:
+		return m.TenantID()
+	case review.FieldFamily:
+		return m.Family()
+	case review.FieldMark:
+		return m.Mark()
+	case review.FieldNote:
+		return m.Note()
+	case review.FieldFingerprint:
+		return m.Fingerprint()
+	case review.FieldSnapshot:
+		return m.Snapshot()
+	case review.FieldReviewerID:
+		return m.ReviewerID()
+	case review.FieldReviewedAt:
+		return m.ReviewedAt()
+	case review.FieldResolvedAt:
+		return m.ResolvedAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *ReviewMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case review.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case review.FieldTenantID:
+		return m.OldTenantID(ctx)
+	case review.FieldFamily:
+		return m.OldFamily(ctx)
+	case review.FieldMark:
+		return m.OldMark(ctx)
+	case review.FieldNote:
+		return m.OldNote(ctx)
+	case review.FieldFingerprint:
+		return m.OldFingerprint(ctx)
+	case review.FieldSnapshot:
+		return m.OldSnapshot(ctx)
+	case review.FieldReviewerID:
+		return m.OldReviewerID(ctx)
+	case review.FieldReviewedAt:
+		return m.OldReviewedAt(ctx)
+	case review.FieldResolvedAt:
+		return m.OldResolvedAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown Review field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ReviewMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case review.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case review.FieldTenantID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTenantID(v)
+		return nil
+	case review.FieldFamily:
+		v, ok := value.(review.Family)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFamily(v)
+		return nil
+	case review.FieldMark:
+		v, ok := value.(review.Mark)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMark(v)
+		return nil
+	case review.FieldNote:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNote(v)
+		return nil
+	case review.FieldFingerprint:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFingerprint(v)
+		return nil
+	case review.FieldSnapshot:
+		v, ok := value.(map[string]interface{})
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSnapshot(v)
+		return nil
+	case review.FieldReviewerID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReviewerID(v)
+		return nil
+	case review.FieldReviewedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReviewedAt(v)
+		return nil
+	case review.FieldResolvedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetResolvedAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Review field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *ReviewMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *ReviewMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *ReviewMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown Review numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *ReviewMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(review.FieldNote) {
+		fields = append(fields, review.FieldNote)
+	}
+	if m.FieldCleared(review.FieldReviewerID) {
+		fields = append(fields, review.FieldReviewerID)
+	}
+	if m.FieldCleared(review.FieldResolvedAt) {
+		fields = append(fields, review.FieldResolvedAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *ReviewMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *ReviewMutation) ClearField(name string) error {
+	switch name {
+	case review.FieldNote:
+		m.ClearNote()
+		return nil
+	case review.FieldReviewerID:
+		m.ClearReviewerID()
+		return nil
+	case review.FieldResolvedAt:
+		m.ClearResolvedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown Review nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *ReviewMutation) ResetField(name string) error {
+	switch name {
+	case review.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case review.FieldTenantID:
+		m.ResetTenantID()
+		return nil
+	case review.FieldFamily:
+		m.ResetFamily()
+		return nil
+	case review.FieldMark:
+		m.ResetMark()
+		return nil
+	case review.FieldNote:
+		m.ResetNote()
+		return nil
+	case review.FieldFingerprint:
+		m.ResetFingerprint()
+		return nil
+	case review.FieldSnapshot:
+		m.ResetSnapshot()
+		return nil
+	case review.FieldReviewerID:
+		m.ResetReviewerID()
+		return nil
+	case review.FieldReviewedAt:
+		m.ResetReviewedAt()
+		return nil
+	case review.FieldResolvedAt:
+		m.ResetResolvedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown Review field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *ReviewMutation) AddedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.account != nil {
+		edges = append(edges, review.EdgeAccount)
+	}
+	if m.tenant != nil {
+		edges = append(edges, review.EdgeTenant)
+	}
+	if m.reviewer != nil {
+		edges = append(edges, review.EdgeReviewer)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *ReviewMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case review.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case review.EdgeTenant:
+		if id := m.tenant; id != nil {
+			return []ent.Value{*id}
+		}
+	case review.EdgeReviewer:
+		if id := m.reviewer; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *ReviewMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 3)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *ReviewMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *ReviewMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.clearedaccount {
+		edges = append(edges, review.EdgeAccount)
+	}
+	if m.clearedtenant {
+		edges = append(edges, review.EdgeTenant)
+	}
+	if m.clearedreviewer {
+		edges = append(edges, review.EdgeReviewer)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *ReviewMutation) EdgeCleared(name string) bool {
+	switch name {
+	case review.EdgeAccount:
+		return m.clearedaccount
+	case review.EdgeTenant:
+		return m.clearedtenant
+	case review.EdgeReviewer:
+		return m.clearedreviewer
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *ReviewMutation) ClearEdge(name string) error {
+	switch name {
+	case review.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case review.EdgeTenant:
+		m.ClearTenant()
+		return nil
+	case review.EdgeReviewer:
+		m.ClearReviewer()
+		return nil
+	}
+	return fmt.Errorf("unknown Review unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *ReviewMutation) ResetEdge(name string) error {
+	switch name {
+	case review.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case review.EdgeTenant:
+		m.ResetTenant()
+		return nil
+	case review.EdgeReviewer:
+		m.ResetReviewer()
+		return nil
+	}
+	return fmt.Errorf("unknown Review edge %s", name)
 }
 
 // RunMutation represents an operation that mutates the Run nodes in the graph.
@@ -26867,6 +29678,3428 @@ func (m *StepUseMutation) ResetEdge(name string) error {
 		return nil
 	}
 	return fmt.Errorf("unknown StepUse edge %s", name)
+}
+
+// TenantMutation represents an operation that mutates the Tenant nodes in the graph.
+type TenantMutation struct {
+	config
+	op              Op
+	typ             string
+	id              *string
+	name            *string
+	name_key        *string
+	tags            *[]string
+	appendtags      []string
+	time_zone       *string
+	window_hours    *int
+	addwindow_hours *int
+	restricted      *bool
+	restore_history *string
+	resets          *int
+	addresets       *int
+	created_at      *time.Time
+	archived_at     *time.Time
+	clearedFields   map[string]struct{}
+	account         *string
+	clearedaccount  bool
+	done            bool
+	oldValue        func(context.Context) (*Tenant, error)
+	predicates      []predicate.Tenant
+}
+
+var _ ent.Mutation = (*TenantMutation)(nil)
+
+// tenantOption allows management of the mutation configuration using functional options.
+type tenantOption func(*TenantMutation)
+
+// newTenantMutation creates new mutation for the Tenant entity.
+func newTenantMutation(c config, op Op, opts ...tenantOption) *TenantMutation {
+	m := &TenantMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeTenant,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withTenantID sets the ID field of the mutation.
+func withTenantID(id string) tenantOption {
+	return func(m *TenantMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Tenant
+		)
+		m.oldValue = func(ctx context.Context) (*Tenant, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Tenant.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withTenant sets the old Tenant of the mutation.
+func withTenant(node *Tenant) tenantOption {
+	return func(m *TenantMutation) {
+		m.oldValue = func(context.Context) (*Tenant, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m TenantMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m TenantMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Tenant entities.
+func (m *TenantMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *TenantMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *TenantMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Tenant.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *TenantMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *TenantMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Tenant entity.
+// If the Tenant object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *TenantMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetName sets the "name" field.
+func (m *TenantMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *TenantMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the Tenant entity.
+// If the Tenant object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *TenantMutation) ResetName() {
+	m.name = nil
+}
+
+// SetNameKey sets the "name_key" field.
+func (m *TenantMutation) SetNameKey(s string) {
+	m.name_key = &s
+}
+
+// NameKey returns the value of the "name_key" field in the mutation.
+func (m *TenantMutation) NameKey() (r string, exists bool) {
+	v := m.name_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNameKey returns the old "name_key" field's value of the Tenant entity.
+// If the Tenant object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantMutation) OldNameKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNameKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNameKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNameKey: %w", err)
+	}
+	return oldValue.NameKey, nil
+}
+
+// ResetNameKey resets all changes to the "name_key" field.
+func (m *TenantMutation) ResetNameKey() {
+	m.name_key = nil
+}
+
+// SetTags sets the "tags" field.
+func (m *TenantMutation) SetTags(s []string) {
+	m.tags = &s
+	m.appendtags = nil
+}
+
+// Tags returns the value of the "tags" field in the mutation.
+func (m *TenantMutation) Tags() (r []string, exists bool) {
+	v := m.tags
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTags returns the old "tags" field's value of the Tenant entity.
+// If the Tenant object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantMutation) OldTags(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTags is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTags requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTags: %w", err)
+	}
+	return oldValue.Tags, nil
+}
+
+// AppendTags adds s to the "tags" field.
+func (m *TenantMutation) AppendTags(s []string) {
+	m.appendtags = append(m.appendtags, s...)
+}
+
+// AppendedTags returns the list of values that were appended to the "tags" field in this mutation.
+func (m *TenantMutation) AppendedTags() ([]string, bool) {
+	if len(m.appendtags) == 0 {
+		return nil, false
+	}
+	return m.appendtags, true
+}
+
+// ResetTags resets all changes to the "tags" field.
+func (m *TenantMutation) ResetTags() {
+	m.tags = nil
+	m.appendtags = nil
+}
+
+// SetTimeZone sets the "time_zone" field.
+func (m *TenantMutation) SetTimeZone(s string) {
+	m.time_zone = &s
+}
+
+// TimeZone returns the value of the "time_zone" field in the mutation.
+func (m *TenantMutation) TimeZone() (r string, exists bool) {
+	v := m.time_zone
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTimeZone returns the old "time_zone" field's value of the Tenant entity.
+// If the Tenant object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantMutation) OldTimeZone(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTimeZone is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTimeZone requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTimeZone: %w", err)
+	}
+	return oldValue.TimeZone, nil
+}
+
+// ResetTimeZone resets all changes to the "time_zone" field.
+func (m *TenantMutation) ResetTimeZone() {
+	m.time_zone = nil
+}
+
+// SetWindowHours sets the "window_hours" field.
+func (m *TenantMutation) SetWindowHours(i int) {
+	m.window_hours = &i
+	m.addwindow_hours = nil
+}
+
+// WindowHours returns the value of the "window_hours" field in the mutation.
+func (m *TenantMutation) WindowHours() (r int, exists bool) {
+	v := m.window_hours
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldWindowHours returns the old "window_hours" field's value of the Tenant entity.
+// If the Tenant object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantMutation) OldWindowHours(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldWindowHours is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldWindowHours requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldWindowHours: %w", err)
+	}
+	return oldValue.WindowHours, nil
+}
+
+// AddWindowHours adds i to the "window_hours" field.
+func (m *TenantMutation) AddWindowHours(i int) {
+	if m.addwindow_hours != nil {
+		*m.addwindow_hours += i
+	} else {
+		m.addwindow_hours = &i
+	}
+}
+
+// AddedWindowHours returns the value that was added to the "window_hours" field in this mutation.
+func (m *TenantMutation) AddedWindowHours() (r int, exists bool) {
+	v := m.addwindow_hours
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetWindowHours resets all changes to the "window_hours" field.
+func (m *TenantMutation) ResetWindowHours() {
+	m.window_hours = nil
+	m.addwindow_hours = nil
+}
+
+// SetRestricted sets the "restricted" field.
+func (m *TenantMutation) SetRestricted(b bool) {
+	m.restricted = &b
+}
+
+// Restricted returns the value of the "restricted" field in the mutation.
+func (m *TenantMutation) Restricted() (r bool, exists bool) {
+	v := m.restricted
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRestricted returns the old "restricted" field's value of the Tenant entity.
+// If the Tenant object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantMutation) OldRestricted(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRestricted is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRestricted requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRestricted: %w", err)
+	}
+	return oldValue.Restricted, nil
+}
+
+// ResetRestricted resets all changes to the "restricted" field.
+func (m *TenantMutation) ResetRestricted() {
+	m.restricted = nil
+}
+
+// SetRestoreHistory sets the "restore_history" field.
+func (m *TenantMutation) SetRestoreHistory(s string) {
+	m.restore_history = &s
+}
+
+// RestoreHistory returns the value of the "restore_history" field in the mutation.
+func (m *TenantMutation) RestoreHistory() (r string, exists bool) {
+	v := m.restore_history
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRestoreHistory returns the old "restore_history" field's value of the Tenant entity.
+// If the Tenant object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantMutation) OldRestoreHistory(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRestoreHistory is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRestoreHistory requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRestoreHistory: %w", err)
+	}
+	return oldValue.RestoreHistory, nil
+}
+
+// ResetRestoreHistory resets all changes to the "restore_history" field.
+func (m *TenantMutation) ResetRestoreHistory() {
+	m.restore_history = nil
+}
+
+// SetResets sets the "resets" field.
+func (m *TenantMutation) SetResets(i int) {
+	m.resets = &i
+	m.addresets = nil
+}
+
+// Resets returns the value of the "resets" field in the mutation.
+func (m *TenantMutation) Resets() (r int, exists bool) {
+	v := m.resets
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldResets returns the old "resets" field's value of the Tenant entity.
+// If the Tenant object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantMutation) OldResets(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldResets is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldResets requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldResets: %w", err)
+	}
+	return oldValue.Resets, nil
+}
+
+// AddResets adds i to the "resets" field.
+func (m *TenantMutation) AddResets(i int) {
+	if m.addresets != nil {
+		*m.addresets += i
+	} else {
+		m.addresets = &i
+	}
+}
+
+// AddedResets returns the value that was added to the "resets" field in this mutation.
+func (m *TenantMutation) AddedResets() (r int, exists bool) {
+	v := m.addresets
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetResets resets all changes to the "resets" field.
+func (m *TenantMutation) ResetResets() {
+	m.resets = nil
+	m.addresets = nil
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *TenantMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *TenantMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Tenant entity.
+// If the Tenant object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *TenantMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetArchivedAt sets the "archived_at" field.
+func (m *TenantMutation) SetArchivedAt(t time.Time) {
+	m.archived_at = &t
+}
+
+// ArchivedAt returns the value of the "archived_at" field in the mutation.
+func (m *TenantMutation) ArchivedAt() (r time.Time, exists bool) {
+	v := m.archived_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldArchivedAt returns the old "archived_at" field's value of the Tenant entity.
+// If the Tenant object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantMutation) OldArchivedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldArchivedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldArchivedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldArchivedAt: %w", err)
+	}
+	return oldValue.ArchivedAt, nil
+}
+
+// ClearArchivedAt clears the value of the "archived_at" field.
+func (m *TenantMutation) ClearArchivedAt() {
+	m.archived_at = nil
+	m.clearedFields[tenant.FieldArchivedAt] = struct{}{}
+}
+
+// ArchivedAtCleared returns if the "archived_at" field was cleared in this mutation.
+func (m *TenantMutation) ArchivedAtCleared() bool {
+	_, ok := m.clearedFields[tenant.FieldArchivedAt]
+	return ok
+}
+
+// ResetArchivedAt resets all changes to the "archived_at" field.
+func (m *TenantMutation) ResetArchivedAt() {
+	m.archived_at = nil
+	delete(m.clearedFields, tenant.FieldArchivedAt)
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *TenantMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[tenant.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *TenantMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *TenantMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *TenantMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// Where appends a list predicates to the TenantMutation builder.
+func (m *TenantMutation) Where(ps ...predicate.Tenant) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the TenantMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *TenantMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Tenant, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *TenantMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *TenantMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Tenant).
+func (m *TenantMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *TenantMutation) Fields() []string {
+	fields := make([]string, 0, 11)
+	if m.account != nil {
+		fields = append(fields, tenant.FieldAccountID)
+	}
+	if m.name != nil {
+		fields = append(fields, tenant.FieldName)
+	}
+	if m.name_key != nil {
+		fields = append(fields, tenant.FieldNameKey)
+	}
+	if m.tags != nil {
+		fields = append(fields, tenant.FieldTags)
+	}
+	if m.time_zone != nil {
+		fields = append(fields, tenant.FieldTimeZone)
+	}
+	if m.window_hours != nil {
+		fields = append(fields, tenant.FieldWindowHours)
+	}
+	if m.restricted != nil {
+		fields = append(fields, tenant.FieldRestricted)
+	}
+	if m.restore_history != nil {
+		fields = append(fields, tenant.FieldRestoreHistory)
+	}
+	if m.resets != nil {
+		fields = append(fields, tenant.FieldResets)
+	}
+	if m.created_at != nil {
+		fields = append(fields, tenant.FieldCreatedAt)
+	}
+	if m.archived_at != nil {
+		fields = append(fields, tenant.FieldArchivedAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *TenantMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case tenant.FieldAccountID:
+		return m.AccountID()
+	case tenant.FieldName:
+		return m.Name()
+	case tenant.FieldNameKey:
+		return m.NameKey()
+	case tenant.FieldTags:
+		return m.Tags()
+	case tenant.FieldTimeZone:
+		return m.TimeZone()
+	case tenant.FieldWindowHours:
+		return m.WindowHours()
+	case tenant.FieldRestricted:
+		return m.Restricted()
+	case tenant.FieldRestoreHistory:
+		return m.RestoreHistory()
+	case tenant.FieldResets:
+		return m.Resets()
+	case tenant.FieldCreatedAt:
+		return m.CreatedAt()
+	case tenant.FieldArchivedAt:
+		return m.ArchivedAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *TenantMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case tenant.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case tenant.FieldName:
+		return m.OldName(ctx)
+	case tenant.FieldNameKey:
+		return m.OldNameKey(ctx)
+	case tenant.FieldTags:
+		return m.OldTags(ctx)
+	case tenant.FieldTimeZone:
+		return m.OldTimeZone(ctx)
+	case tenant.FieldWindowHours:
+		return m.OldWindowHours(ctx)
+	case tenant.FieldRestricted:
+		return m.OldRestricted(ctx)
+	case tenant.FieldRestoreHistory:
+		return m.OldRestoreHistory(ctx)
+	case tenant.FieldResets:
+		return m.OldResets(ctx)
+	case tenant.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case tenant.FieldArchivedAt:
+		return m.OldArchivedAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown Tenant field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *TenantMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case tenant.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case tenant.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case tenant.FieldNameKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNameKey(v)
+		return nil
+	case tenant.FieldTags:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTags(v)
+		return nil
+	case tenant.FieldTimeZone:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTimeZone(v)
+		return nil
+	case tenant.FieldWindowHours:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetWindowHours(v)
+		return nil
+	case tenant.FieldRestricted:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRestricted(v)
+		return nil
+	case tenant.FieldRestoreHistory:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRestoreHistory(v)
+		return nil
+	case tenant.FieldResets:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetResets(v)
+		return nil
+	case tenant.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case tenant.FieldArchivedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetArchivedAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Tenant field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *TenantMutation) AddedFields() []string {
+	var fields []string
+	if m.addwindow_hours != nil {
+		fields = append(fields, tenant.FieldWindowHours)
+	}
+	if m.addresets != nil {
+		fields = append(fields, tenant.FieldResets)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *TenantMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case tenant.FieldWindowHours:
+		return m.AddedWindowHours()
+	case tenant.FieldResets:
+		return m.AddedResets()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *TenantMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case tenant.FieldWindowHours:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddWindowHours(v)
+		return nil
+	case tenant.FieldResets:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddResets(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Tenant numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *TenantMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(tenant.FieldArchivedAt) {
+		fields = append(fields, tenant.FieldArchivedAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *TenantMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *TenantMutation) ClearField(name string) error {
+	switch name {
+	case tenant.FieldArchivedAt:
+		m.ClearArchivedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown Tenant nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *TenantMutation) ResetField(name string) error {
+	switch name {
+	case tenant.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case tenant.FieldName:
+		m.ResetName()
+		return nil
+	case tenant.FieldNameKey:
+		m.ResetNameKey()
+		return nil
+	case tenant.FieldTags:
+		m.ResetTags()
+		return nil
+	case tenant.FieldTimeZone:
+		m.ResetTimeZone()
+		return nil
+	case tenant.FieldWindowHours:
+		m.ResetWindowHours()
+		return nil
+	case tenant.FieldRestricted:
+		m.ResetRestricted()
+		return nil
+	case tenant.FieldRestoreHistory:
+		m.ResetRestoreHistory()
+		return nil
+	case tenant.FieldResets:
+		m.ResetResets()
+		return nil
+	case tenant.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case tenant.FieldArchivedAt:
+		m.ResetArchivedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown Tenant field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *TenantMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.account != nil {
+		edges = append(edges, tenant.EdgeAccount)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *TenantMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case tenant.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *TenantMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *TenantMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *TenantMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.clearedaccount {
+		edges = append(edges, tenant.EdgeAccount)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *TenantMutation) EdgeCleared(name string) bool {
+	switch name {
+	case tenant.EdgeAccount:
+		return m.clearedaccount
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *TenantMutation) ClearEdge(name string) error {
+	switch name {
+	case tenant.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	}
+	return fmt.Errorf("unknown Tenant unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *TenantMutation) ResetEdge(name string) error {
+	switch name {
+	case tenant.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	}
+	return fmt.Errorf("unknown Tenant edge %s", name)
+}
+
+// TenantMemberMutation represents an operation that mutates the TenantMember nodes in the graph.
+type TenantMemberMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *int
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	tenant         *string
+	clearedtenant  bool
+	user           *string
+	cleareduser    bool
+	done           bool
+	oldValue       func(context.Context) (*TenantMember, error)
+	predicates     []predicate.TenantMember
+}
+
+var _ ent.Mutation = (*TenantMemberMutation)(nil)
+
+// tenantmemberOption allows management of the mutation configuration using functional options.
+type tenantmemberOption func(*TenantMemberMutation)
+
+// newTenantMemberMutation creates new mutation for the TenantMember entity.
+func newTenantMemberMutation(c config, op Op, opts ...tenantmemberOption) *TenantMemberMutation {
+	m := &TenantMemberMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeTenantMember,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withTenantMemberID sets the ID field of the mutation.
+func withTenantMemberID(id int) tenantmemberOption {
+	return func(m *TenantMemberMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *TenantMember
+		)
+		m.oldValue = func(ctx context.Context) (*TenantMember, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().TenantMember.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withTenantMember sets the old TenantMember of the mutation.
+func withTenantMember(node *TenantMember) tenantmemberOption {
+	return func(m *TenantMemberMutation) {
+		m.oldValue = func(context.Context) (*TenantMember, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m TenantMemberMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m TenantMemberMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *TenantMemberMutation) ID() (id int, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *TenantMemberMutation) IDs(ctx context.Context) ([]int, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []int{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().TenantMember.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *TenantMemberMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *TenantMemberMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the TenantMember entity.
+// If the TenantMember object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantMemberMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *TenantMemberMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetTenantID sets the "tenant_id" field.
+func (m *TenantMemberMutation) SetTenantID(s string) {
+	m.tenant = &s
+}
+
+// TenantID returns the value of the "tenant_id" field in the mutation.
+func (m *TenantMemberMutation) TenantID() (r string, exists bool) {
+	v := m.tenant
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTenantID returns the old "tenant_id" field's value of the TenantMember entity.
+// If the TenantMember object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantMemberMutation) OldTenantID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTenantID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTenantID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTenantID: %w", err)
+	}
+	return oldValue.TenantID, nil
+}
+
+// ResetTenantID resets all changes to the "tenant_id" field.
+func (m *TenantMemberMutation) ResetTenantID() {
+	m.tenant = nil
+}
+
+// SetUserID sets the "user_id" field.
+func (m *TenantMemberMutation) SetUserID(s string) {
+	m.user = &s
+}
+
+// UserID returns the value of the "user_id" field in the mutation.
+func (m *TenantMemberMutation) UserID() (r string, exists bool) {
+	v := m.user
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUserID returns the old "user_id" field's value of the TenantMember entity.
+// If the TenantMember object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantMemberMutation) OldUserID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUserID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUserID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUserID: %w", err)
+	}
+	return oldValue.UserID, nil
+}
+
+// ResetUserID resets all changes to the "user_id" field.
+func (m *TenantMemberMutation) ResetUserID() {
+	m.user = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *TenantMemberMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[tenantmember.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *TenantMemberMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *TenantMemberMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *TenantMemberMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearTenant clears the "tenant" edge to the Tenant entity.
+func (m *TenantMemberMutation) ClearTenant() {
+	m.clearedtenant = true
+	m.clearedFields[tenantmember.FieldTenantID] = struct{}{}
+}
+
+// TenantCleared reports if the "tenant" edge to the Tenant entity was cleared.
+func (m *TenantMemberMutation) TenantCleared() bool {
+	return m.clearedtenant
+}
+
+// TenantIDs returns the "tenant" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// TenantID instead. It exists only for internal usage by the builders.
+func (m *TenantMemberMutation) TenantIDs() (ids []string) {
+	if id := m.tenant; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetTenant resets all changes to the "tenant" edge.
+func (m *TenantMemberMutation) ResetTenant() {
+	m.tenant = nil
+	m.clearedtenant = false
+}
+
+// ClearUser clears the "user" edge to the User entity.
+func (m *TenantMemberMutation) ClearUser() {
+	m.cleareduser = true
+	m.clearedFields[tenantmember.FieldUserID] = struct{}{}
+}
+
+// UserCleared reports if the "user" edge to the User entity was cleared.
+func (m *TenantMemberMutation) UserCleared() bool {
+	return m.cleareduser
+}
+
+// UserIDs returns the "user" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// UserID instead. It exists only for internal usage by the builders.
+func (m *TenantMemberMutation) UserIDs() (ids []string) {
+	if id := m.user; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetUser resets all changes to the "user" edge.
+func (m *TenantMemberMutation) ResetUser() {
+	m.user = nil
+	m.cleareduser = false
+}
+
+// Where appends a list predicates to the TenantMemberMutation builder.
+func (m *TenantMemberMutation) Where(ps ...predicate.TenantMember) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the TenantMemberMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *TenantMemberMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.TenantMember, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *TenantMemberMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *TenantMemberMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (TenantMember).
+func (m *TenantMemberMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *TenantMemberMutation) Fields() []string {
+	fields := make([]string, 0, 3)
+	if m.account != nil {
+		fields = append(fields, tenantmember.FieldAccountID)
+	}
+	if m.tenant != nil {
+		fields = append(fields, tenantmember.FieldTenantID)
+	}
+	if m.user != nil {
+		fields = append(fields, tenantmember.FieldUserID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *TenantMemberMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case tenantmember.FieldAccountID:
+		return m.AccountID()
+	case tenantmember.FieldTenantID:
+		return m.TenantID()
+	case tenantmember.FieldUserID:
+		return m.UserID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *TenantMemberMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case tenantmember.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case tenantmember.FieldTenantID:
+		return m.OldTenantID(ctx)
+	case tenantmember.FieldUserID:
+		return m.OldUserID(ctx)
+	}
+	return nil, fmt.Errorf("unknown TenantMember field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *TenantMemberMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case tenantmember.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case tenantmember.FieldTenantID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTenantID(v)
+		return nil
+	case tenantmember.FieldUserID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUserID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown TenantMember field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *TenantMemberMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *TenantMemberMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *TenantMemberMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown TenantMember numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *TenantMemberMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *TenantMemberMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *TenantMemberMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown TenantMember nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *TenantMemberMutation) ResetField(name string) error {
+	switch name {
+	case tenantmember.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case tenantmember.FieldTenantID:
+		m.ResetTenantID()
+		return nil
+	case tenantmember.FieldUserID:
+		m.ResetUserID()
+		return nil
+	}
+	return fmt.Errorf("unknown TenantMember field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *TenantMemberMutation) AddedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.account != nil {
+		edges = append(edges, tenantmember.EdgeAccount)
+	}
+	if m.tenant != nil {
+		edges = append(edges, tenantmember.EdgeTenant)
+	}
+	if m.user != nil {
+		edges = append(edges, tenantmember.EdgeUser)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *TenantMemberMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case tenantmember.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case tenantmember.EdgeTenant:
+		if id := m.tenant; id != nil {
+			return []ent.Value{*id}
+		}
+	case tenantmember.EdgeUser:
+		if id := m.user; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *TenantMemberMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 3)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *TenantMemberMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *TenantMemberMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.clearedaccount {
+		edges = append(edges, tenantmember.EdgeAccount)
+	}
+	if m.clearedtenant {
+		edges = append(edges, tenantmember.EdgeTenant)
+	}
+	if m.cleareduser {
+		edges = append(edges, tenantmember.EdgeUser)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *TenantMemberMutation) EdgeCleared(name string) bool {
+	switch name {
+	case tenantmember.EdgeAccount:
+		return m.clearedaccount
+	case tenantmember.EdgeTenant:
+		return m.clearedtenant
+	case tenantmember.EdgeUser:
+		return m.cleareduser
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *TenantMemberMutation) ClearEdge(name string) error {
+	switch name {
+	case tenantmember.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case tenantmember.EdgeTenant:
+		m.ClearTenant()
+		return nil
+	case tenantmember.EdgeUser:
+		m.ClearUser()
+		return nil
+	}
+	return fmt.Errorf("unknown TenantMember unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *TenantMemberMutation) ResetEdge(name string) error {
+	switch name {
+	case tenantmember.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case tenantmember.EdgeTenant:
+		m.ResetTenant()
+		return nil
+	case tenantmember.EdgeUser:
+		m.ResetUser()
+		return nil
+	}
+	return fmt.Errorf("unknown TenantMember edge %s", name)
+}
+
+// TenantOutlookMutation represents an operation that mutates the TenantOutlook nodes in the graph.
+type TenantOutlookMutation struct {
+	config
+	op                    Op
+	typ                   string
+	id                    *int
+	family                *tenantoutlook.Family
+	name_key              *string
+	concern_at            *int64
+	addconcern_at         *int64
+	concern_rank          *int
+	addconcern_rank       *int
+	stale_at              *int64
+	addstale_at           *int64
+	mark                  *string
+	marked_from           *int64
+	addmarked_from        *int64
+	marked_until          *int64
+	addmarked_until       *int64
+	announced_posture     *string
+	announced_fingerprint *string
+	next_change_at        *int64
+	addnext_change_at     *int64
+	clearedFields         map[string]struct{}
+	account               *string
+	clearedaccount        bool
+	tenant                *string
+	clearedtenant         bool
+	done                  bool
+	oldValue              func(context.Context) (*TenantOutlook, error)
+	predicates            []predicate.TenantOutlook
+}
+
+var _ ent.Mutation = (*TenantOutlookMutation)(nil)
+
+// tenantoutlookOption allows management of the mutation configuration using functional options.
+type tenantoutlookOption func(*TenantOutlookMutation)
+
+// newTenantOutlookMutation creates new mutation for the TenantOutlook entity.
+func newTenantOutlookMutation(c config, op Op, opts ...tenantoutlookOption) *TenantOutlookMutation {
+	m := &TenantOutlookMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeTenantOutlook,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withTenantOutlookID sets the ID field of the mutation.
+func withTenantOutlookID(id int) tenantoutlookOption {
+	return func(m *TenantOutlookMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *TenantOutlook
+		)
+		m.oldValue = func(ctx context.Context) (*TenantOutlook, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().TenantOutlook.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withTenantOutlook sets the old TenantOutlook of the mutation.
+func withTenantOutlook(node *TenantOutlook) tenantoutlookOption {
+	return func(m *TenantOutlookMutation) {
+		m.oldValue = func(context.Context) (*TenantOutlook, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m TenantOutlookMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m TenantOutlookMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *TenantOutlookMutation) ID() (id int, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *TenantOutlookMutation) IDs(ctx context.Context) ([]int, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []int{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().TenantOutlook.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *TenantOutlookMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *TenantOutlookMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the TenantOutlook entity.
+// If the TenantOutlook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantOutlookMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *TenantOutlookMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetTenantID sets the "tenant_id" field.
+func (m *TenantOutlookMutation) SetTenantID(s string) {
+	m.tenant = &s
+}
+
+// TenantID returns the value of the "tenant_id" field in the mutation.
+func (m *TenantOutlookMutation) TenantID() (r string, exists bool) {
+	v := m.tenant
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTenantID returns the old "tenant_id" field's value of the TenantOutlook entity.
+// If the TenantOutlook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantOutlookMutation) OldTenantID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTenantID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTenantID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTenantID: %w", err)
+	}
+	return oldValue.TenantID, nil
+}
+
+// ResetTenantID resets all changes to the "tenant_id" field.
+func (m *TenantOutlookMutation) ResetTenantID() {
+	m.tenant = nil
+}
+
+// SetFamily sets the "family" field.
+func (m *TenantOutlookMutation) SetFamily(t tenantoutlook.Family) {
+	m.family = &t
+}
+
+// Family returns the value of the "family" field in the mutation.
+func (m *TenantOutlookMutation) Family() (r tenantoutlook.Family, exists bool) {
+	v := m.family
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFamily returns the old "family" field's value of the TenantOutlook entity.
+// If the TenantOutlook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantOutlookMutation) OldFamily(ctx context.Context) (v tenantoutlook.Family, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFamily is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFamily requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFamily: %w", err)
+	}
+	return oldValue.Family, nil
+}
+
+// ResetFamily resets all changes to the "family" field.
+func (m *TenantOutlookMutation) ResetFamily() {
+	m.family = nil
+}
+
+// SetNameKey sets the "name_key" field.
+func (m *TenantOutlookMutation) SetNameKey(s string) {
+	m.name_key = &s
+}
+
+// NameKey returns the value of the "name_key" field in the mutation.
+func (m *TenantOutlookMutation) NameKey() (r string, exists bool) {
+	v := m.name_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNameKey returns the old "name_key" field's value of the TenantOutlook entity.
+// If the TenantOutlook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantOutlookMutation) OldNameKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNameKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNameKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNameKey: %w", err)
+	}
+	return oldValue.NameKey, nil
+}
+
+// ResetNameKey resets all changes to the "name_key" field.
+func (m *TenantOutlookMutation) ResetNameKey() {
+	m.name_key = nil
+}
+
+// SetConcernAt sets the "concern_at" field.
+func (m *TenantOutlookMutation) SetConcernAt(i int64) {
+	m.concern_at = &i
+	m.addconcern_at = nil
+}
+
+// ConcernAt returns the value of the "concern_at" field in the mutation.
+func (m *TenantOutlookMutation) ConcernAt() (r int64, exists bool) {
+	v := m.concern_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldConcernAt returns the old "concern_at" field's value of the TenantOutlook entity.
+// If the TenantOutlook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantOutlookMutation) OldConcernAt(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldConcernAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldConcernAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldConcernAt: %w", err)
+	}
+	return oldValue.ConcernAt, nil
+}
+
+// AddConcernAt adds i to the "concern_at" field.
+func (m *TenantOutlookMutation) AddConcernAt(i int64) {
+	if m.addconcern_at != nil {
+		*m.addconcern_at += i
+	} else {
+		m.addconcern_at = &i
+	}
+}
+
+// AddedConcernAt returns the value that was added to the "concern_at" field in this mutation.
+func (m *TenantOutlookMutation) AddedConcernAt() (r int64, exists bool) {
+	v := m.addconcern_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetConcernAt resets all changes to the "concern_at" field.
+func (m *TenantOutlookMutation) ResetConcernAt() {
+	m.concern_at = nil
+	m.addconcern_at = nil
+}
+
+// SetConcernRank sets the "concern_rank" field.
+func (m *TenantOutlookMutation) SetConcernRank(i int) {
+	m.concern_rank = &i
+	m.addconcern_rank = nil
+}
+
+// ConcernRank returns the value of the "concern_rank" field in the mutation.
+func (m *TenantOutlookMutation) ConcernRank() (r int, exists bool) {
+	v := m.concern_rank
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldConcernRank returns the old "concern_rank" field's value of the TenantOutlook entity.
+// If the TenantOutlook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantOutlookMutation) OldConcernRank(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldConcernRank is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldConcernRank requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldConcernRank: %w", err)
+	}
+	return oldValue.ConcernRank, nil
+}
+
+// AddConcernRank adds i to the "concern_rank" field.
+func (m *TenantOutlookMutation) AddConcernRank(i int) {
+	if m.addconcern_rank != nil {
+		*m.addconcern_rank += i
+	} else {
+		m.addconcern_rank = &i
+	}
+}
+
+// AddedConcernRank returns the value that was added to the "concern_rank" field in this mutation.
+func (m *TenantOutlookMutation) AddedConcernRank() (r int, exists bool) {
+	v := m.addconcern_rank
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetConcernRank resets all changes to the "concern_rank" field.
+func (m *TenantOutlookMutation) ResetConcernRank() {
+	m.concern_rank = nil
+	m.addconcern_rank = nil
+}
+
+// SetStaleAt sets the "stale_at" field.
+func (m *TenantOutlookMutation) SetStaleAt(i int64) {
+	m.stale_at = &i
+	m.addstale_at = nil
+}
+
+// StaleAt returns the value of the "stale_at" field in the mutation.
+func (m *TenantOutlookMutation) StaleAt() (r int64, exists bool) {
+	v := m.stale_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStaleAt returns the old "stale_at" field's value of the TenantOutlook entity.
+// If the TenantOutlook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantOutlookMutation) OldStaleAt(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStaleAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStaleAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStaleAt: %w", err)
+	}
+	return oldValue.StaleAt, nil
+}
+
+// AddStaleAt adds i to the "stale_at" field.
+func (m *TenantOutlookMutation) AddStaleAt(i int64) {
+	if m.addstale_at != nil {
+		*m.addstale_at += i
+	} else {
+		m.addstale_at = &i
+	}
+}
+
+// AddedStaleAt returns the value that was added to the "stale_at" field in this mutation.
+func (m *TenantOutlookMutation) AddedStaleAt() (r int64, exists bool) {
+	v := m.addstale_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetStaleAt resets all changes to the "stale_at" field.
+func (m *TenantOutlookMutation) ResetStaleAt() {
+	m.stale_at = nil
+	m.addstale_at = nil
+}
+
+// SetMark sets the "mark" field.
+func (m *TenantOutlookMutation) SetMark(s string) {
+	m.mark = &s
+}
+
+// Mark returns the value of the "mark" field in the mutation.
+func (m *TenantOutlookMutation) Mark() (r string, exists bool) {
+	v := m.mark
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMark returns the old "mark" field's value of the TenantOutlook entity.
+// If the TenantOutlook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantOutlookMutation) OldMark(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMark is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMark requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMark: %w", err)
+	}
+	return oldValue.Mark, nil
+}
+
+// ResetMark resets all changes to the "mark" field.
+func (m *TenantOutlookMutation) ResetMark() {
+	m.mark = nil
+}
+
+// SetMarkedFrom sets the "marked_from" field.
+func (m *TenantOutlookMutation) SetMarkedFrom(i int64) {
+	m.marked_from = &i
+	m.addmarked_from = nil
+}
+
+// MarkedFrom returns the value of the "marked_from" field in the mutation.
+func (m *TenantOutlookMutation) MarkedFrom() (r int64, exists bool) {
+	v := m.marked_from
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMarkedFrom returns the old "marked_from" field's value of the TenantOutlook entity.
+// If the TenantOutlook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantOutlookMutation) OldMarkedFrom(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMarkedFrom is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMarkedFrom requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMarkedFrom: %w", err)
+	}
+	return oldValue.MarkedFrom, nil
+}
+
+// AddMarkedFrom adds i to the "marked_from" field.
+func (m *TenantOutlookMutation) AddMarkedFrom(i int64) {
+	if m.addmarked_from != nil {
+		*m.addmarked_from += i
+	} else {
+		m.addmarked_from = &i
+	}
+}
+
+// AddedMarkedFrom returns the value that was added to the "marked_from" field in this mutation.
+func (m *TenantOutlookMutation) AddedMarkedFrom() (r int64, exists bool) {
+	v := m.addmarked_from
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetMarkedFrom resets all changes to the "marked_from" field.
+func (m *TenantOutlookMutation) ResetMarkedFrom() {
+	m.marked_from = nil
+	m.addmarked_from = nil
+}
+
+// SetMarkedUntil sets the "marked_until" field.
+func (m *TenantOutlookMutation) SetMarkedUntil(i int64) {
+	m.marked_until = &i
+	m.addmarked_until = nil
+}
+
+// MarkedUntil returns the value of the "marked_until" field in the mutation.
+func (m *TenantOutlookMutation) MarkedUntil() (r int64, exists bool) {
+	v := m.marked_until
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMarkedUntil returns the old "marked_until" field's value of the TenantOutlook entity.
+// If the TenantOutlook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantOutlookMutation) OldMarkedUntil(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMarkedUntil is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMarkedUntil requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMarkedUntil: %w", err)
+	}
+	return oldValue.MarkedUntil, nil
+}
+
+// AddMarkedUntil adds i to the "marked_until" field.
+func (m *TenantOutlookMutation) AddMarkedUntil(i int64) {
+	if m.addmarked_until != nil {
+		*m.addmarked_until += i
+	} else {
+		m.addmarked_until = &i
+	}
+}
+
+// AddedMarkedUntil returns the value that was added to the "marked_until" field in this mutation.
+func (m *TenantOutlookMutation) AddedMarkedUntil() (r int64, exists bool) {
+	v := m.addmarked_until
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetMarkedUntil resets all changes to the "marked_until" field.
+func (m *TenantOutlookMutation) ResetMarkedUntil() {
+	m.marked_until = nil
+	m.addmarked_until = nil
+}
+
+// SetAnnouncedPosture sets the "announced_posture" field.
+func (m *TenantOutlookMutation) SetAnnouncedPosture(s string) {
+	m.announced_posture = &s
+}
+
+// AnnouncedPosture returns the value of the "announced_posture" field in the mutation.
+func (m *TenantOutlookMutation) AnnouncedPosture() (r string, exists bool) {
+	v := m.announced_posture
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAnnouncedPosture returns the old "announced_posture" field's value of the TenantOutlook entity.
+// If the TenantOutlook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantOutlookMutation) OldAnnouncedPosture(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAnnouncedPosture is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAnnouncedPosture requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAnnouncedPosture: %w", err)
+	}
+	return oldValue.AnnouncedPosture, nil
+}
+
+// ResetAnnouncedPosture resets all changes to the "announced_posture" field.
+func (m *TenantOutlookMutation) ResetAnnouncedPosture() {
+	m.announced_posture = nil
+}
+
+// SetAnnouncedFingerprint sets the "announced_fingerprint" field.
+func (m *TenantOutlookMutation) SetAnnouncedFingerprint(s string) {
+	m.announced_fingerprint = &s
+}
+
+// AnnouncedFingerprint returns the value of the "announced_fingerprint" field in the mutation.
+func (m *TenantOutlookMutation) AnnouncedFingerprint() (r string, exists bool) {
+	v := m.announced_fingerprint
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAnnouncedFingerprint returns the old "announced_fingerprint" field's value of the TenantOutlook entity.
+// If the TenantOutlook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantOutlookMutation) OldAnnouncedFingerprint(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAnnouncedFingerprint is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAnnouncedFingerprint requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAnnouncedFingerprint: %w", err)
+	}
+	return oldValue.AnnouncedFingerprint, nil
+}
+
+// ResetAnnouncedFingerprint resets all changes to the "announced_fingerprint" field.
+func (m *TenantOutlookMutation) ResetAnnouncedFingerprint() {
+	m.announced_fingerprint = nil
+}
+
+// SetNextChangeAt sets the "next_change_at" field.
+func (m *TenantOutlookMutation) SetNextChangeAt(i int64) {
+	m.next_change_at = &i
+	m.addnext_change_at = nil
+}
+
+// NextChangeAt returns the value of the "next_change_at" field in the mutation.
+func (m *TenantOutlookMutation) NextChangeAt() (r int64, exists bool) {
+	v := m.next_change_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNextChangeAt returns the old "next_change_at" field's value of the TenantOutlook entity.
+// If the TenantOutlook object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantOutlookMutation) OldNextChangeAt(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNextChangeAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNextChangeAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNextChangeAt: %w", err)
+	}
+	return oldValue.NextChangeAt, nil
+}
+
+// AddNextChangeAt adds i to the "next_change_at" field.
+func (m *TenantOutlookMutation) AddNextChangeAt(i int64) {
+	if m.addnext_change_at != nil {
+		*m.addnext_change_at += i
+	} else {
+		m.addnext_change_at = &i
+	}
+}
+
+// AddedNextChangeAt returns the value that was added to the "next_change_at" field in this mutation.
+func (m *TenantOutlookMutation) AddedNextChangeAt() (r int64, exists bool) {
+	v := m.addnext_change_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetNextChangeAt resets all changes to the "next_change_at" field.
+func (m *TenantOutlookMutation) ResetNextChangeAt() {
+	m.next_change_at = nil
+	m.addnext_change_at = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *TenantOutlookMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[tenantoutlook.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *TenantOutlookMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *TenantOutlookMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *TenantOutlookMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearTenant clears the "tenant" edge to the Tenant entity.
+func (m *TenantOutlookMutation) ClearTenant() {
+	m.clearedtenant = true
+	m.clearedFields[tenantoutlook.FieldTenantID] = struct{}{}
+}
+
+// TenantCleared reports if the "tenant" edge to the Tenant entity was cleared.
+func (m *TenantOutlookMutation) TenantCleared() bool {
+	return m.clearedtenant
+}
+
+// TenantIDs returns the "tenant" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// TenantID instead. It exists only for internal usage by the builders.
+func (m *TenantOutlookMutation) TenantIDs() (ids []string) {
+	if id := m.tenant; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetTenant resets all changes to the "tenant" edge.
+func (m *TenantOutlookMutation) ResetTenant() {
+	m.tenant = nil
+	m.clearedtenant = false
+}
+
+// Where appends a list predicates to the TenantOutlookMutation builder.
+func (m *TenantOutlookMutation) Where(ps ...predicate.TenantOutlook) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the TenantOutlookMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *TenantOutlookMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.TenantOutlook, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *TenantOutlookMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *TenantOutlookMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (TenantOutlook).
+func (m *TenantOutlookMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *TenantOutlookMutation) Fields() []string {
+	fields := make([]string, 0, 13)
+	if m.account != nil {
+		fields = append(fields, tenantoutlook.FieldAccountID)
+	}
+	if m.tenant != nil {
+		fields = append(fields, tenantoutlook.FieldTenantID)
+	}
+	if m.family != nil {
+		fields = append(fields, tenantoutlook.FieldFamily)
+	}
+	if m.name_key != nil {
+		fields = append(fields, tenantoutlook.FieldNameKey)
+	}
+	if m.concern_at != nil {
+		fields = append(fields, tenantoutlook.FieldConcernAt)
+	}
+	if m.concern_rank != nil {
+		fields = append(fields, tenantoutlook.FieldConcernRank)
+	}
+	if m.stale_at != nil {
+		fields = append(fields, tenantoutlook.FieldStaleAt)
+	}
+	if m.mark != nil {
+		fields = append(fields, tenantoutlook.FieldMark)
+	}
+	if m.marked_from != nil {
+		fields = append(fields, tenantoutlook.FieldMarkedFrom)
+	}
+	if m.marked_until != nil {
+		fields = append(fields, tenantoutlook.FieldMarkedUntil)
+	}
+	if m.announced_posture != nil {
+		fields = append(fields, tenantoutlook.FieldAnnouncedPosture)
+	}
+	if m.announced_fingerprint != nil {
+		fields = append(fields, tenantoutlook.FieldAnnouncedFingerprint)
+	}
+	if m.next_change_at != nil {
+		fields = append(fields, tenantoutlook.FieldNextChangeAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *TenantOutlookMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case tenantoutlook.FieldAccountID:
+		return m.AccountID()
+	case tenantoutlook.FieldTenantID:
+		return m.TenantID()
+	case tenantoutlook.FieldFamily:
+		return m.Family()
+	case tenantoutlook.FieldNameKey:
+		return m.NameKey()
+	case tenantoutlook.FieldConcernAt:
+		return m.ConcernAt()
+	case tenantoutlook.FieldConcernRank:
+		return m.ConcernRank()
+	case tenantoutlook.FieldStaleAt:
+		return m.StaleAt()
+	case tenantoutlook.FieldMark:
+		return m.Mark()
+	case tenantoutlook.FieldMarkedFrom:
+		return m.MarkedFrom()
+	case tenantoutlook.FieldMarkedUntil:
+		return m.MarkedUntil()
+	case tenantoutlook.FieldAnnouncedPosture:
+		return m.AnnouncedPosture()
+	case tenantoutlook.FieldAnnouncedFingerprint:
+		return m.AnnouncedFingerprint()
+	case tenantoutlook.FieldNextChangeAt:
+		return m.NextChangeAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *TenantOutlookMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case tenantoutlook.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case tenantoutlook.FieldTenantID:
+		return m.OldTenantID(ctx)
+	case tenantoutlook.FieldFamily:
+		return m.OldFamily(ctx)
+	case tenantoutlook.FieldNameKey:
+		return m.OldNameKey(ctx)
+	case tenantoutlook.FieldConcernAt:
+		return m.OldConcernAt(ctx)
+	case tenantoutlook.FieldConcernRank:
+		return m.OldConcernRank(ctx)
+	case tenantoutlook.FieldStaleAt:
+		return m.OldStaleAt(ctx)
+	case tenantoutlook.FieldMark:
+		return m.OldMark(ctx)
+	case tenantoutlook.FieldMarkedFrom:
+		return m.OldMarkedFrom(ctx)
+	case tenantoutlook.FieldMarkedUntil:
+		return m.OldMarkedUntil(ctx)
+	case tenantoutlook.FieldAnnouncedPosture:
+		return m.OldAnnouncedPosture(ctx)
+	case tenantoutlook.FieldAnnouncedFingerprint:
+		return m.OldAnnouncedFingerprint(ctx)
+	case tenantoutlook.FieldNextChangeAt:
+		return m.OldNextChangeAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown TenantOutlook field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *TenantOutlookMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case tenantoutlook.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case tenantoutlook.FieldTenantID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTenantID(v)
+		return nil
+	case tenantoutlook.FieldFamily:
+		v, ok := value.(tenantoutlook.Family)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFamily(v)
+		return nil
+	case tenantoutlook.FieldNameKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNameKey(v)
+		return nil
+	case tenantoutlook.FieldConcernAt:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetConcernAt(v)
+		return nil
+	case tenantoutlook.FieldConcernRank:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetConcernRank(v)
+		return nil
+	case tenantoutlook.FieldStaleAt:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStaleAt(v)
+		return nil
+	case tenantoutlook.FieldMark:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMark(v)
+		return nil
+	case tenantoutlook.FieldMarkedFrom:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMarkedFrom(v)
+		return nil
+	case tenantoutlook.FieldMarkedUntil:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMarkedUntil(v)
+		return nil
+	case tenantoutlook.FieldAnnouncedPosture:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAnnouncedPosture(v)
+		return nil
+	case tenantoutlook.FieldAnnouncedFingerprint:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAnnouncedFingerprint(v)
+		return nil
+	case tenantoutlook.FieldNextChangeAt:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNextChangeAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown TenantOutlook field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *TenantOutlookMutation) AddedFields() []string {
+	var fields []string
+	if m.addconcern_at != nil {
+		fields = append(fields, tenantoutlook.FieldConcernAt)
+	}
+	if m.addconcern_rank != nil {
+		fields = append(fields, tenantoutlook.FieldConcernRank)
+	}
+	if m.addstale_at != nil {
+		fields = append(fields, tenantoutlook.FieldStaleAt)
+	}
+	if m.addmarked_from != nil {
+		fields = append(fields, tenantoutlook.FieldMarkedFrom)
+	}
+	if m.addmarked_until != nil {
+		fields = append(fields, tenantoutlook.FieldMarkedUntil)
+	}
+	if m.addnext_change_at != nil {
+		fields = append(fields, tenantoutlook.FieldNextChangeAt)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *TenantOutlookMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case tenantoutlook.FieldConcernAt:
+		return m.AddedConcernAt()
+	case tenantoutlook.FieldConcernRank:
+		return m.AddedConcernRank()
+	case tenantoutlook.FieldStaleAt:
+		return m.AddedStaleAt()
+	case tenantoutlook.FieldMarkedFrom:
+		return m.AddedMarkedFrom()
+	case tenantoutlook.FieldMarkedUntil:
+		return m.AddedMarkedUntil()
+	case tenantoutlook.FieldNextChangeAt:
+		return m.AddedNextChangeAt()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *TenantOutlookMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case tenantoutlook.FieldConcernAt:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddConcernAt(v)
+		return nil
+	case tenantoutlook.FieldConcernRank:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddConcernRank(v)
+		return nil
+	case tenantoutlook.FieldStaleAt:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddStaleAt(v)
+		return nil
+	case tenantoutlook.FieldMarkedFrom:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddMarkedFrom(v)
+		return nil
+	case tenantoutlook.FieldMarkedUntil:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddMarkedUntil(v)
+		return nil
+	case tenantoutlook.FieldNextChangeAt:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddNextChangeAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown TenantOutlook numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *TenantOutlookMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *TenantOutlookMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *TenantOutlookMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown TenantOutlook nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *TenantOutlookMutation) ResetField(name string) error {
+	switch name {
+	case tenantoutlook.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case tenantoutlook.FieldTenantID:
+		m.ResetTenantID()
+		return nil
+	case tenantoutlook.FieldFamily:
+		m.ResetFamily()
+		return nil
+	case tenantoutlook.FieldNameKey:
+		m.ResetNameKey()
+		return nil
+	case tenantoutlook.FieldConcernAt:
+		m.ResetConcernAt()
+		return nil
+	case tenantoutlook.FieldConcernRank:
+		m.ResetConcernRank()
+		return nil
+	case tenantoutlook.FieldStaleAt:
+		m.ResetStaleAt()
+		return nil
+	case tenantoutlook.FieldMark:
+		m.ResetMark()
+		return nil
+	case tenantoutlook.FieldMarkedFrom:
+		m.ResetMarkedFrom()
+		return nil
+	case tenantoutlook.FieldMarkedUntil:
+		m.ResetMarkedUntil()
+		return nil
+	case tenantoutlook.FieldAnnouncedPosture:
+		m.ResetAnnouncedPosture()
+		return nil
+	case tenantoutlook.FieldAnnouncedFingerprint:
+		m.ResetAnnouncedFingerprint()
+		return nil
+	case tenantoutlook.FieldNextChangeAt:
+		m.ResetNextChangeAt()
+		return nil
+	}
+	return fmt.Errorf("unknown TenantOutlook field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *TenantOutlookMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.account != nil {
+		edges = append(edges, tenantoutlook.EdgeAccount)
+	}
+	if m.tenant != nil {
+		edges = append(edges, tenantoutlook.EdgeTenant)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *TenantOutlookMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case tenantoutlook.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case tenantoutlook.EdgeTenant:
+		if id := m.tenant; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *TenantOutlookMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *TenantOutlookMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *TenantOutlookMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedaccount {
+		edges = append(edges, tenantoutlook.EdgeAccount)
+	}
+	if m.clearedtenant {
+		edges = append(edges, tenantoutlook.EdgeTenant)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *TenantOutlookMutation) EdgeCleared(name string) bool {
+	switch name {
+	case tenantoutlook.EdgeAccount:
+		return m.clearedaccount
+	case tenantoutlook.EdgeTenant:
+		return m.clearedtenant
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *TenantOutlookMutation) ClearEdge(name string) error {
+	switch name {
+	case tenantoutlook.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case tenantoutlook.EdgeTenant:
+		m.ClearTenant()
+		return nil
+	}
+	return fmt.Errorf("unknown TenantOutlook unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *TenantOutlookMutation) ResetEdge(name string) error {
+	switch name {
+	case tenantoutlook.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case tenantoutlook.EdgeTenant:
+		m.ResetTenant()
+		return nil
+	}
+	return fmt.Errorf("unknown TenantOutlook edge %s", name)
+}
+
+// TenantTagMutation represents an operation that mutates the TenantTag nodes in the graph.
+type TenantTagMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *int
+	tag_key        *string
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	tenant         *string
+	clearedtenant  bool
+	done           bool
+	oldValue       func(context.Context) (*TenantTag, error)
+	predicates     []predicate.TenantTag
+}
+
+var _ ent.Mutation = (*TenantTagMutation)(nil)
+
+// tenanttagOption allows management of the mutation configuration using functional options.
+type tenanttagOption func(*TenantTagMutation)
+
+// newTenantTagMutation creates new mutation for the TenantTag entity.
+func newTenantTagMutation(c config, op Op, opts ...tenanttagOption) *TenantTagMutation {
+	m := &TenantTagMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeTenantTag,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withTenantTagID sets the ID field of the mutation.
+func withTenantTagID(id int) tenanttagOption {
+	return func(m *TenantTagMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *TenantTag
+		)
+		m.oldValue = func(ctx context.Context) (*TenantTag, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().TenantTag.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withTenantTag sets the old TenantTag of the mutation.
+func withTenantTag(node *TenantTag) tenanttagOption {
+	return func(m *TenantTagMutation) {
+		m.oldValue = func(context.Context) (*TenantTag, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m TenantTagMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m TenantTagMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *TenantTagMutation) ID() (id int, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *TenantTagMutation) IDs(ctx context.Context) ([]int, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []int{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().TenantTag.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *TenantTagMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *TenantTagMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the TenantTag entity.
+// If the TenantTag object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantTagMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *TenantTagMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetTenantID sets the "tenant_id" field.
+func (m *TenantTagMutation) SetTenantID(s string) {
+	m.tenant = &s
+}
+
+// TenantID returns the value of the "tenant_id" field in the mutation.
+func (m *TenantTagMutation) TenantID() (r string, exists bool) {
+	v := m.tenant
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTenantID returns the old "tenant_id" field's value of the TenantTag entity.
+// If the TenantTag object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantTagMutation) OldTenantID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTenantID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTenantID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTenantID: %w", err)
+	}
+	return oldValue.TenantID, nil
+}
+
+// ResetTenantID resets all changes to the "tenant_id" field.
+func (m *TenantTagMutation) ResetTenantID() {
+	m.tenant = nil
+}
+
+// SetTagKey sets the "tag_key" field.
+func (m *TenantTagMutation) SetTagKey(s string) {
+	m.tag_key = &s
+}
+
+// TagKey returns the value of the "tag_key" field in the mutation.
+func (m *TenantTagMutation) TagKey() (r string, exists bool) {
+	v := m.tag_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTagKey returns the old "tag_key" field's value of the TenantTag entity.
+// If the TenantTag object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *TenantTagMutation) OldTagKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTagKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTagKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTagKey: %w", err)
+	}
+	return oldValue.TagKey, nil
+}
+
+// ResetTagKey resets all changes to the "tag_key" field.
+func (m *TenantTagMutation) ResetTagKey() {
+	m.tag_key = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *TenantTagMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[tenanttag.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *TenantTagMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *TenantTagMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *TenantTagMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearTenant clears the "tenant" edge to the Tenant entity.
+func (m *TenantTagMutation) ClearTenant() {
+	m.clearedtenant = true
+	m.clearedFields[tenanttag.FieldTenantID] = struct{}{}
+}
+
+// TenantCleared reports if the "tenant" edge to the Tenant entity was cleared.
+func (m *TenantTagMutation) TenantCleared() bool {
+	return m.clearedtenant
+}
+
+// TenantIDs returns the "tenant" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// TenantID instead. It exists only for internal usage by the builders.
+func (m *TenantTagMutation) TenantIDs() (ids []string) {
+	if id := m.tenant; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetTenant resets all changes to the "tenant" edge.
+func (m *TenantTagMutation) ResetTenant() {
+	m.tenant = nil
+	m.clearedtenant = false
+}
+
+// Where appends a list predicates to the TenantTagMutation builder.
+func (m *TenantTagMutation) Where(ps ...predicate.TenantTag) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the TenantTagMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *TenantTagMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.TenantTag, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *TenantTagMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *TenantTagMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (TenantTag).
+func (m *TenantTagMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *TenantTagMutation) Fields() []string {
+	fields := make([]string, 0, 3)
+	if m.account != nil {
+		fields = append(fields, tenanttag.FieldAccountID)
+	}
+	if m.tenant != nil {
+		fields = append(fields, tenanttag.FieldTenantID)
+	}
+	if m.tag_key != nil {
+		fields = append(fields, tenanttag.FieldTagKey)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *TenantTagMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case tenanttag.FieldAccountID:
+		return m.AccountID()
+	case tenanttag.FieldTenantID:
+		return m.TenantID()
+	case tenanttag.FieldTagKey:
+		return m.TagKey()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *TenantTagMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case tenanttag.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case tenanttag.FieldTenantID:
+		return m.OldTenantID(ctx)
+	case tenanttag.FieldTagKey:
+		return m.OldTagKey(ctx)
+	}
+	return nil, fmt.Errorf("unknown TenantTag field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *TenantTagMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case tenanttag.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case tenanttag.FieldTenantID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTenantID(v)
+		return nil
+	case tenanttag.FieldTagKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTagKey(v)
+		return nil
+	}
+	return fmt.Errorf("unknown TenantTag field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *TenantTagMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *TenantTagMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *TenantTagMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown TenantTag numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *TenantTagMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *TenantTagMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *TenantTagMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown TenantTag nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *TenantTagMutation) ResetField(name string) error {
+	switch name {
+	case tenanttag.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case tenanttag.FieldTenantID:
+		m.ResetTenantID()
+		return nil
+	case tenanttag.FieldTagKey:
+		m.ResetTagKey()
+		return nil
+	}
+	return fmt.Errorf("unknown TenantTag field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *TenantTagMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.account != nil {
+		edges = append(edges, tenanttag.EdgeAccount)
+	}
+	if m.tenant != nil {
+		edges = append(edges, tenanttag.EdgeTenant)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *TenantTagMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case tenanttag.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case tenanttag.EdgeTenant:
+		if id := m.tenant; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *TenantTagMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *TenantTagMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *TenantTagMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedaccount {
+		edges = append(edges, tenanttag.EdgeAccount)
+	}
+	if m.clearedtenant {
+		edges = append(edges, tenanttag.EdgeTenant)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *TenantTagMutation) EdgeCleared(name string) bool {
+	switch name {
+	case tenanttag.EdgeAccount:
+		return m.clearedaccount
+	case tenanttag.EdgeTenant:
+		return m.clearedtenant
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *TenantTagMutation) ClearEdge(name string) error {
+	switch name {
+	case tenanttag.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case tenanttag.EdgeTenant:
+		m.ClearTenant()
+		return nil
+	}
+	return fmt.Errorf("unknown TenantTag unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *TenantTagMutation) ResetEdge(name string) error {
+	switch name {
+	case tenanttag.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case tenanttag.EdgeTenant:
+		m.ResetTenant()
+		return nil
+	}
+	return fmt.Errorf("unknown TenantTag edge %s", name)
 }
 
 // ThrottleCountMutation represents an operation that mutates the ThrottleCount nodes in the graph.

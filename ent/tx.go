@@ -18,6 +18,8 @@ type Tx struct {
 	Account *AccountClient
 	// AuditEntry is the client for interacting with the AuditEntry builders.
 	AuditEntry *AuditEntryClient
+	// BackupSource is the client for interacting with the BackupSource builders.
+	BackupSource *BackupSourceClient
 	// Blob is the client for interacting with the Blob builders.
 	Blob *BlobClient
 	// BlobHold is the client for interacting with the BlobHold builders.
@@ -46,6 +48,8 @@ type Tx struct {
 	ItemVersion *ItemVersionClient
 	// Job is the client for interacting with the Job builders.
 	Job *JobClient
+	// JobReport is the client for interacting with the JobReport builders.
+	JobReport *JobReportClient
 	// LocalFile is the client for interacting with the LocalFile builders.
 	LocalFile *LocalFileClient
 	// Login is the client for interacting with the Login builders.
@@ -58,6 +62,8 @@ type Tx struct {
 	Plan *PlanClient
 	// RemovedVersion is the client for interacting with the RemovedVersion builders.
 	RemovedVersion *RemovedVersionClient
+	// Review is the client for interacting with the Review builders.
+	Review *ReviewClient
 	// Run is the client for interacting with the Run builders.
 	Run *RunClient
 	// RunEntry is the client for interacting with the RunEntry builders.
@@ -80,6 +86,14 @@ type Tx struct {
 	StepRating *StepRatingClient
 	// StepUse is the client for interacting with the StepUse builders.
 	StepUse *StepUseClient
+	// Tenant is the client for interacting with the Tenant builders.
+	Tenant *TenantClient
+	// TenantMember is the client for interacting with the TenantMember builders.
+	TenantMember *TenantMemberClient
+	// TenantOutlook is the client for interacting with the TenantOutlook builders.
+	TenantOutlook *TenantOutlookClient
+	// TenantTag is the client for interacting with the TenantTag builders.
+	TenantTag *TenantTagClient
 	// ThrottleCount is the client for interacting with the ThrottleCount builders.
 	ThrottleCount *ThrottleCountClient
 	// Tree is the client for interacting with the Tree builders.
@@ -225,6 +239,7 @@ func (tx *Tx) Client() *Client {
 func (tx *Tx) init() {
 	tx.Account = NewAccountClient(tx.config)
 	tx.AuditEntry = NewAuditEntryClient(tx.config)
+	tx.BackupSource = NewBackupSourceClient(tx.config)
 	tx.Blob = NewBlobClient(tx.config)
 	tx.BlobHold = NewBlobHoldClient(tx.config)
 	tx.EditSession = NewEditSessionClient(tx.config)
@@ -239,12 +254,14 @@ func (tx *Tx) init() {
 	tx.ItemProject = NewItemProjectClient(tx.config)
 	tx.ItemVersion = NewItemVersionClient(tx.config)
 	tx.Job = NewJobClient(tx.config)
+	tx.JobReport = NewJobReportClient(tx.config)
 	tx.LocalFile = NewLocalFileClient(tx.config)
 	tx.Login = NewLoginClient(tx.config)
 	tx.LoginToken = NewLoginTokenClient(tx.config)
 	tx.PartSubscription = NewPartSubscriptionClient(tx.config)
 	tx.Plan = NewPlanClient(tx.config)
 	tx.RemovedVersion = NewRemovedVersionClient(tx.config)
+	tx.Review = NewReviewClient(tx.config)
 	tx.Run = NewRunClient(tx.config)
 	tx.RunEntry = NewRunEntryClient(tx.config)
 	tx.RunTally = NewRunTallyClient(tx.config)
@@ -256,6 +273,10 @@ func (tx *Tx) init() {
 	tx.Step = NewStepClient(tx.config)
 	tx.StepRating = NewStepRatingClient(tx.config)
 	tx.StepUse = NewStepUseClient(tx.config)
+	tx.Tenant = NewTenantClient(tx.config)
+	tx.TenantMember = NewTenantMemberClient(tx.config)
+	tx.TenantOutlook = NewTenantOutlookClient(tx.config)
+	tx.TenantTag = NewTenantTagClient(tx.config)
 	tx.ThrottleCount = NewThrottleCountClient(tx.config)
 	tx.Tree = NewTreeClient(tx.config)
 	tx.TreeProposal = NewTreeProposalClient(tx.config)

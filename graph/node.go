@@ -17,6 +17,7 @@ func (r *Resolver) finder(prefix string) batch.Rows[model.Node] {
 		r.accountFinder,
 		r.treeFinder,
 		r.shareFinder,
+		r.triageFinder,
 	} {
 		if find := ofDomain(prefix); find != nil {
 			return find

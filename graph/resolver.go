@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/share"
 	"github.com/lockstep/lockstep/internal/tree"
+	"github.com/lockstep/lockstep/internal/triage"
 )
 
 // Resolver is the root of all resolvers.
@@ -22,6 +23,7 @@ type Resolver struct {
 	// Library holds trees, steps and runs, and Links their shares.
 	Library *tree.Service
 	Links   *share.Service
+	Triage  *triage.Service
 }
 
 type (

@@ -33,6 +33,18 @@ func (f AuditEntryFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, 
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.AuditEntryMutation", m)
 }
 
+// The BackupSourceFunc type is an adapter to allow the use of ordinary
+// function as BackupSource mutator.
+type BackupSourceFunc func(context.Context, *ent.BackupSourceMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f BackupSourceFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.BackupSourceMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.BackupSourceMutation", m)
+}
+
 // The BlobFunc type is an adapter to allow the use of ordinary
 // function as Blob mutator.
 type BlobFunc func(context.Context, *ent.BlobMutation) (ent.Value, error)
@@ -201,6 +213,18 @@ func (f JobFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) 
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.JobMutation", m)
 }
 
+// The JobReportFunc type is an adapter to allow the use of ordinary
+// function as JobReport mutator.
+type JobReportFunc func(context.Context, *ent.JobReportMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f JobReportFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.JobReportMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.JobReportMutation", m)
+}
+
 // The LocalFileFunc type is an adapter to allow the use of ordinary
 // function as LocalFile mutator.
 type LocalFileFunc func(context.Context, *ent.LocalFileMutation) (ent.Value, error)
@@ -271,6 +295,18 @@ func (f RemovedVersionFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Val
 		return f(ctx, mv)
 	}
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.RemovedVersionMutation", m)
+}
+
+// The ReviewFunc type is an adapter to allow the use of ordinary
+// function as Review mutator.
+type ReviewFunc func(context.Context, *ent.ReviewMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f ReviewFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.ReviewMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.ReviewMutation", m)
 }
 
 // The RunFunc type is an adapter to allow the use of ordinary
@@ -403,6 +439,54 @@ func (f StepUseFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, err
 		return f(ctx, mv)
 	}
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.StepUseMutation", m)
+}
+
+// The TenantFunc type is an adapter to allow the use of ordinary
+// function as Tenant mutator.
+type TenantFunc func(context.Context, *ent.TenantMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f TenantFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.TenantMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.TenantMutation", m)
+}
+
+// The TenantMemberFunc type is an adapter to allow the use of ordinary
+// function as TenantMember mutator.
+type TenantMemberFunc func(context.Context, *ent.TenantMemberMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f TenantMemberFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.TenantMemberMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.TenantMemberMutation", m)
+}
+
+// The TenantOutlookFunc type is an adapter to allow the use of ordinary
+// function as TenantOutlook mutator.
+type TenantOutlookFunc func(context.Context, *ent.TenantOutlookMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f TenantOutlookFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.TenantOutlookMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.TenantOutlookMutation", m)
+}
+
+// The TenantTagFunc type is an adapter to allow the use of ordinary
+// function as TenantTag mutator.
+type TenantTagFunc func(context.Context, *ent.TenantTagMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f TenantTagFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.TenantTagMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.TenantTagMutation", m)
 }
 
 // The ThrottleCountFunc type is an adapter to allow the use of ordinary

@@ -59,6 +59,44 @@ var (
 			},
 		},
 	}
+	// BackupSourcesColumns holds the columns for the "backup_sources" table.
+	BackupSourcesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "name", Type: field.TypeString},
+		{Name: "history", Type: field.TypeString, Default: "{}"},
+		{Name: "schedule", Type: field.TypeString, Nullable: true},
+		{Name: "grace_minutes", Type: field.TypeInt},
+		{Name: "retired_at", Type: field.TypeTime, Nullable: true},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "tenant_id", Type: field.TypeString},
+	}
+	// BackupSourcesTable holds the schema information for the "backup_sources" table.
+	BackupSourcesTable = &schema.Table{
+		Name:       "backup_sources",
+		Columns:    BackupSourcesColumns,
+		PrimaryKey: []*schema.Column{BackupSourcesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "backup_sources_accounts_account",
+				Columns:    []*schema.Column{BackupSourcesColumns[6]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "backup_sources_tenants_tenant",
+				Columns:    []*schema.Column{BackupSourcesColumns[7]},
+				RefColumns: []*schema.Column{TenantsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "backupsource_tenant_id_name",
+				Unique:  true,
+				Columns: []*schema.Column{BackupSourcesColumns[7], BackupSourcesColumns[1]},
+			},
+		},
+	}
 	// BlobsColumns holds the columns for the "blobs" table.
 	BlobsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeString},
@@ -634,6 +672,52 @@ var (
 			},
 		},
 	}
+	// JobReportsColumns holds the columns for the "job_reports" table.
+	JobReportsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "key", Type: field.TypeString},
+		{Name: "kind", Type: field.TypeEnum, Enums: []string{"BACKUP", "RESTORE"}},
+		{Name: "result", Type: field.TypeEnum, Enums: []string{"SUCCESS", "WARNING", "PARTIAL", "FAILED"}},
+		{Name: "finished_at", Type: field.TypeTime},
+		{Name: "source", Type: field.TypeString},
+		{Name: "external_id", Type: field.TypeString, Nullable: true},
+		{Name: "dry_run", Type: field.TypeBool},
+		{Name: "received_at", Type: field.TypeTime},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "tenant_id", Type: field.TypeString},
+	}
+	// JobReportsTable holds the schema information for the "job_reports" table.
+	JobReportsTable = &schema.Table{
+		Name:       "job_reports",
+		Columns:    JobReportsColumns,
+		PrimaryKey: []*schema.Column{JobReportsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "job_reports_accounts_account",
+				Columns:    []*schema.Column{JobReportsColumns[9]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "job_reports_tenants_tenant",
+				Columns:    []*schema.Column{JobReportsColumns[10]},
+				RefColumns: []*schema.Column{TenantsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "jobreport_tenant_id_key",
+				Unique:  true,
+				Columns: []*schema.Column{JobReportsColumns[10], JobReportsColumns[1]},
+			},
+			{
+				Name:    "jobreport_tenant_id_finished_at",
+				Unique:  false,
+				Columns: []*schema.Column{JobReportsColumns[10], JobReportsColumns[4]},
+			},
+		},
+	}
 	// LocalFilesColumns holds the columns for the "local_files" table.
 	LocalFilesColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeInt, Increment: true},
@@ -840,6 +924,61 @@ var (
 				Name:    "removedversion_item_id",
 				Unique:  false,
 				Columns: []*schema.Column{RemovedVersionsColumns[5]},
+			},
+		},
+	}
+	// ReviewsColumns holds the columns for the "reviews" table.
+	ReviewsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "family", Type: field.TypeEnum, Enums: []string{"BACKUP_HEALTH", "RECOVERY_EVIDENCE"}},
+		{Name: "mark", Type: field.TypeEnum, Enums: []string{"REVIEWED", "FOLLOW_UP_NEEDED"}},
+		{Name: "note", Type: field.TypeString, Nullable: true},
+		{Name: "fingerprint", Type: field.TypeString},
+		{Name: "snapshot", Type: field.TypeJSON},
+		{Name: "reviewed_at", Type: field.TypeTime},
+		{Name: "resolved_at", Type: field.TypeTime, Nullable: true},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "tenant_id", Type: field.TypeString},
+		{Name: "reviewer_id", Type: field.TypeString, Nullable: true},
+	}
+	// ReviewsTable holds the schema information for the "reviews" table.
+	ReviewsTable = &schema.Table{
+		Name:       "reviews",
+		Columns:    ReviewsColumns,
+		PrimaryKey: []*schema.Column{ReviewsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "reviews_accounts_account",
+				Columns:    []*schema.Column{ReviewsColumns[8]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "reviews_tenants_tenant",
+				Columns:    []*schema.Column{ReviewsColumns[9]},
+				RefColumns: []*schema.Column{TenantsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "reviews_users_reviewer",
+				Columns:    []*schema.Column{ReviewsColumns[10]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "review_account_id_tenant_id_family",
+				Unique:  true,
+				Columns: []*schema.Column{ReviewsColumns[8], ReviewsColumns[9], ReviewsColumns[1]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "resolved_at IS NULL",
+				},
+			},
+			{
+				Name:    "review_tenant_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{ReviewsColumns[9], ReviewsColumns[0]},
 			},
 		},
 	}
@@ -1330,6 +1469,185 @@ var (
 			},
 		},
 	}
+	// TenantsColumns holds the columns for the "tenants" table.
+	TenantsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "name", Type: field.TypeString},
+		{Name: "name_key", Type: field.TypeString},
+		{Name: "tags", Type: field.TypeJSON},
+		{Name: "time_zone", Type: field.TypeString},
+		{Name: "window_hours", Type: field.TypeInt},
+		{Name: "restricted", Type: field.TypeBool, Default: false},
+		{Name: "restore_history", Type: field.TypeString, Default: "{}"},
+		{Name: "resets", Type: field.TypeInt, Default: 0},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "archived_at", Type: field.TypeTime, Nullable: true},
+		{Name: "account_id", Type: field.TypeString},
+	}
+	// TenantsTable holds the schema information for the "tenants" table.
+	TenantsTable = &schema.Table{
+		Name:       "tenants",
+		Columns:    TenantsColumns,
+		PrimaryKey: []*schema.Column{TenantsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "tenants_accounts_account",
+				Columns:    []*schema.Column{TenantsColumns[11]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "tenant_account_id_name_key",
+				Unique:  true,
+				Columns: []*schema.Column{TenantsColumns[11], TenantsColumns[2]},
+			},
+			{
+				Name:    "tenant_account_id_restricted_id",
+				Unique:  false,
+				Columns: []*schema.Column{TenantsColumns[11], TenantsColumns[6], TenantsColumns[0]},
+			},
+		},
+	}
+	// TenantMembersColumns holds the columns for the "tenant_members" table.
+	TenantMembersColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeInt, Increment: true},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "tenant_id", Type: field.TypeString},
+		{Name: "user_id", Type: field.TypeString},
+	}
+	// TenantMembersTable holds the schema information for the "tenant_members" table.
+	TenantMembersTable = &schema.Table{
+		Name:       "tenant_members",
+		Columns:    TenantMembersColumns,
+		PrimaryKey: []*schema.Column{TenantMembersColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "tenant_members_accounts_account",
+				Columns:    []*schema.Column{TenantMembersColumns[1]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "tenant_members_tenants_tenant",
+				Columns:    []*schema.Column{TenantMembersColumns[2]},
+				RefColumns: []*schema.Column{TenantsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "tenant_members_users_user",
+				Columns:    []*schema.Column{TenantMembersColumns[3]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "tenantmember_tenant_id_user_id",
+				Unique:  true,
+				Columns: []*schema.Column{TenantMembersColumns[2], TenantMembersColumns[3]},
+			},
+			{
+				Name:    "tenantmember_user_id_tenant_id",
+				Unique:  false,
+				Columns: []*schema.Column{TenantMembersColumns[3], TenantMembersColumns[2]},
+			},
+		},
+	}
+	// TenantOutlooksColumns holds the columns for the "tenant_outlooks" table.
+	TenantOutlooksColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeInt, Increment: true},
+		{Name: "family", Type: field.TypeEnum, Enums: []string{"BACKUP_HEALTH", "RECOVERY_EVIDENCE"}},
+		{Name: "name_key", Type: field.TypeString},
+		{Name: "concern_at", Type: field.TypeInt64},
+		{Name: "concern_rank", Type: field.TypeInt},
+		{Name: "stale_at", Type: field.TypeInt64},
+		{Name: "mark", Type: field.TypeString},
+		{Name: "marked_from", Type: field.TypeInt64},
+		{Name: "marked_until", Type: field.TypeInt64},
+		{Name: "announced_posture", Type: field.TypeString},
+		{Name: "announced_fingerprint", Type: field.TypeString},
+		{Name: "next_change_at", Type: field.TypeInt64},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "tenant_id", Type: field.TypeString},
+	}
+	// TenantOutlooksTable holds the schema information for the "tenant_outlooks" table.
+	TenantOutlooksTable = &schema.Table{
+		Name:       "tenant_outlooks",
+		Columns:    TenantOutlooksColumns,
+		PrimaryKey: []*schema.Column{TenantOutlooksColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "tenant_outlooks_accounts_account",
+				Columns:    []*schema.Column{TenantOutlooksColumns[12]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "tenant_outlooks_tenants_tenant",
+				Columns:    []*schema.Column{TenantOutlooksColumns[13]},
+				RefColumns: []*schema.Column{TenantsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "tenantoutlook_tenant_id_family",
+				Unique:  true,
+				Columns: []*schema.Column{TenantOutlooksColumns[13], TenantOutlooksColumns[1]},
+			},
+			{
+				Name:    "tenantoutlook_account_id_family_concern_at",
+				Unique:  false,
+				Columns: []*schema.Column{TenantOutlooksColumns[12], TenantOutlooksColumns[1], TenantOutlooksColumns[3]},
+			},
+			{
+				Name:    "tenantoutlook_next_change_at",
+				Unique:  false,
+				Columns: []*schema.Column{TenantOutlooksColumns[11]},
+			},
+		},
+	}
+	// TenantTagsColumns holds the columns for the "tenant_tags" table.
+	TenantTagsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeInt, Increment: true},
+		{Name: "tag_key", Type: field.TypeString},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "tenant_id", Type: field.TypeString},
+	}
+	// TenantTagsTable holds the schema information for the "tenant_tags" table.
+	TenantTagsTable = &schema.Table{
+		Name:       "tenant_tags",
+		Columns:    TenantTagsColumns,
+		PrimaryKey: []*schema.Column{TenantTagsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "tenant_tags_accounts_account",
+				Columns:    []*schema.Column{TenantTagsColumns[2]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "tenant_tags_tenants_tenant",
+				Columns:    []*schema.Column{TenantTagsColumns[3]},
+				RefColumns: []*schema.Column{TenantsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "tenanttag_tenant_id_tag_key",
+				Unique:  true,
+				Columns: []*schema.Column{TenantTagsColumns[3], TenantTagsColumns[1]},
+			},
+			{
+				Name:    "tenanttag_account_id_tag_key_tenant_id",
+				Unique:  false,
+				Columns: []*schema.Column{TenantTagsColumns[2], TenantTagsColumns[1], TenantTagsColumns[3]},
+			},
+		},
+	}
 	// ThrottleCountsColumns holds the columns for the "throttle_counts" table.
 	ThrottleCountsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeString},
@@ -1629,6 +1947,7 @@ var (
 	Tables = []*schema.Table{
 		AccountsTable,
 		AuditEntriesTable,
+		BackupSourcesTable,
 		BlobsTable,
 		BlobHoldsTable,
 		EditSessionsTable,
@@ -1643,12 +1962,14 @@ var (
 		ItemProjectsTable,
 		ItemVersionsTable,
 		JobsTable,
+		JobReportsTable,
 		LocalFilesTable,
 		LoginsTable,
 		LoginTokensTable,
 		PartSubscriptionsTable,
 		PlansTable,
 		RemovedVersionsTable,
+		ReviewsTable,
 		RunsTable,
 		RunEntriesTable,
 		RunTalliesTable,
@@ -1660,6 +1981,10 @@ var (
 		StepsTable,
 		StepRatingsTable,
 		StepUsesTable,
+		TenantsTable,
+		TenantMembersTable,
+		TenantOutlooksTable,
+		TenantTagsTable,
 		ThrottleCountsTable,
 		TreesTable,
 		TreeProposalsTable,
@@ -1671,6 +1996,8 @@ var (
 
 func init() {
 	AuditEntriesTable.ForeignKeys[0].RefTable = AccountsTable
+	BackupSourcesTable.ForeignKeys[0].RefTable = AccountsTable
+	BackupSourcesTable.ForeignKeys[1].RefTable = TenantsTable
 	BlobsTable.ForeignKeys[0].RefTable = AccountsTable
 	BlobHoldsTable.ForeignKeys[0].RefTable = AccountsTable
 	BlobHoldsTable.ForeignKeys[1].RefTable = BlobsTable
@@ -1703,6 +2030,8 @@ func init() {
 		"revision_or_checkpoint": "((number IS NULL) <> (context IS NULL))",
 	}
 	JobsTable.ForeignKeys[0].RefTable = AccountsTable
+	JobReportsTable.ForeignKeys[0].RefTable = AccountsTable
+	JobReportsTable.ForeignKeys[1].RefTable = TenantsTable
 	LocalFilesTable.ForeignKeys[0].RefTable = AccountsTable
 	LocalFilesTable.ForeignKeys[1].RefTable = WorkstationsTable
 	LocalFilesTable.ForeignKeys[2].RefTable = ItemsTable
@@ -1714,6 +2043,9 @@ func init() {
 	PartSubscriptionsTable.ForeignKeys[1].RefTable = WorkstationsTable
 	RemovedVersionsTable.ForeignKeys[0].RefTable = AccountsTable
 	RemovedVersionsTable.ForeignKeys[1].RefTable = ItemsTable
+	ReviewsTable.ForeignKeys[0].RefTable = AccountsTable
+	ReviewsTable.ForeignKeys[1].RefTable = TenantsTable
+	ReviewsTable.ForeignKeys[2].RefTable = UsersTable
 	RunsTable.ForeignKeys[0].RefTable = AccountsTable
 	RunsTable.ForeignKeys[1].RefTable = UsersTable
 	RunsTable.ForeignKeys[2].RefTable = TreesTable
@@ -1743,6 +2075,14 @@ func init() {
 	StepUsesTable.ForeignKeys[1].RefTable = StepsTable
 	StepUsesTable.ForeignKeys[2].RefTable = UsersTable
 	StepUsesTable.ForeignKeys[3].RefTable = RunsTable
+	TenantsTable.ForeignKeys[0].RefTable = AccountsTable
+	TenantMembersTable.ForeignKeys[0].RefTable = AccountsTable
+	TenantMembersTable.ForeignKeys[1].RefTable = TenantsTable
+	TenantMembersTable.ForeignKeys[2].RefTable = UsersTable
+	TenantOutlooksTable.ForeignKeys[0].RefTable = AccountsTable
+	TenantOutlooksTable.ForeignKeys[1].RefTable = TenantsTable
+	TenantTagsTable.ForeignKeys[0].RefTable = AccountsTable
+	TenantTagsTable.ForeignKeys[1].RefTable = TenantsTable
 	TreesTable.ForeignKeys[0].RefTable = AccountsTable
 	TreesTable.ForeignKeys[1].RefTable = UsersTable
 	TreesTable.ForeignKeys[2].RefTable = TreesTable

@@ -12,6 +12,9 @@ type Account func(*sql.Selector)
 // AuditEntry is the predicate function for auditentry builders.
 type AuditEntry func(*sql.Selector)
 
+// BackupSource is the predicate function for backupsource builders.
+type BackupSource func(*sql.Selector)
+
 // Blob is the predicate function for blob builders.
 type Blob func(*sql.Selector)
 
@@ -54,6 +57,9 @@ type ItemVersion func(*sql.Selector)
 // Job is the predicate function for job builders.
 type Job func(*sql.Selector)
 
+// JobReport is the predicate function for jobreport builders.
+type JobReport func(*sql.Selector)
+
 // LocalFile is the predicate function for localfile builders.
 type LocalFile func(*sql.Selector)
 
@@ -71,6 +77,9 @@ type Plan func(*sql.Selector)
 
 // RemovedVersion is the predicate function for removedversion builders.
 type RemovedVersion func(*sql.Selector)
+
+// Review is the predicate function for review builders.
+type Review func(*sql.Selector)
 
 // Run is the predicate function for run builders.
 type Run func(*sql.Selector)
@@ -104,6 +113,18 @@ type StepRating func(*sql.Selector)
 
 // StepUse is the predicate function for stepuse builders.
 type StepUse func(*sql.Selector)
+
+// Tenant is the predicate function for tenant builders.
+type Tenant func(*sql.Selector)
+
+// TenantMember is the predicate function for tenantmember builders.
+type TenantMember func(*sql.Selector)
+
+// TenantOutlook is the predicate function for tenantoutlook builders.
+type TenantOutlook func(*sql.Selector)
+
+// TenantTag is the predicate function for tenanttag builders.
+type TenantTag func(*sql.Selector)
 
 // ThrottleCount is the predicate function for throttlecount builders.
 type ThrottleCount func(*sql.Selector)

@@ -5,6 +5,7 @@ package runtime
 import (
 	"github.com/lockstep/lockstep/ent/account"
 	"github.com/lockstep/lockstep/ent/auditentry"
+	"github.com/lockstep/lockstep/ent/backupsource"
 	"github.com/lockstep/lockstep/ent/blob"
 	"github.com/lockstep/lockstep/ent/blobhold"
 	"github.com/lockstep/lockstep/ent/editsession"
@@ -18,11 +19,13 @@ import (
 	"github.com/lockstep/lockstep/ent/itemproject"
 	"github.com/lockstep/lockstep/ent/itemversion"
 	"github.com/lockstep/lockstep/ent/job"
+	"github.com/lockstep/lockstep/ent/jobreport"
 	"github.com/lockstep/lockstep/ent/localfile"
 	"github.com/lockstep/lockstep/ent/login"
 	"github.com/lockstep/lockstep/ent/logintoken"
 	"github.com/lockstep/lockstep/ent/partsubscription"
 	"github.com/lockstep/lockstep/ent/removedversion"
+	"github.com/lockstep/lockstep/ent/review"
 	"github.com/lockstep/lockstep/ent/run"
 	"github.com/lockstep/lockstep/ent/runentry"
 	"github.com/lockstep/lockstep/ent/runtally"
@@ -34,6 +37,10 @@ import (
 	"github.com/lockstep/lockstep/ent/step"
 	"github.com/lockstep/lockstep/ent/steprating"
 	"github.com/lockstep/lockstep/ent/stepuse"
+	"github.com/lockstep/lockstep/ent/tenant"
+	"github.com/lockstep/lockstep/ent/tenantmember"
+	"github.com/lockstep/lockstep/ent/tenantoutlook"
+	"github.com/lockstep/lockstep/ent/tenanttag"
 	"github.com/lockstep/lockstep/ent/tree"
 	"github.com/lockstep/lockstep/ent/treeproposal"
 	"github.com/lockstep/lockstep/ent/treeversion"
@@ -75,6 +82,23 @@ func init() {
 	auditentryDescID := auditentryMixinFields0[0].Descriptor()
 	// auditentry.DefaultID holds the default value on creation for the id field.
 	auditentry.DefaultID = auditentryDescID.Default.(func() string)
+	backupsourceMixin := schema.BackupSource{}.Mixin()
+	backupsourceMixinHooks1 := backupsourceMixin[1].Hooks()
+	backupsource.Hooks[0] = backupsourceMixinHooks1[0]
+	backupsourceMixinInters1 := backupsourceMixin[1].Interceptors()
+	backupsource.Interceptors[0] = backupsourceMixinInters1[0]
+	backupsourceMixinFields0 := backupsourceMixin[0].Fields()
+	_ = backupsourceMixinFields0
+	backupsourceFields := schema.BackupSource{}.Fields()
+	_ = backupsourceFields
+	// backupsourceDescHistory is the schema descriptor for history field.
+	backupsourceDescHistory := backupsourceFields[2].Descriptor()
+	// backupsource.DefaultHistory holds the default value on creation for the history field.
+	backupsource.DefaultHistory = backupsourceDescHistory.Default.(string)
+	// backupsourceDescID is the schema descriptor for id field.
+	backupsourceDescID := backupsourceMixinFields0[0].Descriptor()
+	// backupsource.DefaultID holds the default value on creation for the id field.
+	backupsource.DefaultID = backupsourceDescID.Default.(func() string)
 	blobMixin := schema.Blob{}.Mixin()
 	blobMixinHooks0 := blobMixin[0].Hooks()
 	blob.Hooks[0] = blobMixinHooks0[0]
@@ -214,6 +238,19 @@ func init() {
 	jobDescAttempts := jobFields[3].Descriptor()
 	// job.DefaultAttempts holds the default value on creation for the attempts field.
 	job.DefaultAttempts = jobDescAttempts.Default.(int)
+	jobreportMixin := schema.JobReport{}.Mixin()
+	jobreportMixinHooks1 := jobreportMixin[1].Hooks()
+	jobreport.Hooks[0] = jobreportMixinHooks1[0]
+	jobreportMixinInters1 := jobreportMixin[1].Interceptors()
+	jobreport.Interceptors[0] = jobreportMixinInters1[0]
+	jobreportMixinFields0 := jobreportMixin[0].Fields()
+	_ = jobreportMixinFields0
+	jobreportFields := schema.JobReport{}.Fields()
+	_ = jobreportFields
+	// jobreportDescID is the schema descriptor for id field.
+	jobreportDescID := jobreportMixinFields0[0].Descriptor()
+	// jobreport.DefaultID holds the default value on creation for the id field.
+	jobreport.DefaultID = jobreportDescID.Default.(func() string)
 	localfileMixin := schema.LocalFile{}.Mixin()
 	localfileMixinHooks0 := localfileMixin[0].Hooks()
 	localfile.Hooks[0] = localfileMixinHooks0[0]
@@ -267,6 +304,19 @@ func init() {
 	removedversion.Hooks[0] = removedversionMixinHooks0[0]
 	removedversionMixinInters0 := removedversionMixin[0].Interceptors()
 	removedversion.Interceptors[0] = removedversionMixinInters0[0]
+	reviewMixin := schema.Review{}.Mixin()
+	reviewMixinHooks1 := reviewMixin[1].Hooks()
+	review.Hooks[0] = reviewMixinHooks1[0]
+	reviewMixinInters1 := reviewMixin[1].Interceptors()
+	review.Interceptors[0] = reviewMixinInters1[0]
+	reviewMixinFields0 := reviewMixin[0].Fields()
+	_ = reviewMixinFields0
+	reviewFields := schema.Review{}.Fields()
+	_ = reviewFields
+	// reviewDescID is the schema descriptor for id field.
+	reviewDescID := reviewMixinFields0[0].Descriptor()
+	// review.DefaultID holds the default value on creation for the id field.
+	review.DefaultID = reviewDescID.Default.(func() string)
 	runMixin := schema.Run{}.Mixin()
 	runMixinHooks1 := runMixin[1].Hooks()
 	run.Hooks[0] = runMixinHooks1[0]
@@ -401,6 +451,46 @@ func init() {
 	stepuseDescID := stepuseMixinFields0[0].Descriptor()
 	// stepuse.DefaultID holds the default value on creation for the id field.
 	stepuse.DefaultID = stepuseDescID.Default.(func() string)
+	tenantMixin := schema.Tenant{}.Mixin()
+	tenantMixinHooks1 := tenantMixin[1].Hooks()
+	tenant.Hooks[0] = tenantMixinHooks1[0]
+	tenantMixinInters1 := tenantMixin[1].Interceptors()
+	tenant.Interceptors[0] = tenantMixinInters1[0]
+	tenantMixinFields0 := tenantMixin[0].Fields()
+	_ = tenantMixinFields0
+	tenantFields := schema.Tenant{}.Fields()
+	_ = tenantFields
+	// tenantDescRestricted is the schema descriptor for restricted field.
+	tenantDescRestricted := tenantFields[5].Descriptor()
+	// tenant.DefaultRestricted holds the default value on creation for the restricted field.
+	tenant.DefaultRestricted = tenantDescRestricted.Default.(bool)
+	// tenantDescRestoreHistory is the schema descriptor for restore_history field.
+	tenantDescRestoreHistory := tenantFields[6].Descriptor()
+	// tenant.DefaultRestoreHistory holds the default value on creation for the restore_history field.
+	tenant.DefaultRestoreHistory = tenantDescRestoreHistory.Default.(string)
+	// tenantDescResets is the schema descriptor for resets field.
+	tenantDescResets := tenantFields[7].Descriptor()
+	// tenant.DefaultResets holds the default value on creation for the resets field.
+	tenant.DefaultResets = tenantDescResets.Default.(int)
+	// tenantDescID is the schema descriptor for id field.
+	tenantDescID := tenantMixinFields0[0].Descriptor()
+	// tenant.DefaultID holds the default value on creation for the id field.
+	tenant.DefaultID = tenantDescID.Default.(func() string)
+	tenantmemberMixin := schema.TenantMember{}.Mixin()
+	tenantmemberMixinHooks0 := tenantmemberMixin[0].Hooks()
+	tenantmember.Hooks[0] = tenantmemberMixinHooks0[0]
+	tenantmemberMixinInters0 := tenantmemberMixin[0].Interceptors()
+	tenantmember.Interceptors[0] = tenantmemberMixinInters0[0]
+	tenantoutlookMixin := schema.TenantOutlook{}.Mixin()
+	tenantoutlookMixinHooks0 := tenantoutlookMixin[0].Hooks()
+	tenantoutlook.Hooks[0] = tenantoutlookMixinHooks0[0]
+	tenantoutlookMixinInters0 := tenantoutlookMixin[0].Interceptors()
+	tenantoutlook.Interceptors[0] = tenantoutlookMixinInters0[0]
+	tenanttagMixin := schema.TenantTag{}.Mixin()
+	tenanttagMixinHooks0 := tenanttagMixin[0].Hooks()
+	tenanttag.Hooks[0] = tenanttagMixinHooks0[0]
+	tenanttagMixinInters0 := tenanttagMixin[0].Interceptors()
+	tenanttag.Interceptors[0] = tenanttagMixinInters0[0]
 	treeMixin := schema.Tree{}.Mixin()
 	treeMixinHooks1 := treeMixin[1].Hooks()
 	tree.Hooks[0] = treeMixinHooks1[0]

@@ -25,8 +25,10 @@ type ResolverRoot interface {
 	AuditEntry() AuditEntryResolver
 	ChangeEvent() ChangeEventResolver
 	File() FileResolver
+	JobReport() JobReportResolver
 	Mutation() MutationResolver
 	Query() QueryResolver
+	Review() ReviewResolver
 	Run() RunResolver
 	Share() ShareResolver
 	ShareTemplate() ShareTemplateResolver
@@ -35,6 +37,7 @@ type ResolverRoot interface {
 	StepUse() StepUseResolver
 	StreamEvent() StreamEventResolver
 	Subscription() SubscriptionResolver
+	Tenant() TenantResolver
 	Tree() TreeResolver
 	TreeProposal() TreeProposalResolver
 	TreeVersion() TreeVersionResolver
@@ -67,6 +70,8 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 	ec := newExecutionContext(opCtx, e, make(chan graphql.DeferredResult))
 	inputUnmarshalers := func() *graphql.InputUnmarshalerIndex {
 		return graphql.NewInputUnmarshalerIndex(
+			graphql.NewInputUnmarshaler("BackupSourceUpdateInput", ec.unmarshalInputBackupSourceUpdateInput),
+			graphql.NewInputUnmarshaler("JobReportInput", ec.unmarshalInputJobReportInput),
 			graphql.NewInputUnmarshaler("RunStepInsertInput", ec.unmarshalInputRunStepInsertInput),
 			graphql.NewInputUnmarshaler("ShareCreateInput", ec.unmarshalInputShareCreateInput),
 			graphql.NewInputUnmarshaler("ShareTemplateCreateInput", ec.unmarshalInputShareTemplateCreateInput),
@@ -74,11 +79,13 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("StepCreateInput", ec.unmarshalInputStepCreateInput),
 			graphql.NewInputUnmarshaler("StepPromoteInput", ec.unmarshalInputStepPromoteInput),
 			graphql.NewInputUnmarshaler("StepUpdateInput", ec.unmarshalInputStepUpdateInput),
+			graphql.NewInputUnmarshaler("TenantUpdateInput", ec.unmarshalInputTenantUpdateInput),
 			graphql.NewInputUnmarshaler("TreeCreateInput", ec.unmarshalInputTreeCreateInput),
 			graphql.NewInputUnmarshaler("TreeNodeInput", ec.unmarshalInputTreeNodeInput),
 			graphql.NewInputUnmarshaler("TreeOptionInput", ec.unmarshalInputTreeOptionInput),
 			graphql.NewInputUnmarshaler("TreeResolutionInput", ec.unmarshalInputTreeResolutionInput),
 			graphql.NewInputUnmarshaler("TreeUpdateInput", ec.unmarshalInputTreeUpdateInput),
+			graphql.NewInputUnmarshaler("TriageTargetInput", ec.unmarshalInputTriageTargetInput),
 		)
 	}
 	first := true
@@ -1760,6 +1767,604 @@ extend type Mutation {
   stepPromote("The step, and how to file it." input: StepPromoteInput!): StepPayload!
 }
 `, BuiltIn: false},
+	{Name: "../schema/triage.graphql", Input: `"A kind of concern. Each tenant has one posture, and at most one active review, in each."
+enum ConcernFamily {
+  "Whether every source has a recent, good backup."
+  BACKUP_HEALTH
+  "Whether the latest real restore worked."
+  RECOVERY_EVIDENCE
+}
+
+"How a tenant stands in one family. It is derived from the reports at the time of the query."
+enum Posture {
+  "Backup health: no concern."
+  HEALTHY
+  "Backup health: there is no source, or one has never had a successful backup."
+  ABSENT
+  "Backup health: a source has had no successful backup within the tenant's window."
+  STALE
+  "Backup health: a source's latest backup failed, was partial or warned, or its schedule missed a run."
+  DEGRADED
+  "Recovery evidence: no concern."
+  NO_RECENT_ISSUES
+  "Recovery evidence: no real restore has been reported."
+  UNVALIDATED
+  "Recovery evidence: the latest real restore failed, was partial or warned."
+  WEAKENED
+}
+
+"What a reviewer says of a concern."
+enum ReviewMark {
+  "Seen, and nothing more is needed."
+  REVIEWED
+  "Seen, and someone has to act."
+  FOLLOW_UP_NEEDED
+}
+
+"Whether a concern still needs someone to look at it."
+enum ReviewState {
+  "It has no active review."
+  NOT_REVIEWED
+  "It is marked as reviewed, and is the same as it was then."
+  REVIEWED
+  "It is marked for follow-up, and is the same as it was then."
+  FOLLOW_UP_NEEDED
+  "It is not the concern that the active review saw, or it cleared and came back."
+  CHANGED_SINCE_REVIEW
+}
+
+"A tenant's posture and review state in one family."
+type TriageRow {
+  "The posture now."
+  posture: Posture!
+  "The family that the posture and the review belong to."
+  family: ConcernFamily!
+  "The tenant."
+  tenant: Tenant!
+  """
+  Why there is a concern, or null if there is none. For backup health: ` + "`" + `no_backup_basis` + "`" + `, ` + "`" + `latest_backup_stale` + "`" + `,
+  ` + "`" + `latest_backup_degraded` + "`" + ` or ` + "`" + `schedule_follow_up` + "`" + `. For recovery evidence: ` + "`" + `no_history` + "`" + `, ` + "`" + `failed` + "`" + `, ` + "`" + `partial` + "`" + ` or
+  ` + "`" + `completed_with_follow_up` + "`" + `.
+  """
+  reasonCode: String
+  "The reason in a sentence or two. The wording may change."
+  description: String!
+  "The affected sources, worst first: the first 100."
+  affectedSources: [AffectedSource!]!
+  "How many sources are affected."
+  affectedSourceCount: Int!
+  "Identifies this concern; pass it to ` + "`" + `triageMark` + "`" + `. Null if there is no concern."
+  fingerprint: String
+  "Null while the tenant has no concern in this family."
+  reviewState: ReviewState
+  "The active review, which may be of an earlier concern."
+  review: Review
+}
+
+"One source's part in a concern."
+type AffectedSource {
+  "The source's name. Empty for reports that named no source."
+  name: String!
+  "The posture of this source alone."
+  posture: Posture!
+  "Why, as in ` + "`" + `TriageRow.reasonCode` + "`" + `."
+  reasonCode: String!
+  "The reason in a sentence. The wording may change."
+  description: String!
+}
+
+"A mark that someone put on a concern. Everyone who may see the tenant sees it."
+type Review implements Node {
+  "Starts with ` + "`" + `rvw_` + "`" + `."
+  id: ID!
+  "The tenant that was reviewed."
+  tenant: Tenant!
+  "The family that was reviewed."
+  family: ConcernFamily!
+  "What the reviewer said."
+  mark: ReviewMark!
+  "A message for colleagues."
+  note: String
+  "The concern's fingerprint at the time."
+  fingerprint: String!
+  "When the mark was made."
+  reviewedAt: Time!
+  "Who made it."
+  reviewedBy: User
+  "When it was replaced or cleared. Null while it is the active review."
+  resolvedAt: Time
+  "The concern at the time: ` + "`" + `family` + "`" + `, ` + "`" + `posture` + "`" + `, ` + "`" + `reasonCode` + "`" + `, and counts of ` + "`" + `affectedSources` + "`" + `, ` + "`" + `staleSources` + "`" + ` and ` + "`" + `missedSchedules` + "`" + `."
+  snapshot: JSON!
+}
+
+"Counts of the tenants that have a concern in one family, among those the caller may see."
+type TriageSummary {
+  "The family that was counted."
+  family: ConcernFamily!
+  "The sum of the four other counts."
+  affectedTotal: Int!
+  "Tenants in the state ` + "`" + `REVIEWED` + "`" + `."
+  reviewedCount: Int!
+  "Tenants in the state ` + "`" + `FOLLOW_UP_NEEDED` + "`" + `."
+  followUpNeededCount: Int!
+  "Tenants in the state ` + "`" + `CHANGED_SINCE_REVIEW` + "`" + `."
+  changedSinceReviewCount: Int!
+  "Tenants in the state ` + "`" + `NOT_REVIEWED` + "`" + `."
+  notReviewedCount: Int!
+}
+
+"A page of triage rows."
+type TriageRowConnection {
+  "The rows."
+  nodes: [TriageRow!]!
+  "The rows, each with its cursor."
+  edges: [TriageRowEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of triage rows."
+type TriageRowEdge {
+  "The row."
+  node: TriageRow!
+  "Its place in the list."
+  cursor: String!
+}
+"A page of reviews."
+type ReviewConnection {
+  "The rows."
+  nodes: [Review!]!
+  "The rows, each with its cursor."
+  edges: [ReviewEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of reviews."
+type ReviewEdge {
+  "The row."
+  node: Review!
+  "Its place in the list."
+  cursor: String!
+}
+
+"One concern to mark."
+input TriageTargetInput {
+  "The tenant."
+  tenantId: ID!
+  "The family."
+  family: ConcernFamily!
+  "The fingerprint that the reviewer saw. If the concern has another by now, the call fails with ` + "`" + `STALE` + "`" + `."
+  expectedFingerprint: String
+}
+
+"The result of marking a concern or clearing a mark."
+type TriagePayload {
+  "The row as it is now."
+  row: TriageRow
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+"The result of marking several concerns."
+type TriageManyPayload {
+  "The rows as they are now, in the order of the targets."
+  rows: [TriageRow!]!
+  "Why nothing was changed. ` + "`" + `field` + "`" + ` names the target."
+  userErrors: [UserError!]!
+}
+
+extend type Query {
+  "The current concerns of the tenants that the caller may see, worst first and then by name. Archived tenants are left out."
+  triageRows(
+    "Only this family."
+    family: ConcernFamily
+    "Only these states."
+    reviewState: [ReviewState!]
+    "Only these postures."
+    posture: [Posture!]
+    "Only tenants with this tag."
+    tag: String
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): TriageRowConnection!
+  "Counts the rows of one family by state."
+  triageSummary(
+    "The family to count."
+    family: ConcernFamily!
+    "Only tenants with this tag."
+    tag: String
+  ): TriageSummary!
+}
+
+extend type Mutation {
+  "Marks a tenant's current concern, and resolves the review that was active. ` + "`" + `INVALID` + "`" + ` if there is no concern. Editors."
+  triageMark(
+    "The tenant."
+    tenantId: ID!
+    "The family."
+    family: ConcernFamily!
+    "What to say of the concern."
+    mark: ReviewMark!
+    "The fingerprint that the reviewer saw. If the concern has another by now, the call fails with ` + "`" + `STALE` + "`" + `."
+    expectedFingerprint: String
+    "A message for colleagues, up to 2,000 characters."
+    note: String
+  ): TriagePayload!
+  "Marks up to 100 concerns: all of them, or none. Editors."
+  triageMarkMany(
+    "The concerns."
+    targets: [TriageTargetInput!]!
+    "What to say of each."
+    mark: ReviewMark!
+    "A message for colleagues, up to 2,000 characters."
+    note: String
+  ): TriageManyPayload!
+  "Resolves the active review, if there is one, so that the concern is not reviewed. The history stays. Editors."
+  triageMarkClear(
+    "The tenant."
+    tenantId: ID!
+    "The family."
+    family: ConcernFamily!
+  ): TriagePayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/triage_report.graphql", Input: `"What a reported job did."
+enum JobKind {
+  "It saved data."
+  BACKUP
+  "It brought data back."
+  RESTORE
+}
+
+"How a reported job ended."
+enum JobResult {
+  "It succeeded."
+  SUCCESS
+  "It succeeded with warnings."
+  WARNING
+  "It did only part of its work."
+  PARTIAL
+  "It failed."
+  FAILED
+}
+
+"How to read a date such as 03/01/2024."
+enum DateOrder {
+  "As 3 January."
+  DAY_FIRST
+  "As 1 March."
+  MONTH_FIRST
+}
+
+"One finished run of a backup or restore job."
+type JobReport implements Node {
+  "Starts with ` + "`" + `rpt_` + "`" + `."
+  id: ID!
+  "Backup or restore."
+  kind: JobKind!
+  "How it ended."
+  result: JobResult!
+  "When it ended."
+  finishedAt: Time!
+  "The job and machine."
+  source: String
+  "The backup tool's own identifier for the run."
+  externalId: String
+  "A dry run is kept, and affects no posture."
+  dryRun: Boolean!
+  "When the server first had it."
+  receivedAt: Time!
+}
+
+"A page of reports."
+type JobReportConnection {
+  "The rows."
+  nodes: [JobReport!]!
+  "The rows, each with its cursor."
+  edges: [JobReportEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of reports."
+type JobReportEdge {
+  "The row."
+  node: JobReport!
+  "Its place in the list."
+  cursor: String!
+}
+
+"One finished run of a backup or restore job."
+input JobReportInput {
+  "Backup or restore."
+  kind: JobKind!
+  "How it ended."
+  result: JobResult!
+  "When it ended: not before 1990, nor more than an hour ahead of the server's clock."
+  finishedAt: Time!
+  "The job and machine, up to 500 characters. Reports without one share a nameless source."
+  source: String
+  "The tool's own identifier for the run, by which a repeat is known. Without it, a repeat is a report that is the same in every field."
+  externalId: String
+  "A dry run is kept, and affects no posture."
+  dryRun: Boolean! = false
+}
+
+"The result of sending reports."
+type JobReportPayload {
+  "The tenant."
+  tenant: Tenant
+  "How many reports were new."
+  addedCount: Int!
+  "How many were repeats."
+  repeatedCount: Int!
+  "What the file lists that is not a finished backup or restore, and was left out."
+  warnings: [String!]!
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Mutation {
+  "Adds reports: all of them, or none. Repeats add nothing, and order does not matter. Editors."
+  jobReportsAdd("The tenant." tenantId: ID!, "Up to 100,000 reports." reports: [JobReportInput!]!): JobReportPayload!
+  "Adds the reports in a file of restic, borg or borgmatic JSON, or CSV: all of them, or none. The format is detected. Editors."
+  jobReportsImport(
+    "The tenant."
+    tenantId: ID!
+    "Up to 32 MiB."
+    file: Upload!
+    "The IANA zone of times that name none. The tenant's by default."
+    timeZone: String
+    "Needed only if no date in the file shows whether the day or the month comes first."
+    dateOrder: DateOrder
+  ): JobReportPayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/triage_tenant.graphql", Input: `"A customer whose backups the account looks after."
+type Tenant implements Node {
+  "Starts with ` + "`" + `tnt_` + "`" + `."
+  id: ID!
+  "Unique in the account, whatever its letter case."
+  name: String!
+  "At most 20, in alphabetical order."
+  tags: [String!]!
+  "The IANA zone of schedules, and of imported times that name none."
+  timeZone: String!
+  "How long a successful backup stays fresh."
+  windowHours: Int!
+  "Whether only ` + "`" + `members` + "`" + ` and admins may see the tenant."
+  isRestricted: Boolean!
+  "The members that a restricted tenant is limited to: at most 100."
+  members: [User!]!
+  "When the tenant was created."
+  createdAt: Time!
+  "When it was archived. An archived tenant is left out of triage, and takes no reports or marks."
+  archivedAt: Time
+  "The tenant's row in one family, whether or not it has a concern."
+  triage("The family." family: ConcernFamily!): TriageRow!
+  "What is backed up, retired sources included, by name."
+  sources(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): BackupSourceConnection!
+  "The reports, latest first."
+  reports(
+    "Only backups, or only restores."
+    kind: JobKind
+    "Only the source with this name."
+    source: String
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): JobReportConnection!
+  "The history of reviews, latest first."
+  reviews(
+    "Only this family."
+    family: ConcernFamily
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): ReviewConnection!
+}
+
+"One thing that is backed up: a job on a machine. Its first report creates it."
+type BackupSource implements Node {
+  "Starts with ` + "`" + `src_` + "`" + `."
+  id: ID!
+  "The tenant that it belongs to."
+  tenant: Tenant!
+  "As in ` + "`" + `JobReportInput.source` + "`" + `. Empty for reports that named no source."
+  name: String!
+  "The backup health of this source alone. Null while it is retired."
+  posture: Posture
+  "Why it is a concern, as in ` + "`" + `TriageRow.reasonCode` + "`" + `."
+  reasonCode: String
+  "How its latest backup ended."
+  lastResult: JobResult
+  "When its latest backup finished."
+  lastFinishedAt: Time
+  "When a backup last succeeded, with or without warnings."
+  lastSucceededAt: Time
+  "A cron expression for its starts, in the tenant's time zone."
+  schedule: String
+  "How long after a scheduled start a report must have finished."
+  graceMinutes: Int!
+  "When it was retired. Null if it counts towards the tenant's posture."
+  retiredAt: Time
+}
+
+"A page of tenants."
+type TenantConnection {
+  "The rows."
+  nodes: [Tenant!]!
+  "The rows, each with its cursor."
+  edges: [TenantEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of tenants."
+type TenantEdge {
+  "The row."
+  node: Tenant!
+  "Its place in the list."
+  cursor: String!
+}
+"A page of backup sources."
+type BackupSourceConnection {
+  "The rows."
+  nodes: [BackupSource!]!
+  "The rows, each with its cursor."
+  edges: [BackupSourceEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of backup sources."
+type BackupSourceEdge {
+  "The row."
+  node: BackupSource!
+  "Its place in the list."
+  cursor: String!
+}
+
+"Changes to a tenant. An absent field stays."
+input TenantUpdateInput {
+  "The new name."
+  name: String
+  "Replaces the tags. Null clears them."
+  tags: [String!]
+  "An IANA zone such as ` + "`" + `Europe/Berlin` + "`" + `. Null restores UTC."
+  timeZone: String
+  "From 1 to 8,784. Null restores 26."
+  windowHours: Int
+}
+
+"Changes to a source. An absent field stays."
+input BackupSourceUpdateInput {
+  "A cron expression such as ` + "`" + `0 22 * * 1-5` + "`" + `. Null removes the schedule."
+  schedule: String
+  "From 1 to 10,080. Null restores 120."
+  graceMinutes: Int
+}
+
+"The result of creating or changing a tenant."
+type TenantPayload {
+  "The tenant as it is now."
+  tenant: Tenant
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+"The result of creating or changing a source."
+type BackupSourcePayload {
+  "The source as it is now."
+  backupSource: BackupSource
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Query {
+  "Finds a tenant by its ID."
+  tenant("The tenant's ID." id: ID!): Tenant
+  "The tenants that the caller may see, by name."
+  tenants(
+    "Only the tenant with this name, whatever its letter case."
+    name: String
+    "Only names that contain this."
+    search: String
+    "Only tenants with this tag."
+    tag: String
+    "The archived tenants instead of the others."
+    archived: Boolean! = false
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): TenantConnection!
+}
+
+extend type Mutation {
+  "Adds a tenant. ` + "`" + `ALREADY_EXISTS` + "`" + ` if the name is taken. Editors."
+  tenantCreate(
+    "Up to 200 characters."
+    name: String!
+    "Up to 20 tags of up to 50 characters."
+    tags: [String!]
+    "An IANA zone such as ` + "`" + `Europe/Berlin` + "`" + `. UTC by default."
+    timeZone: String
+    "How long a successful backup stays fresh. 26 by default."
+    windowHours: Int
+  ): TenantPayload!
+  "Renames or tags a tenant, or changes its zone or window. Editors."
+  tenantUpdate("The tenant." id: ID!, "The changes." input: TenantUpdateInput!): TenantPayload!
+  "Takes a tenant out of triage, and keeps its reports and reviews. Editors."
+  tenantArchive("The tenant." id: ID!): TenantPayload!
+  "Brings an archived tenant back. Editors."
+  tenantUnarchive("The tenant." id: ID!): TenantPayload!
+  "Limits a tenant to named members. Admins see every tenant. Admins."
+  tenantSetMembers(
+    "The tenant."
+    id: ID!
+    "Up to 100 users. An empty list leaves only admins; null opens the tenant to the whole account."
+    userIds: [ID!]
+  ): TenantPayload!
+  "Declares a source before its first report, so that it is ` + "`" + `ABSENT` + "`" + ` until a backup succeeds. Editors."
+  backupSourceCreate(
+    "The tenant."
+    tenantId: ID!
+    "The name that its reports will give, up to 500 characters."
+    name: String!
+    "A cron expression for its starts, in the tenant's time zone."
+    schedule: String
+    "How long after a scheduled start a report must have finished. 120 by default."
+    graceMinutes: Int
+  ): BackupSourcePayload!
+  "Declares, changes or removes a source's schedule. Editors."
+  backupSourceUpdate("The source." id: ID!, "The changes." input: BackupSourceUpdateInput!): BackupSourcePayload!
+  "Leaves a source out of its tenant's posture, until it is reinstated or runs again. Editors."
+  backupSourceRetire("The source." id: ID!): BackupSourcePayload!
+  "Makes a retired source count again. Editors."
+  backupSourceReinstate("The source." id: ID!): BackupSourcePayload!
+}
+`, BuiltIn: false},
 }
 var parsedSchema = gqlparser.MustLoadSchema(sources...)
 
@@ -1779,6 +2384,20 @@ func (ec *executionContext) childFields_Account(ctx context.Context, field graph
 		return ec.fieldContext_Account_auditLog(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Account", field.Name)
+}
+
+func (ec *executionContext) childFields_AffectedSource(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "name":
+		return ec.fieldContext_AffectedSource_name(ctx, field)
+	case "posture":
+		return ec.fieldContext_AffectedSource_posture(ctx, field)
+	case "reasonCode":
+		return ec.fieldContext_AffectedSource_reasonCode(ctx, field)
+	case "description":
+		return ec.fieldContext_AffectedSource_description(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AffectedSource", field.Name)
 }
 
 func (ec *executionContext) childFields_AuditEntry(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -1833,6 +2452,68 @@ func (ec *executionContext) childFields_AuthPayload(ctx context.Context, field g
 		return ec.fieldContext_AuthPayload_userErrors(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type AuthPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_BackupSource(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_BackupSource_id(ctx, field)
+	case "tenant":
+		return ec.fieldContext_BackupSource_tenant(ctx, field)
+	case "name":
+		return ec.fieldContext_BackupSource_name(ctx, field)
+	case "posture":
+		return ec.fieldContext_BackupSource_posture(ctx, field)
+	case "reasonCode":
+		return ec.fieldContext_BackupSource_reasonCode(ctx, field)
+	case "lastResult":
+		return ec.fieldContext_BackupSource_lastResult(ctx, field)
+	case "lastFinishedAt":
+		return ec.fieldContext_BackupSource_lastFinishedAt(ctx, field)
+	case "lastSucceededAt":
+		return ec.fieldContext_BackupSource_lastSucceededAt(ctx, field)
+	case "schedule":
+		return ec.fieldContext_BackupSource_schedule(ctx, field)
+	case "graceMinutes":
+		return ec.fieldContext_BackupSource_graceMinutes(ctx, field)
+	case "retiredAt":
+		return ec.fieldContext_BackupSource_retiredAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type BackupSource", field.Name)
+}
+
+func (ec *executionContext) childFields_BackupSourceConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_BackupSourceConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_BackupSourceConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_BackupSourceConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_BackupSourceConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type BackupSourceConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_BackupSourceEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_BackupSourceEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_BackupSourceEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type BackupSourceEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_BackupSourcePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "backupSource":
+		return ec.fieldContext_BackupSourcePayload_backupSource(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_BackupSourcePayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type BackupSourcePayload", field.Name)
 }
 
 func (ec *executionContext) childFields_CustomStep(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -1893,6 +2574,68 @@ func (ec *executionContext) childFields_InvitePayload(ctx context.Context, field
 	return nil, fmt.Errorf("no field named %q was found under type InvitePayload", field.Name)
 }
 
+func (ec *executionContext) childFields_JobReport(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_JobReport_id(ctx, field)
+	case "kind":
+		return ec.fieldContext_JobReport_kind(ctx, field)
+	case "result":
+		return ec.fieldContext_JobReport_result(ctx, field)
+	case "finishedAt":
+		return ec.fieldContext_JobReport_finishedAt(ctx, field)
+	case "source":
+		return ec.fieldContext_JobReport_source(ctx, field)
+	case "externalId":
+		return ec.fieldContext_JobReport_externalId(ctx, field)
+	case "dryRun":
+		return ec.fieldContext_JobReport_dryRun(ctx, field)
+	case "receivedAt":
+		return ec.fieldContext_JobReport_receivedAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type JobReport", field.Name)
+}
+
+func (ec *executionContext) childFields_JobReportConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_JobReportConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_JobReportConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_JobReportConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_JobReportConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type JobReportConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_JobReportEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_JobReportEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_JobReportEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type JobReportEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_JobReportPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "tenant":
+		return ec.fieldContext_JobReportPayload_tenant(ctx, field)
+	case "addedCount":
+		return ec.fieldContext_JobReportPayload_addedCount(ctx, field)
+	case "repeatedCount":
+		return ec.fieldContext_JobReportPayload_repeatedCount(ctx, field)
+	case "warnings":
+		return ec.fieldContext_JobReportPayload_warnings(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_JobReportPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type JobReportPayload", field.Name)
+}
+
 func (ec *executionContext) childFields_OutcomeCount(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "outcome":
@@ -1929,6 +2672,56 @@ func (ec *executionContext) childFields_RecurringStep(ctx context.Context, field
 		return ec.fieldContext_RecurringStep_runCount(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type RecurringStep", field.Name)
+}
+
+func (ec *executionContext) childFields_Review(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Review_id(ctx, field)
+	case "tenant":
+		return ec.fieldContext_Review_tenant(ctx, field)
+	case "family":
+		return ec.fieldContext_Review_family(ctx, field)
+	case "mark":
+		return ec.fieldContext_Review_mark(ctx, field)
+	case "note":
+		return ec.fieldContext_Review_note(ctx, field)
+	case "fingerprint":
+		return ec.fieldContext_Review_fingerprint(ctx, field)
+	case "reviewedAt":
+		return ec.fieldContext_Review_reviewedAt(ctx, field)
+	case "reviewedBy":
+		return ec.fieldContext_Review_reviewedBy(ctx, field)
+	case "resolvedAt":
+		return ec.fieldContext_Review_resolvedAt(ctx, field)
+	case "snapshot":
+		return ec.fieldContext_Review_snapshot(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Review", field.Name)
+}
+
+func (ec *executionContext) childFields_ReviewConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ReviewConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ReviewConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ReviewConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ReviewConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ReviewConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ReviewEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ReviewEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ReviewEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ReviewEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Run(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2383,6 +3176,72 @@ func (ec *executionContext) childFields_StuckNode(ctx context.Context, field gra
 	return nil, fmt.Errorf("no field named %q was found under type StuckNode", field.Name)
 }
 
+func (ec *executionContext) childFields_Tenant(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Tenant_id(ctx, field)
+	case "name":
+		return ec.fieldContext_Tenant_name(ctx, field)
+	case "tags":
+		return ec.fieldContext_Tenant_tags(ctx, field)
+	case "timeZone":
+		return ec.fieldContext_Tenant_timeZone(ctx, field)
+	case "windowHours":
+		return ec.fieldContext_Tenant_windowHours(ctx, field)
+	case "isRestricted":
+		return ec.fieldContext_Tenant_isRestricted(ctx, field)
+	case "members":
+		return ec.fieldContext_Tenant_members(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Tenant_createdAt(ctx, field)
+	case "archivedAt":
+		return ec.fieldContext_Tenant_archivedAt(ctx, field)
+	case "triage":
+		return ec.fieldContext_Tenant_triage(ctx, field)
+	case "sources":
+		return ec.fieldContext_Tenant_sources(ctx, field)
+	case "reports":
+		return ec.fieldContext_Tenant_reports(ctx, field)
+	case "reviews":
+		return ec.fieldContext_Tenant_reviews(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Tenant", field.Name)
+}
+
+func (ec *executionContext) childFields_TenantConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_TenantConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_TenantConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_TenantConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_TenantConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TenantConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_TenantEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_TenantEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_TenantEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TenantEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_TenantPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "tenant":
+		return ec.fieldContext_TenantPayload_tenant(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_TenantPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TenantPayload", field.Name)
+}
+
 func (ec *executionContext) childFields_Tokens(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "accessToken":
@@ -2687,6 +3546,94 @@ func (ec *executionContext) childFields_TreeVersionEdge(ctx context.Context, fie
 		return ec.fieldContext_TreeVersionEdge_cursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type TreeVersionEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_TriageManyPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "rows":
+		return ec.fieldContext_TriageManyPayload_rows(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_TriageManyPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TriageManyPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_TriagePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "row":
+		return ec.fieldContext_TriagePayload_row(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_TriagePayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TriagePayload", field.Name)
+}
+
+func (ec *executionContext) childFields_TriageRow(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "posture":
+		return ec.fieldContext_TriageRow_posture(ctx, field)
+	case "family":
+		return ec.fieldContext_TriageRow_family(ctx, field)
+	case "tenant":
+		return ec.fieldContext_TriageRow_tenant(ctx, field)
+	case "reasonCode":
+		return ec.fieldContext_TriageRow_reasonCode(ctx, field)
+	case "description":
+		return ec.fieldContext_TriageRow_description(ctx, field)
+	case "affectedSources":
+		return ec.fieldContext_TriageRow_affectedSources(ctx, field)
+	case "affectedSourceCount":
+		return ec.fieldContext_TriageRow_affectedSourceCount(ctx, field)
+	case "fingerprint":
+		return ec.fieldContext_TriageRow_fingerprint(ctx, field)
+	case "reviewState":
+		return ec.fieldContext_TriageRow_reviewState(ctx, field)
+	case "review":
+		return ec.fieldContext_TriageRow_review(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TriageRow", field.Name)
+}
+
+func (ec *executionContext) childFields_TriageRowConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_TriageRowConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_TriageRowConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_TriageRowConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_TriageRowConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TriageRowConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_TriageRowEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_TriageRowEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_TriageRowEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TriageRowEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_TriageSummary(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "family":
+		return ec.fieldContext_TriageSummary_family(ctx, field)
+	case "affectedTotal":
+		return ec.fieldContext_TriageSummary_affectedTotal(ctx, field)
+	case "reviewedCount":
+		return ec.fieldContext_TriageSummary_reviewedCount(ctx, field)
+	case "followUpNeededCount":
+		return ec.fieldContext_TriageSummary_followUpNeededCount(ctx, field)
+	case "changedSinceReviewCount":
+		return ec.fieldContext_TriageSummary_changedSinceReviewCount(ctx, field)
+	case "notReviewedCount":
+		return ec.fieldContext_TriageSummary_notReviewedCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type TriageSummary", field.Name)
 }
 
 func (ec *executionContext) childFields_User(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

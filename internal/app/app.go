@@ -61,6 +61,7 @@ func Open(ctx context.Context, config Config, env Environment) (*App, error) {
 	for _, wire := range []func(context.Context) error{
 		a.wireAccounts,
 		a.wireTrees,
+		a.wireTriage,
 	} {
 		if err := wire(ctx); err != nil {
 			return nil, errors.Join(err, a.Close())

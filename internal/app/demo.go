@@ -51,6 +51,7 @@ func (a *App) SeedDemo(ctx context.Context) error {
 	for _, seed := range []func(demoTeam) error{
 		// Each domain's sample data.
 		a.seedTrees,
+		a.seedTriage,
 	} {
 		if err := seed(team); err != nil {
 			return err

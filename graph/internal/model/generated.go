@@ -10,6 +10,8 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/lockstep/lockstep/ent"
+	"github.com/lockstep/lockstep/ent/jobreport"
+	"github.com/lockstep/lockstep/ent/review"
 	"github.com/lockstep/lockstep/ent/run"
 	"github.com/lockstep/lockstep/ent/runentry"
 	"github.com/lockstep/lockstep/ent/share"
@@ -17,6 +19,18 @@ import (
 	"github.com/lockstep/lockstep/internal/format/report"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
+
+// One source's part in a concern.
+type AffectedSource struct {
+	// The source's name. Empty for reports that named no source.
+	Name string `json:"name"`
+	// The posture of this source alone.
+	Posture Posture `json:"posture"`
+	// Why, as in `TriageRow.reasonCode`.
+	ReasonCode string `json:"reasonCode"`
+	// The reason in a sentence. The wording may change.
+	Description string `json:"description"`
+}
 
 // The answer to signing up or in.
 type AuthPayload struct {
@@ -26,6 +40,22 @@ type AuthPayload struct {
 	Tokens *Tokens `json:"tokens,omitempty"`
 	// Why nothing changed; empty on success.
 	UserErrors []*UserError `json:"userErrors"`
+}
+
+// The result of creating or changing a source.
+type BackupSourcePayload struct {
+	// The source as it is now.
+	BackupSource *BackupSource `json:"backupSource,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// Changes to a source. An absent field stays.
+type BackupSourceUpdateInput struct {
+	// A cron expression such as `0 22 * * 1-5`. Null removes the schedule.
+	Schedule graphql.Omittable[*string] `json:"schedule,omitempty"`
+	// From 1 to 10,080. Null restores 120.
+	GraceMinutes graphql.Omittable[*int] `json:"graceMinutes,omitempty"`
 }
 
 // A step that was added to a run.
@@ -74,6 +104,36 @@ type EventPage struct {
 type InvitePayload struct {
 	// The code to sign up with. It is shown only once.
 	Code *string `json:"code,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// One finished run of a backup or restore job.
+type JobReportInput struct {
+	// Backup or restore.
+	Kind jobreport.Kind `json:"kind"`
+	// How it ended.
+	Result jobreport.Result `json:"result"`
+	// When it ended: not before 1990, nor more than an hour ahead of the server's clock.
+	FinishedAt time.Time `json:"finishedAt"`
+	// The job and machine, up to 500 characters. Reports without one share a nameless source.
+	Source *string `json:"source,omitempty"`
+	// The tool's own identifier for the run, by which a repeat is known. Without it, a repeat is a report that is the same in every field.
+	ExternalID *string `json:"externalId,omitempty"`
+	// A dry run is kept, and affects no posture.
+	DryRun bool `json:"dryRun"`
+}
+
+// The result of sending reports.
+type JobReportPayload struct {
+	// The tenant.
+	Tenant *ent.Tenant `json:"tenant,omitempty"`
+	// How many reports were new.
+	AddedCount int `json:"addedCount"`
+	// How many were repeats.
+	RepeatedCount int `json:"repeatedCount"`
+	// What the file lists that is not a finished backup or restore, and was left out.
+	Warnings []string `json:"warnings"`
 	// Why nothing changed; empty on success.
 	UserErrors []*UserError `json:"userErrors"`
 }
@@ -330,6 +390,26 @@ type StuckNode struct {
 	AbandonedCount int `json:"abandonedCount"`
 }
 
+// The result of creating or changing a tenant.
+type TenantPayload struct {
+	// The tenant as it is now.
+	Tenant *ent.Tenant `json:"tenant,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// Changes to a tenant. An absent field stays.
+type TenantUpdateInput struct {
+	// The new name.
+	Name graphql.Omittable[*string] `json:"name,omitempty"`
+	// Replaces the tags. Null clears them.
+	Tags graphql.Omittable[[]string] `json:"tags,omitempty"`
+	// An IANA zone such as `Europe/Berlin`. Null restores UTC.
+	TimeZone graphql.Omittable[*string] `json:"timeZone,omitempty"`
+	// From 1 to 8,784. Null restores 26.
+	WindowHours graphql.Omittable[*int] `json:"windowHours,omitempty"`
+}
+
 // The tokens of a login. They are shown only once.
 type Tokens struct {
 	// Send it as `Authorization: Bearer TOKEN`.
@@ -514,6 +594,74 @@ type TreeUpdateInput struct {
 	ExpectedVersion *int `json:"expectedVersion,omitempty"`
 }
 
+// The result of marking several concerns.
+type TriageManyPayload struct {
+	// The rows as they are now, in the order of the targets.
+	Rows []*TriageRow `json:"rows"`
+	// Why nothing was changed. `field` names the target.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// The result of marking a concern or clearing a mark.
+type TriagePayload struct {
+	// The row as it is now.
+	Row *TriageRow `json:"row,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// A tenant's posture and review state in one family.
+type TriageRow struct {
+	// The posture now.
+	Posture Posture `json:"posture"`
+	// The family that the posture and the review belong to.
+	Family review.Family `json:"family"`
+	// The tenant.
+	Tenant *ent.Tenant `json:"tenant"`
+	// Why there is a concern, or null if there is none. For backup health: `no_backup_basis`, `latest_backup_stale`,
+	// `latest_backup_degraded` or `schedule_follow_up`. For recovery evidence: `no_history`, `failed`, `partial` or
+	// `completed_with_follow_up`.
+	ReasonCode *string `json:"reasonCode,omitempty"`
+	// The reason in a sentence or two. The wording may change.
+	Description string `json:"description"`
+	// The affected sources, worst first: the first 100.
+	AffectedSources []*AffectedSource `json:"affectedSources"`
+	// How many sources are affected.
+	AffectedSourceCount int `json:"affectedSourceCount"`
+	// Identifies this concern; pass it to `triageMark`. Null if there is no concern.
+	Fingerprint *string `json:"fingerprint,omitempty"`
+	// Null while the tenant has no concern in this family.
+	ReviewState *ReviewState `json:"reviewState,omitempty"`
+	// The active review, which may be of an earlier concern.
+	Review *ent.Review `json:"review,omitempty"`
+}
+
+// Counts of the tenants that have a concern in one family, among those the caller may see.
+type TriageSummary struct {
+	// The family that was counted.
+	Family review.Family `json:"family"`
+	// The sum of the four other counts.
+	AffectedTotal int `json:"affectedTotal"`
+	// Tenants in the state `REVIEWED`.
+	ReviewedCount int `json:"reviewedCount"`
+	// Tenants in the state `FOLLOW_UP_NEEDED`.
+	FollowUpNeededCount int `json:"followUpNeededCount"`
+	// Tenants in the state `CHANGED_SINCE_REVIEW`.
+	ChangedSinceReviewCount int `json:"changedSinceReviewCount"`
+	// Tenants in the state `NOT_REVIEWED`.
+	NotReviewedCount int `json:"notReviewedCount"`
+}
+
+// One concern to mark.
+type TriageTargetInput struct {
+	// The tenant.
+	TenantID string `json:"tenantId"`
+	// The family.
+	Family review.Family `json:"family"`
+	// The fingerprint that the reviewer saw. If the concern has another by now, the call fails with `STALE`.
+	ExpectedFingerprint *string `json:"expectedFingerprint,omitempty"`
+}
+
 // Something that the caller can mend.
 type UserError struct {
 	// INVALID, NOT_FOUND, FORBIDDEN, ALREADY_EXISTS, STALE, LIMIT_EXCEEDED, or a code that the mutation names.
@@ -522,6 +670,50 @@ type UserError struct {
 	Message string `json:"message"`
 	// The path of the argument at fault, if there is one.
 	Field []string `json:"field,omitempty"`
+}
+
+// How to read a date such as 03/01/2024.
+type DateOrder string
+
+const (
+	// As 3 January.
+	DateOrderDayFirst DateOrder = "DAY_FIRST"
+	// As 1 March.
+	DateOrderMonthFirst DateOrder = "MONTH_FIRST"
+)
+
+var AllDateOrder = []DateOrder{
+	DateOrderDayFirst,
+	DateOrderMonthFirst,
+}
+
+func (e DateOrder) IsValid() bool {
+	switch e {
+	case DateOrderDayFirst, DateOrderMonthFirst:
+		return true
+	}
+	return false
+}
+
+func (e DateOrder) String() string {
+	return string(e)
+}
+
+func (e *DateOrder) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = DateOrder(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid DateOrder", str)
+	}
+	return nil
+}
+
+func (e DateOrder) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
 }
 
 // Whose trees or steps a list holds.
@@ -568,6 +760,56 @@ func (e *LibraryScope) UnmarshalGQL(v any) error {
 }
 
 func (e LibraryScope) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+// Whether a concern still needs someone to look at it.
+type ReviewState string
+
+const (
+	// It has no active review.
+	ReviewStateNotReviewed ReviewState = "NOT_REVIEWED"
+	// It is marked as reviewed, and is the same as it was then.
+	ReviewStateReviewed ReviewState = "REVIEWED"
+	// It is marked for follow-up, and is the same as it was then.
+	ReviewStateFollowUpNeeded ReviewState = "FOLLOW_UP_NEEDED"
+	// It is not the concern that the active review saw, or it cleared and came back.
+	ReviewStateChangedSinceReview ReviewState = "CHANGED_SINCE_REVIEW"
+)
+
+var AllReviewState = []ReviewState{
+	ReviewStateNotReviewed,
+	ReviewStateReviewed,
+	ReviewStateFollowUpNeeded,
+	ReviewStateChangedSinceReview,
+}
+
+func (e ReviewState) IsValid() bool {
+	switch e {
+	case ReviewStateNotReviewed, ReviewStateReviewed, ReviewStateFollowUpNeeded, ReviewStateChangedSinceReview:
+		return true
+	}
+	return false
+}
+
+func (e ReviewState) String() string {
+	return string(e)
+}
+
+func (e *ReviewState) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = ReviewState(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid ReviewState", str)
+	}
+	return nil
+}
+
+func (e ReviewState) MarshalGQL(w io.Writer) {
 	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
 }
 

@@ -1,0 +1,42 @@
+package graph
+
+import (
+	"context"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"github.com/lockstep/lockstep/ent"
+	"github.com/lockstep/lockstep/graph/generated"
+	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/internal/format/backups"
+	"github.com/lockstep/lockstep/internal/triage"
+)
+
+func (r mutationResolver) JobReportsAdd(ctx context.Context, tenantID string, reports []*model.JobReportInput) (*model.JobReportPayload, error) {
+	return jobReportPayload(r.Triage.AddReports(ctx, tenantID, convertAll(reports, func(in *model.JobReportInput) backups.Report {
+		return backups.Report{
+			Kind: backups.Kind(in.Kind), Result: backups.Result(in.Result), FinishedAt: in.FinishedAt,
+			Source: valueOr(in.Source, ""), ExternalID: valueOr(in.ExternalID, ""), DryRun: in.DryRun,
+		}
+	})))
+}
+
+func (r mutationResolver) JobReportsImport(ctx context.Context, tenantID string, file graphql.Upload, timeZone *string, dateOrder *model.DateOrder) (*model.JobReportPayload, error) {
+	return jobReportPayload(r.Triage.ImportReports(ctx, tenantID, file.File, timeZone, backups.DateOrder(valueOr(dateOrder, ""))))
+}
+
+func jobReportPayload(added *triage.Added, err error) (*model.JobReportPayload, error) {
+	if err != nil {
+		mendable, err := userErrors(err)
+		return &model.JobReportPayload{UserErrors: mendable}, err
+	}
+	return &model.JobReportPayload{Tenant: added.Tenant, AddedCount: added.New, RepeatedCount: added.Repeated, Warnings: added.Warnings}, nil
+}
+
+type jobReportResolver struct{ *Resolver }
+
+func (r *Resolver) JobReport() generated.JobReportResolver { return jobReportResolver{r} }
+
+func (jobReportResolver) Source(_ context.Context, report *ent.JobReport) (*string, error) {
+	return nullIfZero(report.Source), nil
+}

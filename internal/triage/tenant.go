@@ -1,0 +1,188 @@
+package triage
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+	_ "time/tzdata" // Zones must load on machines that have no zone database.
+
+	"github.com/lockstep/lockstep/ent"
+	"github.com/lockstep/lockstep/ent/tenanttag"
+	"github.com/lockstep/lockstep/internal/platform/audit"
+	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/event"
+	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/viewer"
+)
+
+const (
+	maxNameLength      = 200
+	maxTags            = 20
+	maxTagLength       = 50
+	defaultTimeZone    = "UTC"
+	defaultWindowHours = 26
+	maxWindowHours     = 366 * 24
+)
+
+// TenantSettings are what an editor chooses for a tenant. Nil means the default.
+type TenantSettings struct {
+	Name        string
+	Tags        []string
+	TimeZone    *string
+	WindowHours *int
+}
+
+// TenantChanges are changes to TenantSettings.
+type TenantChanges struct {
+	Name        input.Change[string]
+	Tags        input.Change[[]string]
+	TimeZone    input.Change[string]
+	WindowHours input.Change[int]
+}
+
+// CreateTenant adds a tenant to the caller's account.
+func (s *Service) CreateTenant(ctx context.Context, settings TenantSettings) (*ent.Tenant, error) {
+	if err := viewer.Check(ctx, viewer.RoleEditor); err != nil {
+		return nil, err
+	}
+	create := s.DB.Tenant.Create().SetCreatedAt(s.Clock.Now())
+	if err := settings.apply("", create.Mutation()); err != nil {
+		return nil, err
+	}
+	return db.Tx(ctx, s.DB, func(ctx context.Context) (*ent.Tenant, error) {
+		created, err := create.Save(ctx)
+		if err != nil {
+			return nil, explainDuplicate(err, "name", settings.Name)
+		}
+		if err := s.indexTags(ctx, created); err != nil {
+			return nil, err
+		}
+		dossiers, err := s.dossiers(ctx, created)
+		if err != nil {
+			return nil, err
+		}
+		if err := s.settle(ctx, dossiers); err != nil {
+			return nil, err
+		}
+		return created, s.Events.Record(ctx, event.Draft{Type: eventTenantCreated, SubjectID: created.ID})
+	})
+}
+
+// UpdateTenant renames or tags a tenant, or changes its zone or window.
+func (s *Service) UpdateTenant(ctx context.Context, id string, changes TenantChanges) (*ent.Tenant, error) {
+	return tenantOf(s.configure(ctx, "id", id, func(ctx context.Context, d *dossier) error {
+		settings := TenantSettings{
+			Name:        valueOr(changed(changes.Name, &d.tenant.Name), ""),
+			Tags:        valueOr(changed(changes.Tags, &d.tenant.Tags), nil),
+			TimeZone:    changed(changes.TimeZone, &d.tenant.TimeZone),
+			WindowHours: changed(changes.WindowHours, &d.tenant.WindowHours),
+		}
+		update := s.DB.Tenant.UpdateOneID(id)
+		if err := settings.apply("input.", update.Mutation()); err != nil {
+			return err
+		}
+		updated, err := update.Save(ctx)
+		if err != nil {
+			return explainDuplicate(err, "input.name", settings.Name)
+		}
+		if err := s.indexTags(ctx, updated); err != nil {
+			return err
+		}
+		return s.Audit.Record(ctx, eventTenantUpdated, id,
+			audit.Details{"name": updated.Name, "timeZone": updated.TimeZone, "windowHours": updated.WindowHours})
+	}))
+}
+
+// SetArchived takes a tenant out of triage, or brings it back.
+func (s *Service) SetArchived(ctx context.Context, id string, archived bool) (*ent.Tenant, error) {
+	return tenantOf(s.configure(ctx, "id", id, func(ctx context.Context, d *dossier) error {
+		if archived == (d.tenant.ArchivedAt != nil) {
+			return nil
+		}
+		update, action := s.DB.Tenant.UpdateOneID(id).ClearArchivedAt(), "tenant.unarchived"
+		if archived {
+			update, action = s.DB.Tenant.UpdateOneID(id).SetArchivedAt(s.Clock.Now()), "tenant.archived"
+		}
+		if err := update.Exec(ctx); err != nil {
+			return err
+		}
+		return s.Audit.Record(ctx, action, id, audit.Details{"name": d.tenant.Name})
+	}))
+}
+
+// apply checks the settings and puts them into m. The prefix leads to their arguments.
+func (t TenantSettings) apply(prefix string, m *ent.TenantMutation) error {
+	tags, tagsErr := cleanTags(prefix+"tags", t.Tags)
+	zone, zoneErr := loadZone(prefix+"timeZone", valueOr(t.TimeZone, defaultTimeZone))
+	window := valueOr(t.WindowHours, defaultWindowHours)
+	if err := errors.Join(
+		input.Name(prefix+"name", t.Name, maxNameLength), tagsErr, zoneErr, checkRange(prefix+"windowHours", window, maxWindowHours),
+	); err != nil {
+		return err
+	}
+	m.SetName(strings.TrimSpace(t.Name))
+	m.SetNameKey(input.Fold(t.Name))
+	m.SetTags(tags)
+	m.SetTimeZone(zone.String())
+	m.SetWindowHours(window)
+	return nil
+}
+
+// cleanTags trims and sorts tags, and keeps the first spelling of each.
+func cleanTags(argument string, tags []string) ([]string, error) {
+	byKey := map[string]string{}
+	for _, tag := range tags {
+		if err := input.Name(argument, tag, maxTagLength); err != nil {
+			return nil, err
+		}
+		key := input.Fold(tag)
+		byKey[key] = cmp.Or(byKey[key], strings.TrimSpace(tag))
+	}
+	if len(byKey) > maxTags {
+		return nil, fault.New(fault.CodeLimitExceeded, "A tenant can have %d tags. Remove some.", maxTags).At(argument)
+	}
+	cleaned := []string{}
+	for _, key := range slices.Sorted(maps.Keys(byKey)) {
+		cleaned = append(cleaned, byKey[key])
+	}
+	return cleaned, nil
+}
+
+func (s *Service) indexTags(ctx context.Context, t *ent.Tenant) error {
+	if _, err := s.DB.TenantTag.Delete().Where(tenanttag.TenantID(t.ID)).Exec(ctx); err != nil {
+		return err
+	}
+	return s.DB.TenantTag.MapCreateBulk(t.Tags, func(create *ent.TenantTagCreate, i int) {
+		create.SetTenantID(t.ID).SetTagKey(input.Fold(t.Tags[i]))
+	}).Exec(ctx)
+}
+
+func loadZone(argument, name string) (*time.Location, error) {
+	name = strings.TrimSpace(name)
+	zone, err := time.LoadLocation(name)
+	// "Local" and "localtime" would mean another zone on each node.
+	if err != nil || name == "" || strings.HasPrefix(strings.ToLower(name), "local") {
+		return nil, fault.Invalid(argument, "%.60q is not a time zone. Use an IANA name such as Europe/Berlin.", name)
+	}
+	return zone, nil
+}
+
+func explainDuplicate(err error, argument, name string) error {
+	if db.IsDuplicate(err) {
+		return fault.New(fault.CodeAlreadyExists, "A tenant named %q exists, perhaps archived. Choose another name.",
+			strings.TrimSpace(name)).At(argument)
+	}
+	return err
+}
+
+func tenantOf(d *dossier, err error) (*ent.Tenant, error) {
+	if err != nil {
+		return nil, err
+	}
+	return d.tenant, nil
+}
