@@ -46,6 +46,12 @@ models:
   ShareTemplate: { fields: { visibility: { resolver: true } } }
 
   # Cases
+  CaseUpdateInput: { fields: { summary: { omittable: true } } }
+  CaseTemplateUpdateInput:
+    fields:
+      { description: { omittable: true }, title: { omittable: true }, priority: { omittable: true },
+        tasks: { omittable: true }, questions: { omittable: true } }
+  Exchange: { fields: { answer: { resolver: true }, citations: { resolver: true } } }
 
   # Triage
   Tenant: { fields: { isRestricted: { fieldName: Restricted } } }

@@ -20,7 +20,20 @@ import (
 	"github.com/lockstep/lockstep/ent/backupsource"
 	"github.com/lockstep/lockstep/ent/blob"
 	"github.com/lockstep/lockstep/ent/blobhold"
+	"github.com/lockstep/lockstep/ent/caseattachment"
+	"github.com/lockstep/lockstep/ent/casechange"
+	"github.com/lockstep/lockstep/ent/casecollaborator"
+	"github.com/lockstep/lockstep/ent/caseescalation"
+	"github.com/lockstep/lockstep/ent/caseexchange"
+	"github.com/lockstep/lockstep/ent/casefinding"
+	"github.com/lockstep/lockstep/ent/casefix"
+	"github.com/lockstep/lockstep/ent/casemodeluse"
+	"github.com/lockstep/lockstep/ent/caserecord"
+	"github.com/lockstep/lockstep/ent/caserun"
+	"github.com/lockstep/lockstep/ent/casetask"
+	"github.com/lockstep/lockstep/ent/casetemplate"
 	"github.com/lockstep/lockstep/ent/editsession"
+	"github.com/lockstep/lockstep/ent/escalationdraft"
 	"github.com/lockstep/lockstep/ent/eventcounter"
 	"github.com/lockstep/lockstep/ent/eventrecord"
 	"github.com/lockstep/lockstep/ent/featuregraph"
@@ -36,6 +49,7 @@ import (
 	"github.com/lockstep/lockstep/ent/localfile"
 	"github.com/lockstep/lockstep/ent/login"
 	"github.com/lockstep/lockstep/ent/logintoken"
+	"github.com/lockstep/lockstep/ent/logpattern"
 	"github.com/lockstep/lockstep/ent/partsubscription"
 	"github.com/lockstep/lockstep/ent/plan"
 	"github.com/lockstep/lockstep/ent/removedversion"
@@ -80,8 +94,34 @@ type Client struct {
 	Blob *BlobClient
 	// BlobHold is the client for interacting with the BlobHold builders.
 	BlobHold *BlobHoldClient
+	// CaseAttachment is the client for interacting with the CaseAttachment builders.
+	CaseAttachment *CaseAttachmentClient
+	// CaseChange is the client for interacting with the CaseChange builders.
+	CaseChange *CaseChangeClient
+	// CaseCollaborator is the client for interacting with the CaseCollaborator builders.
+	CaseCollaborator *CaseCollaboratorClient
+	// CaseEscalation is the client for interacting with the CaseEscalation builders.
+	CaseEscalation *CaseEscalationClient
+	// CaseExchange is the client for interacting with the CaseExchange builders.
+	CaseExchange *CaseExchangeClient
+	// CaseFinding is the client for interacting with the CaseFinding builders.
+	CaseFinding *CaseFindingClient
+	// CaseFix is the client for interacting with the CaseFix builders.
+	CaseFix *CaseFixClient
+	// CaseModelUse is the client for interacting with the CaseModelUse builders.
+	CaseModelUse *CaseModelUseClient
+	// CaseRecord is the client for interacting with the CaseRecord builders.
+	CaseRecord *CaseRecordClient
+	// CaseRun is the client for interacting with the CaseRun builders.
+	CaseRun *CaseRunClient
+	// CaseTask is the client for interacting with the CaseTask builders.
+	CaseTask *CaseTaskClient
+	// CaseTemplate is the client for interacting with the CaseTemplate builders.
+	CaseTemplate *CaseTemplateClient
 	// EditSession is the client for interacting with the EditSession builders.
 	EditSession *EditSessionClient
+	// EscalationDraft is the client for interacting with the EscalationDraft builders.
+	EscalationDraft *EscalationDraftClient
 	// EventCounter is the client for interacting with the EventCounter builders.
 	EventCounter *EventCounterClient
 	// EventRecord is the client for interacting with the EventRecord builders.
@@ -108,6 +148,8 @@ type Client struct {
 	JobReport *JobReportClient
 	// LocalFile is the client for interacting with the LocalFile builders.
 	LocalFile *LocalFileClient
+	// LogPattern is the client for interacting with the LogPattern builders.
+	LogPattern *LogPatternClient
 	// Login is the client for interacting with the Login builders.
 	Login *LoginClient
 	// LoginToken is the client for interacting with the LoginToken builders.
@@ -178,7 +220,20 @@ func (c *Client) init() {
 	c.BackupSource = NewBackupSourceClient(c.config)
 	c.Blob = NewBlobClient(c.config)
 	c.BlobHold = NewBlobHoldClient(c.config)
+	c.CaseAttachment = NewCaseAttachmentClient(c.config)
+	c.CaseChange = NewCaseChangeClient(c.config)
+	c.CaseCollaborator = NewCaseCollaboratorClient(c.config)
+	c.CaseEscalation = NewCaseEscalationClient(c.config)
+	c.CaseExchange = NewCaseExchangeClient(c.config)
+	c.CaseFinding = NewCaseFindingClient(c.config)
+	c.CaseFix = NewCaseFixClient(c.config)
+	c.CaseModelUse = NewCaseModelUseClient(c.config)
+	c.CaseRecord = NewCaseRecordClient(c.config)
+	c.CaseRun = NewCaseRunClient(c.config)
+	c.CaseTask = NewCaseTaskClient(c.config)
+	c.CaseTemplate = NewCaseTemplateClient(c.config)
 	c.EditSession = NewEditSessionClient(c.config)
+	c.EscalationDraft = NewEscalationDraftClient(c.config)
 	c.EventCounter = NewEventCounterClient(c.config)
 	c.EventRecord = NewEventRecordClient(c.config)
 	c.FeatureGraph = NewFeatureGraphClient(c.config)
@@ -192,6 +247,7 @@ func (c *Client) init() {
 	c.Job = NewJobClient(c.config)
 	c.JobReport = NewJobReportClient(c.config)
 	c.LocalFile = NewLocalFileClient(c.config)
+	c.LogPattern = NewLogPatternClient(c.config)
 	c.Login = NewLoginClient(c.config)
 	c.LoginToken = NewLoginTokenClient(c.config)
 	c.PartSubscription = NewPartSubscriptionClient(c.config)
@@ -316,7 +372,20 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		BackupSource:      NewBackupSourceClient(cfg),
 		Blob:              NewBlobClient(cfg),
 		BlobHold:          NewBlobHoldClient(cfg),
+		CaseAttachment:    NewCaseAttachmentClient(cfg),
+		CaseChange:        NewCaseChangeClient(cfg),
+		CaseCollaborator:  NewCaseCollaboratorClient(cfg),
+		CaseEscalation:    NewCaseEscalationClient(cfg),
+		CaseExchange:      NewCaseExchangeClient(cfg),
+		CaseFinding:       NewCaseFindingClient(cfg),
+		CaseFix:           NewCaseFixClient(cfg),
+		CaseModelUse:      NewCaseModelUseClient(cfg),
+		CaseRecord:        NewCaseRecordClient(cfg),
+		CaseRun:           NewCaseRunClient(cfg),
+		CaseTask:          NewCaseTaskClient(cfg),
+		CaseTemplate:      NewCaseTemplateClient(cfg),
 		EditSession:       NewEditSessionClient(cfg),
+		EscalationDraft:   NewEscalationDraftClient(cfg),
 		EventCounter:      NewEventCounterClient(cfg),
 		EventRecord:       NewEventRecordClient(cfg),
 		FeatureGraph:      NewFeatureGraphClient(cfg),
@@ -330,6 +399,7 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		Job:               NewJobClient(cfg),
 		JobReport:         NewJobReportClient(cfg),
 		LocalFile:         NewLocalFileClient(cfg),
+		LogPattern:        NewLogPatternClient(cfg),
 		Login:             NewLoginClient(cfg),
 		LoginToken:        NewLoginTokenClient(cfg),
 		PartSubscription:  NewPartSubscriptionClient(cfg),
@@ -381,7 +451,20 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		BackupSource:      NewBackupSourceClient(cfg),
 		Blob:              NewBlobClient(cfg),
 		BlobHold:          NewBlobHoldClient(cfg),
+		CaseAttachment:    NewCaseAttachmentClient(cfg),
+		CaseChange:        NewCaseChangeClient(cfg),
+		CaseCollaborator:  NewCaseCollaboratorClient(cfg),
+		CaseEscalation:    NewCaseEscalationClient(cfg),
+		CaseExchange:      NewCaseExchangeClient(cfg),
+		CaseFinding:       NewCaseFindingClient(cfg),
+		CaseFix:           NewCaseFixClient(cfg),
+		CaseModelUse:      NewCaseModelUseClient(cfg),
+		CaseRecord:        NewCaseRecordClient(cfg),
+		CaseRun:           NewCaseRunClient(cfg),
+		CaseTask:          NewCaseTaskClient(cfg),
+		CaseTemplate:      NewCaseTemplateClient(cfg),
 		EditSession:       NewEditSessionClient(cfg),
+		EscalationDraft:   NewEscalationDraftClient(cfg),
 		EventCounter:      NewEventCounterClient(cfg),
 		EventRecord:       NewEventRecordClient(cfg),
 		FeatureGraph:      NewFeatureGraphClient(cfg),
@@ -395,6 +478,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		Job:               NewJobClient(cfg),
 		JobReport:         NewJobReportClient(cfg),
 		LocalFile:         NewLocalFileClient(cfg),
+		LogPattern:        NewLogPatternClient(cfg),
 		Login:             NewLoginClient(cfg),
 		LoginToken:        NewLoginTokenClient(cfg),
 		PartSubscription:  NewPartSubscriptionClient(cfg),
@@ -451,10 +535,13 @@ func (c *Client) Close() error {
 // In order to add hooks to a specific client, call: `client.Node.Use(...)`.
 func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
-		c.Account, c.AuditEntry, c.BackupSource, c.Blob, c.BlobHold, c.EditSession,
-		c.EventCounter, c.EventRecord, c.FeatureGraph, c.Handoff, c.IdempotencyRecord,
-		c.Invite, c.Item, c.ItemLink, c.ItemProject, c.ItemVersion, c.Job, c.JobReport,
-		c.LocalFile, c.Login, c.LoginToken, c.PartSubscription, c.Plan,
+		c.Account, c.AuditEntry, c.BackupSource, c.Blob, c.BlobHold, c.CaseAttachment,
+		c.CaseChange, c.CaseCollaborator, c.CaseEscalation, c.CaseExchange,
+		c.CaseFinding, c.CaseFix, c.CaseModelUse, c.CaseRecord, c.CaseRun, c.CaseTask,
+		c.CaseTemplate, c.EditSession, c.EscalationDraft, c.EventCounter,
+		c.EventRecord, c.FeatureGraph, c.Handoff, c.IdempotencyRecord, c.Invite,
+		c.Item, c.ItemLink, c.ItemProject, c.ItemVersion, c.Job, c.JobReport,
+		c.LocalFile, c.LogPattern, c.Login, c.LoginToken, c.PartSubscription, c.Plan,
 		c.RemovedVersion, c.Review, c.Run, c.RunEntry, c.RunTally, c.Setting, c.Share,
 		c.ShareTarget, c.ShareTemplate, c.ShareView, c.Step, c.StepRating, c.StepUse,
 		c.Tenant, c.TenantMember, c.TenantOutlook, c.TenantTag, c.ThrottleCount,
@@ -468,10 +555,13 @@ func (c *Client) Use(hooks ...Hook) {
 // In order to add interceptors to a specific client, call: `client.Node.Intercept(...)`.
 func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
-		c.Account, c.AuditEntry, c.BackupSource, c.Blob, c.BlobHold, c.EditSession,
-		c.EventCounter, c.EventRecord, c.FeatureGraph, c.Handoff, c.IdempotencyRecord,
-		c.Invite, c.Item, c.ItemLink, c.ItemProject, c.ItemVersion, c.Job, c.JobReport,
-		c.LocalFile, c.Login, c.LoginToken, c.PartSubscription, c.Plan,
+		c.Account, c.AuditEntry, c.BackupSource, c.Blob, c.BlobHold, c.CaseAttachment,
+		c.CaseChange, c.CaseCollaborator, c.CaseEscalation, c.CaseExchange,
+		c.CaseFinding, c.CaseFix, c.CaseModelUse, c.CaseRecord, c.CaseRun, c.CaseTask,
+		c.CaseTemplate, c.EditSession, c.EscalationDraft, c.EventCounter,
+		c.EventRecord, c.FeatureGraph, c.Handoff, c.IdempotencyRecord, c.Invite,
+		c.Item, c.ItemLink, c.ItemProject, c.ItemVersion, c.Job, c.JobReport,
+		c.LocalFile, c.LogPattern, c.Login, c.LoginToken, c.PartSubscription, c.Plan,
 		c.RemovedVersion, c.Review, c.Run, c.RunEntry, c.RunTally, c.Setting, c.Share,
 		c.ShareTarget, c.ShareTemplate, c.ShareView, c.Step, c.StepRating, c.StepUse,
 		c.Tenant, c.TenantMember, c.TenantOutlook, c.TenantTag, c.ThrottleCount,
@@ -494,8 +584,34 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.Blob.mutate(ctx, m)
 	case *BlobHoldMutation:
 		return c.BlobHold.mutate(ctx, m)
+	case *CaseAttachmentMutation:
+		return c.CaseAttachment.mutate(ctx, m)
+	case *CaseChangeMutation:
+		return c.CaseChange.mutate(ctx, m)
+	case *CaseCollaboratorMutation:
+		return c.CaseCollaborator.mutate(ctx, m)
+	case *CaseEscalationMutation:
+		return c.CaseEscalation.mutate(ctx, m)
+	case *CaseExchangeMutation:
+		return c.CaseExchange.mutate(ctx, m)
+	case *CaseFindingMutation:
+		return c.CaseFinding.mutate(ctx, m)
+	case *CaseFixMutation:
+		return c.CaseFix.mutate(ctx, m)
+	case *CaseModelUseMutation:
+		return c.CaseModelUse.mutate(ctx, m)
+	case *CaseRecordMutation:
+		return c.CaseRecord.mutate(ctx, m)
+	case *CaseRunMutation:
+		return c.CaseRun.mutate(ctx, m)
+	case *CaseTaskMutation:
+		return c.CaseTask.mutate(ctx, m)
+	case *CaseTemplateMutation:
+		return c.CaseTemplate.mutate(ctx, m)
 	case *EditSessionMutation:
 		return c.EditSession.mutate(ctx, m)
+	case *EscalationDraftMutation:
+		return c.EscalationDraft.mutate(ctx, m)
 	case *EventCounterMutation:
 		return c.EventCounter.mutate(ctx, m)
 	case *EventRecordMutation:
@@ -522,6 +638,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.JobReport.mutate(ctx, m)
 	case *LocalFileMutation:
 		return c.LocalFile.mutate(ctx, m)
+	case *LogPatternMutation:
+		return c.LogPattern.mutate(ctx, m)
 	case *LoginMutation:
 		return c.Login.mutate(ctx, m)
 	case *LoginTokenMutation:
@@ -1352,6 +1470,2170 @@ func (c *BlobHoldClient) mutate(ctx context.Context, m *BlobHoldMutation) (Value
 	}
 }
 
+// CaseAttachmentClient is a client for the CaseAttachment schema.
+type CaseAttachmentClient struct {
+	config
+}
+
+// NewCaseAttachmentClient returns a client for the CaseAttachment from the given config.
+func NewCaseAttachmentClient(c config) *CaseAttachmentClient {
+	return &CaseAttachmentClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `caseattachment.Hooks(f(g(h())))`.
+func (c *CaseAttachmentClient) Use(hooks ...Hook) {
+	c.hooks.CaseAttachment = append(c.hooks.CaseAttachment, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `caseattachment.Intercept(f(g(h())))`.
+func (c *CaseAttachmentClient) Intercept(interceptors ...Interceptor) {
+	c.inters.CaseAttachment = append(c.inters.CaseAttachment, interceptors...)
+}
+
+// Create returns a builder for creating a CaseAttachment entity.
+func (c *CaseAttachmentClient) Create() *CaseAttachmentCreate {
+	mutation := newCaseAttachmentMutation(c.config, OpCreate)
+	return &CaseAttachmentCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of CaseAttachment entities.
+func (c *CaseAttachmentClient) CreateBulk(builders ...*CaseAttachmentCreate) *CaseAttachmentCreateBulk {
+	return &CaseAttachmentCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *CaseAttachmentClient) MapCreateBulk(slice any, setFunc func(*CaseAttachmentCreate, int)) *CaseAttachmentCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &CaseAttachmentCreateBulk{err: fmt.Errorf("calling to CaseAttachmentClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*CaseAttachmentCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &CaseAttachmentCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for CaseAttachment.
+func (c *CaseAttachmentClient) Update() *CaseAttachmentUpdate {
+	mutation := newCaseAttachmentMutation(c.config, OpUpdate)
+	return &CaseAttachmentUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *CaseAttachmentClient) UpdateOne(_m *CaseAttachment) *CaseAttachmentUpdateOne {
+	mutation := newCaseAttachmentMutation(c.config, OpUpdateOne, withCaseAttachment(_m))
+	return &CaseAttachmentUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *CaseAttachmentClient) UpdateOneID(id string) *CaseAttachmentUpdateOne {
+	mutation := newCaseAttachmentMutation(c.config, OpUpdateOne, withCaseAttachmentID(id))
+	return &CaseAttachmentUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for CaseAttachment.
+func (c *CaseAttachmentClient) Delete() *CaseAttachmentDelete {
+	mutation := newCaseAttachmentMutation(c.config, OpDelete)
+	return &CaseAttachmentDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *CaseAttachmentClient) DeleteOne(_m *CaseAttachment) *CaseAttachmentDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *CaseAttachmentClient) DeleteOneID(id string) *CaseAttachmentDeleteOne {
+	builder := c.Delete().Where(caseattachment.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &CaseAttachmentDeleteOne{builder}
+}
+
+// Query returns a query builder for CaseAttachment.
+func (c *CaseAttachmentClient) Query() *CaseAttachmentQuery {
+	return &CaseAttachmentQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeCaseAttachment},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a CaseAttachment entity by its id.
+func (c *CaseAttachmentClient) Get(ctx context.Context, id string) (*CaseAttachment, error) {
+	return c.Query().Where(caseattachment.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *CaseAttachmentClient) GetX(ctx context.Context, id string) *CaseAttachment {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a CaseAttachment.
+func (c *CaseAttachmentClient) QueryAccount(_m *CaseAttachment) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caseattachment.Table, caseattachment.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caseattachment.AccountTable, caseattachment.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryBlob queries the blob edge of a CaseAttachment.
+func (c *CaseAttachmentClient) QueryBlob(_m *CaseAttachment) *BlobQuery {
+	query := (&BlobClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caseattachment.Table, caseattachment.FieldID, id),
+			sqlgraph.To(blob.Table, blob.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caseattachment.BlobTable, caseattachment.BlobColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryCase queries the case edge of a CaseAttachment.
+func (c *CaseAttachmentClient) QueryCase(_m *CaseAttachment) *CaseRecordQuery {
+	query := (&CaseRecordClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caseattachment.Table, caseattachment.FieldID, id),
+			sqlgraph.To(caserecord.Table, caserecord.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caseattachment.CaseTable, caseattachment.CaseColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryUploader queries the uploader edge of a CaseAttachment.
+func (c *CaseAttachmentClient) QueryUploader(_m *CaseAttachment) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caseattachment.Table, caseattachment.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caseattachment.UploaderTable, caseattachment.UploaderColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *CaseAttachmentClient) Hooks() []Hook {
+	hooks := c.hooks.CaseAttachment
+	return append(hooks[:len(hooks):len(hooks)], caseattachment.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *CaseAttachmentClient) Interceptors() []Interceptor {
+	inters := c.inters.CaseAttachment
+	return append(inters[:len(inters):len(inters)], caseattachment.Interceptors[:]...)
+}
+
+func (c *CaseAttachmentClient) mutate(ctx context.Context, m *CaseAttachmentMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&CaseAttachmentCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&CaseAttachmentUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&CaseAttachmentUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&CaseAttachmentDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown CaseAttachment mutation op: %q", m.Op())
+	}
+}
+
+// CaseChangeClient is a client for the CaseChange schema.
+type CaseChangeClient struct {
+	config
+}
+
+// NewCaseChangeClient returns a client for the CaseChange from the given config.
+func NewCaseChangeClient(c config) *CaseChangeClient {
+	return &CaseChangeClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `casechange.Hooks(f(g(h())))`.
+func (c *CaseChangeClient) Use(hooks ...Hook) {
+	c.hooks.CaseChange = append(c.hooks.CaseChange, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `casechange.Intercept(f(g(h())))`.
+func (c *CaseChangeClient) Intercept(interceptors ...Interceptor) {
+	c.inters.CaseChange = append(c.inters.CaseChange, interceptors...)
+}
+
+// Create returns a builder for creating a CaseChange entity.
+func (c *CaseChangeClient) Create() *CaseChangeCreate {
+	mutation := newCaseChangeMutation(c.config, OpCreate)
+	return &CaseChangeCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of CaseChange entities.
+func (c *CaseChangeClient) CreateBulk(builders ...*CaseChangeCreate) *CaseChangeCreateBulk {
+	return &CaseChangeCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *CaseChangeClient) MapCreateBulk(slice any, setFunc func(*CaseChangeCreate, int)) *CaseChangeCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &CaseChangeCreateBulk{err: fmt.Errorf("calling to CaseChangeClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*CaseChangeCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &CaseChangeCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for CaseChange.
+func (c *CaseChangeClient) Update() *CaseChangeUpdate {
+	mutation := newCaseChangeMutation(c.config, OpUpdate)
+	return &CaseChangeUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *CaseChangeClient) UpdateOne(_m *CaseChange) *CaseChangeUpdateOne {
+	mutation := newCaseChangeMutation(c.config, OpUpdateOne, withCaseChange(_m))
+	return &CaseChangeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *CaseChangeClient) UpdateOneID(id string) *CaseChangeUpdateOne {
+	mutation := newCaseChangeMutation(c.config, OpUpdateOne, withCaseChangeID(id))
+	return &CaseChangeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for CaseChange.
+func (c *CaseChangeClient) Delete() *CaseChangeDelete {
+	mutation := newCaseChangeMutation(c.config, OpDelete)
+	return &CaseChangeDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *CaseChangeClient) DeleteOne(_m *CaseChange) *CaseChangeDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *CaseChangeClient) DeleteOneID(id string) *CaseChangeDeleteOne {
+	builder := c.Delete().Where(casechange.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &CaseChangeDeleteOne{builder}
+}
+
+// Query returns a query builder for CaseChange.
+func (c *CaseChangeClient) Query() *CaseChangeQuery {
+	return &CaseChangeQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeCaseChange},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a CaseChange entity by its id.
+func (c *CaseChangeClient) Get(ctx context.Context, id string) (*CaseChange, error) {
+	return c.Query().Where(casechange.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *CaseChangeClient) GetX(ctx context.Context, id string) *CaseChange {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a CaseChange.
+func (c *CaseChangeClient) QueryAccount(_m *CaseChange) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casechange.Table, casechange.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casechange.AccountTable, casechange.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryCase queries the case edge of a CaseChange.
+func (c *CaseChangeClient) QueryCase(_m *CaseChange) *CaseRecordQuery {
+	query := (&CaseRecordClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casechange.Table, casechange.FieldID, id),
+			sqlgraph.To(caserecord.Table, caserecord.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casechange.CaseTable, casechange.CaseColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryActor queries the actor edge of a CaseChange.
+func (c *CaseChangeClient) QueryActor(_m *CaseChange) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casechange.Table, casechange.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casechange.ActorTable, casechange.ActorColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *CaseChangeClient) Hooks() []Hook {
+	hooks := c.hooks.CaseChange
+	return append(hooks[:len(hooks):len(hooks)], casechange.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *CaseChangeClient) Interceptors() []Interceptor {
+	inters := c.inters.CaseChange
+	return append(inters[:len(inters):len(inters)], casechange.Interceptors[:]...)
+}
+
+func (c *CaseChangeClient) mutate(ctx context.Context, m *CaseChangeMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&CaseChangeCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&CaseChangeUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&CaseChangeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&CaseChangeDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown CaseChange mutation op: %q", m.Op())
+	}
+}
+
+// CaseCollaboratorClient is a client for the CaseCollaborator schema.
+type CaseCollaboratorClient struct {
+	config
+}
+
+// NewCaseCollaboratorClient returns a client for the CaseCollaborator from the given config.
+func NewCaseCollaboratorClient(c config) *CaseCollaboratorClient {
+	return &CaseCollaboratorClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `casecollaborator.Hooks(f(g(h())))`.
+func (c *CaseCollaboratorClient) Use(hooks ...Hook) {
+	c.hooks.CaseCollaborator = append(c.hooks.CaseCollaborator, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `casecollaborator.Intercept(f(g(h())))`.
+func (c *CaseCollaboratorClient) Intercept(interceptors ...Interceptor) {
+	c.inters.CaseCollaborator = append(c.inters.CaseCollaborator, interceptors...)
+}
+
+// Create returns a builder for creating a CaseCollaborator entity.
+func (c *CaseCollaboratorClient) Create() *CaseCollaboratorCreate {
+	mutation := newCaseCollaboratorMutation(c.config, OpCreate)
+	return &CaseCollaboratorCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of CaseCollaborator entities.
+func (c *CaseCollaboratorClient) CreateBulk(builders ...*CaseCollaboratorCreate) *CaseCollaboratorCreateBulk {
+	return &CaseCollaboratorCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *CaseCollaboratorClient) MapCreateBulk(slice any, setFunc func(*CaseCollaboratorCreate, int)) *CaseCollaboratorCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &CaseCollaboratorCreateBulk{err: fmt.Errorf("calling to CaseCollaboratorClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*CaseCollaboratorCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &CaseCollaboratorCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for CaseCollaborator.
+func (c *CaseCollaboratorClient) Update() *CaseCollaboratorUpdate {
+	mutation := newCaseCollaboratorMutation(c.config, OpUpdate)
+	return &CaseCollaboratorUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *CaseCollaboratorClient) UpdateOne(_m *CaseCollaborator) *CaseCollaboratorUpdateOne {
+	mutation := newCaseCollaboratorMutation(c.config, OpUpdateOne, withCaseCollaborator(_m))
+	return &CaseCollaboratorUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *CaseCollaboratorClient) UpdateOneID(id string) *CaseCollaboratorUpdateOne {
+	mutation := newCaseCollaboratorMutation(c.config, OpUpdateOne, withCaseCollaboratorID(id))
+	return &CaseCollaboratorUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for CaseCollaborator.
+func (c *CaseCollaboratorClient) Delete() *CaseCollaboratorDelete {
+	mutation := newCaseCollaboratorMutation(c.config, OpDelete)
+	return &CaseCollaboratorDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *CaseCollaboratorClient) DeleteOne(_m *CaseCollaborator) *CaseCollaboratorDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *CaseCollaboratorClient) DeleteOneID(id string) *CaseCollaboratorDeleteOne {
+	builder := c.Delete().Where(casecollaborator.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &CaseCollaboratorDeleteOne{builder}
+}
+
+// Query returns a query builder for CaseCollaborator.
+func (c *CaseCollaboratorClient) Query() *CaseCollaboratorQuery {
+	return &CaseCollaboratorQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeCaseCollaborator},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a CaseCollaborator entity by its id.
+func (c *CaseCollaboratorClient) Get(ctx context.Context, id string) (*CaseCollaborator, error) {
+	return c.Query().Where(casecollaborator.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *CaseCollaboratorClient) GetX(ctx context.Context, id string) *CaseCollaborator {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a CaseCollaborator.
+func (c *CaseCollaboratorClient) QueryAccount(_m *CaseCollaborator) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casecollaborator.Table, casecollaborator.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casecollaborator.AccountTable, casecollaborator.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryCase queries the case edge of a CaseCollaborator.
+func (c *CaseCollaboratorClient) QueryCase(_m *CaseCollaborator) *CaseRecordQuery {
+	query := (&CaseRecordClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casecollaborator.Table, casecollaborator.FieldID, id),
+			sqlgraph.To(caserecord.Table, caserecord.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casecollaborator.CaseTable, casecollaborator.CaseColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryUser queries the user edge of a CaseCollaborator.
+func (c *CaseCollaboratorClient) QueryUser(_m *CaseCollaborator) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casecollaborator.Table, casecollaborator.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casecollaborator.UserTable, casecollaborator.UserColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *CaseCollaboratorClient) Hooks() []Hook {
+	hooks := c.hooks.CaseCollaborator
+	return append(hooks[:len(hooks):len(hooks)], casecollaborator.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *CaseCollaboratorClient) Interceptors() []Interceptor {
+	inters := c.inters.CaseCollaborator
+	return append(inters[:len(inters):len(inters)], casecollaborator.Interceptors[:]...)
+}
+
+func (c *CaseCollaboratorClient) mutate(ctx context.Context, m *CaseCollaboratorMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&CaseCollaboratorCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&CaseCollaboratorUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&CaseCollaboratorUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&CaseCollaboratorDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown CaseCollaborator mutation op: %q", m.Op())
+	}
+}
+
+// CaseEscalationClient is a client for the CaseEscalation schema.
+type CaseEscalationClient struct {
+	config
+}
+
+// NewCaseEscalationClient returns a client for the CaseEscalation from the given config.
+func NewCaseEscalationClient(c config) *CaseEscalationClient {
+	return &CaseEscalationClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `caseescalation.Hooks(f(g(h())))`.
+func (c *CaseEscalationClient) Use(hooks ...Hook) {
+	c.hooks.CaseEscalation = append(c.hooks.CaseEscalation, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `caseescalation.Intercept(f(g(h())))`.
+func (c *CaseEscalationClient) Intercept(interceptors ...Interceptor) {
+	c.inters.CaseEscalation = append(c.inters.CaseEscalation, interceptors...)
+}
+
+// Create returns a builder for creating a CaseEscalation entity.
+func (c *CaseEscalationClient) Create() *CaseEscalationCreate {
+	mutation := newCaseEscalationMutation(c.config, OpCreate)
+	return &CaseEscalationCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of CaseEscalation entities.
+func (c *CaseEscalationClient) CreateBulk(builders ...*CaseEscalationCreate) *CaseEscalationCreateBulk {
+	return &CaseEscalationCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *CaseEscalationClient) MapCreateBulk(slice any, setFunc func(*CaseEscalationCreate, int)) *CaseEscalationCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &CaseEscalationCreateBulk{err: fmt.Errorf("calling to CaseEscalationClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*CaseEscalationCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &CaseEscalationCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for CaseEscalation.
+func (c *CaseEscalationClient) Update() *CaseEscalationUpdate {
+	mutation := newCaseEscalationMutation(c.config, OpUpdate)
+	return &CaseEscalationUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *CaseEscalationClient) UpdateOne(_m *CaseEscalation) *CaseEscalationUpdateOne {
+	mutation := newCaseEscalationMutation(c.config, OpUpdateOne, withCaseEscalation(_m))
+	return &CaseEscalationUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *CaseEscalationClient) UpdateOneID(id string) *CaseEscalationUpdateOne {
+	mutation := newCaseEscalationMutation(c.config, OpUpdateOne, withCaseEscalationID(id))
+	return &CaseEscalationUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for CaseEscalation.
+func (c *CaseEscalationClient) Delete() *CaseEscalationDelete {
+	mutation := newCaseEscalationMutation(c.config, OpDelete)
+	return &CaseEscalationDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *CaseEscalationClient) DeleteOne(_m *CaseEscalation) *CaseEscalationDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *CaseEscalationClient) DeleteOneID(id string) *CaseEscalationDeleteOne {
+	builder := c.Delete().Where(caseescalation.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &CaseEscalationDeleteOne{builder}
+}
+
+// Query returns a query builder for CaseEscalation.
+func (c *CaseEscalationClient) Query() *CaseEscalationQuery {
+	return &CaseEscalationQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeCaseEscalation},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a CaseEscalation entity by its id.
+func (c *CaseEscalationClient) Get(ctx context.Context, id string) (*CaseEscalation, error) {
+	return c.Query().Where(caseescalation.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *CaseEscalationClient) GetX(ctx context.Context, id string) *CaseEscalation {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a CaseEscalation.
+func (c *CaseEscalationClient) QueryAccount(_m *CaseEscalation) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caseescalation.Table, caseescalation.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caseescalation.AccountTable, caseescalation.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryCase queries the case edge of a CaseEscalation.
+func (c *CaseEscalationClient) QueryCase(_m *CaseEscalation) *CaseRecordQuery {
+	query := (&CaseRecordClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caseescalation.Table, caseescalation.FieldID, id),
+			sqlgraph.To(caserecord.Table, caserecord.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caseescalation.CaseTable, caseescalation.CaseColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryEscalator queries the escalator edge of a CaseEscalation.
+func (c *CaseEscalationClient) QueryEscalator(_m *CaseEscalation) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caseescalation.Table, caseescalation.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caseescalation.EscalatorTable, caseescalation.EscalatorColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryClaimant queries the claimant edge of a CaseEscalation.
+func (c *CaseEscalationClient) QueryClaimant(_m *CaseEscalation) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caseescalation.Table, caseescalation.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caseescalation.ClaimantTable, caseescalation.ClaimantColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *CaseEscalationClient) Hooks() []Hook {
+	hooks := c.hooks.CaseEscalation
+	return append(hooks[:len(hooks):len(hooks)], caseescalation.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *CaseEscalationClient) Interceptors() []Interceptor {
+	inters := c.inters.CaseEscalation
+	return append(inters[:len(inters):len(inters)], caseescalation.Interceptors[:]...)
+}
+
+func (c *CaseEscalationClient) mutate(ctx context.Context, m *CaseEscalationMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&CaseEscalationCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&CaseEscalationUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&CaseEscalationUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&CaseEscalationDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown CaseEscalation mutation op: %q", m.Op())
+	}
+}
+
+// CaseExchangeClient is a client for the CaseExchange schema.
+type CaseExchangeClient struct {
+	config
+}
+
+// NewCaseExchangeClient returns a client for the CaseExchange from the given config.
+func NewCaseExchangeClient(c config) *CaseExchangeClient {
+	return &CaseExchangeClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `caseexchange.Hooks(f(g(h())))`.
+func (c *CaseExchangeClient) Use(hooks ...Hook) {
+	c.hooks.CaseExchange = append(c.hooks.CaseExchange, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `caseexchange.Intercept(f(g(h())))`.
+func (c *CaseExchangeClient) Intercept(interceptors ...Interceptor) {
+	c.inters.CaseExchange = append(c.inters.CaseExchange, interceptors...)
+}
+
+// Create returns a builder for creating a CaseExchange entity.
+func (c *CaseExchangeClient) Create() *CaseExchangeCreate {
+	mutation := newCaseExchangeMutation(c.config, OpCreate)
+	return &CaseExchangeCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of CaseExchange entities.
+func (c *CaseExchangeClient) CreateBulk(builders ...*CaseExchangeCreate) *CaseExchangeCreateBulk {
+	return &CaseExchangeCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *CaseExchangeClient) MapCreateBulk(slice any, setFunc func(*CaseExchangeCreate, int)) *CaseExchangeCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &CaseExchangeCreateBulk{err: fmt.Errorf("calling to CaseExchangeClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*CaseExchangeCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &CaseExchangeCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for CaseExchange.
+func (c *CaseExchangeClient) Update() *CaseExchangeUpdate {
+	mutation := newCaseExchangeMutation(c.config, OpUpdate)
+	return &CaseExchangeUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *CaseExchangeClient) UpdateOne(_m *CaseExchange) *CaseExchangeUpdateOne {
+	mutation := newCaseExchangeMutation(c.config, OpUpdateOne, withCaseExchange(_m))
+	return &CaseExchangeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *CaseExchangeClient) UpdateOneID(id string) *CaseExchangeUpdateOne {
+	mutation := newCaseExchangeMutation(c.config, OpUpdateOne, withCaseExchangeID(id))
+	return &CaseExchangeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for CaseExchange.
+func (c *CaseExchangeClient) Delete() *CaseExchangeDelete {
+	mutation := newCaseExchangeMutation(c.config, OpDelete)
+	return &CaseExchangeDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *CaseExchangeClient) DeleteOne(_m *CaseExchange) *CaseExchangeDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *CaseExchangeClient) DeleteOneID(id string) *CaseExchangeDeleteOne {
+	builder := c.Delete().Where(caseexchange.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &CaseExchangeDeleteOne{builder}
+}
+
+// Query returns a query builder for CaseExchange.
+func (c *CaseExchangeClient) Query() *CaseExchangeQuery {
+	return &CaseExchangeQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeCaseExchange},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a CaseExchange entity by its id.
+func (c *CaseExchangeClient) Get(ctx context.Context, id string) (*CaseExchange, error) {
+	return c.Query().Where(caseexchange.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *CaseExchangeClient) GetX(ctx context.Context, id string) *CaseExchange {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a CaseExchange.
+func (c *CaseExchangeClient) QueryAccount(_m *CaseExchange) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caseexchange.Table, caseexchange.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caseexchange.AccountTable, caseexchange.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryCase queries the case edge of a CaseExchange.
+func (c *CaseExchangeClient) QueryCase(_m *CaseExchange) *CaseRecordQuery {
+	query := (&CaseRecordClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caseexchange.Table, caseexchange.FieldID, id),
+			sqlgraph.To(caserecord.Table, caserecord.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caseexchange.CaseTable, caseexchange.CaseColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryAsker queries the asker edge of a CaseExchange.
+func (c *CaseExchangeClient) QueryAsker(_m *CaseExchange) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caseexchange.Table, caseexchange.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caseexchange.AskerTable, caseexchange.AskerColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *CaseExchangeClient) Hooks() []Hook {
+	hooks := c.hooks.CaseExchange
+	return append(hooks[:len(hooks):len(hooks)], caseexchange.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *CaseExchangeClient) Interceptors() []Interceptor {
+	inters := c.inters.CaseExchange
+	return append(inters[:len(inters):len(inters)], caseexchange.Interceptors[:]...)
+}
+
+func (c *CaseExchangeClient) mutate(ctx context.Context, m *CaseExchangeMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&CaseExchangeCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&CaseExchangeUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&CaseExchangeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&CaseExchangeDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown CaseExchange mutation op: %q", m.Op())
+	}
+}
+
+// CaseFindingClient is a client for the CaseFinding schema.
+type CaseFindingClient struct {
+	config
+}
+
+// NewCaseFindingClient returns a client for the CaseFinding from the given config.
+func NewCaseFindingClient(c config) *CaseFindingClient {
+	return &CaseFindingClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `casefinding.Hooks(f(g(h())))`.
+func (c *CaseFindingClient) Use(hooks ...Hook) {
+	c.hooks.CaseFinding = append(c.hooks.CaseFinding, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `casefinding.Intercept(f(g(h())))`.
+func (c *CaseFindingClient) Intercept(interceptors ...Interceptor) {
+	c.inters.CaseFinding = append(c.inters.CaseFinding, interceptors...)
+}
+
+// Create returns a builder for creating a CaseFinding entity.
+func (c *CaseFindingClient) Create() *CaseFindingCreate {
+	mutation := newCaseFindingMutation(c.config, OpCreate)
+	return &CaseFindingCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of CaseFinding entities.
+func (c *CaseFindingClient) CreateBulk(builders ...*CaseFindingCreate) *CaseFindingCreateBulk {
+	return &CaseFindingCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *CaseFindingClient) MapCreateBulk(slice any, setFunc func(*CaseFindingCreate, int)) *CaseFindingCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &CaseFindingCreateBulk{err: fmt.Errorf("calling to CaseFindingClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*CaseFindingCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &CaseFindingCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for CaseFinding.
+func (c *CaseFindingClient) Update() *CaseFindingUpdate {
+	mutation := newCaseFindingMutation(c.config, OpUpdate)
+	return &CaseFindingUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *CaseFindingClient) UpdateOne(_m *CaseFinding) *CaseFindingUpdateOne {
+	mutation := newCaseFindingMutation(c.config, OpUpdateOne, withCaseFinding(_m))
+	return &CaseFindingUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *CaseFindingClient) UpdateOneID(id string) *CaseFindingUpdateOne {
+	mutation := newCaseFindingMutation(c.config, OpUpdateOne, withCaseFindingID(id))
+	return &CaseFindingUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for CaseFinding.
+func (c *CaseFindingClient) Delete() *CaseFindingDelete {
+	mutation := newCaseFindingMutation(c.config, OpDelete)
+	return &CaseFindingDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *CaseFindingClient) DeleteOne(_m *CaseFinding) *CaseFindingDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *CaseFindingClient) DeleteOneID(id string) *CaseFindingDeleteOne {
+	builder := c.Delete().Where(casefinding.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &CaseFindingDeleteOne{builder}
+}
+
+// Query returns a query builder for CaseFinding.
+func (c *CaseFindingClient) Query() *CaseFindingQuery {
+	return &CaseFindingQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeCaseFinding},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a CaseFinding entity by its id.
+func (c *CaseFindingClient) Get(ctx context.Context, id string) (*CaseFinding, error) {
+	return c.Query().Where(casefinding.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *CaseFindingClient) GetX(ctx context.Context, id string) *CaseFinding {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a CaseFinding.
+func (c *CaseFindingClient) QueryAccount(_m *CaseFinding) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casefinding.Table, casefinding.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casefinding.AccountTable, casefinding.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryCase queries the case edge of a CaseFinding.
+func (c *CaseFindingClient) QueryCase(_m *CaseFinding) *CaseRecordQuery {
+	query := (&CaseRecordClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casefinding.Table, casefinding.FieldID, id),
+			sqlgraph.To(caserecord.Table, caserecord.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casefinding.CaseTable, casefinding.CaseColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryAuthor queries the author edge of a CaseFinding.
+func (c *CaseFindingClient) QueryAuthor(_m *CaseFinding) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casefinding.Table, casefinding.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casefinding.AuthorTable, casefinding.AuthorColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *CaseFindingClient) Hooks() []Hook {
+	hooks := c.hooks.CaseFinding
+	return append(hooks[:len(hooks):len(hooks)], casefinding.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *CaseFindingClient) Interceptors() []Interceptor {
+	inters := c.inters.CaseFinding
+	return append(inters[:len(inters):len(inters)], casefinding.Interceptors[:]...)
+}
+
+func (c *CaseFindingClient) mutate(ctx context.Context, m *CaseFindingMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&CaseFindingCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&CaseFindingUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&CaseFindingUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&CaseFindingDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown CaseFinding mutation op: %q", m.Op())
+	}
+}
+
+// CaseFixClient is a client for the CaseFix schema.
+type CaseFixClient struct {
+	config
+}
+
+// NewCaseFixClient returns a client for the CaseFix from the given config.
+func NewCaseFixClient(c config) *CaseFixClient {
+	return &CaseFixClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `casefix.Hooks(f(g(h())))`.
+func (c *CaseFixClient) Use(hooks ...Hook) {
+	c.hooks.CaseFix = append(c.hooks.CaseFix, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `casefix.Intercept(f(g(h())))`.
+func (c *CaseFixClient) Intercept(interceptors ...Interceptor) {
+	c.inters.CaseFix = append(c.inters.CaseFix, interceptors...)
+}
+
+// Create returns a builder for creating a CaseFix entity.
+func (c *CaseFixClient) Create() *CaseFixCreate {
+	mutation := newCaseFixMutation(c.config, OpCreate)
+	return &CaseFixCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of CaseFix entities.
+func (c *CaseFixClient) CreateBulk(builders ...*CaseFixCreate) *CaseFixCreateBulk {
+	return &CaseFixCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *CaseFixClient) MapCreateBulk(slice any, setFunc func(*CaseFixCreate, int)) *CaseFixCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &CaseFixCreateBulk{err: fmt.Errorf("calling to CaseFixClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*CaseFixCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &CaseFixCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for CaseFix.
+func (c *CaseFixClient) Update() *CaseFixUpdate {
+	mutation := newCaseFixMutation(c.config, OpUpdate)
+	return &CaseFixUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *CaseFixClient) UpdateOne(_m *CaseFix) *CaseFixUpdateOne {
+	mutation := newCaseFixMutation(c.config, OpUpdateOne, withCaseFix(_m))
+	return &CaseFixUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *CaseFixClient) UpdateOneID(id string) *CaseFixUpdateOne {
+	mutation := newCaseFixMutation(c.config, OpUpdateOne, withCaseFixID(id))
+	return &CaseFixUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for CaseFix.
+func (c *CaseFixClient) Delete() *CaseFixDelete {
+	mutation := newCaseFixMutation(c.config, OpDelete)
+	return &CaseFixDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *CaseFixClient) DeleteOne(_m *CaseFix) *CaseFixDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *CaseFixClient) DeleteOneID(id string) *CaseFixDeleteOne {
+	builder := c.Delete().Where(casefix.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &CaseFixDeleteOne{builder}
+}
+
+// Query returns a query builder for CaseFix.
+func (c *CaseFixClient) Query() *CaseFixQuery {
+	return &CaseFixQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeCaseFix},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a CaseFix entity by its id.
+func (c *CaseFixClient) Get(ctx context.Context, id string) (*CaseFix, error) {
+	return c.Query().Where(casefix.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *CaseFixClient) GetX(ctx context.Context, id string) *CaseFix {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a CaseFix.
+func (c *CaseFixClient) QueryAccount(_m *CaseFix) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casefix.Table, casefix.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casefix.AccountTable, casefix.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryCase queries the case edge of a CaseFix.
+func (c *CaseFixClient) QueryCase(_m *CaseFix) *CaseRecordQuery {
+	query := (&CaseRecordClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casefix.Table, casefix.FieldID, id),
+			sqlgraph.To(caserecord.Table, caserecord.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casefix.CaseTable, casefix.CaseColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryAuthor queries the author edge of a CaseFix.
+func (c *CaseFixClient) QueryAuthor(_m *CaseFix) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casefix.Table, casefix.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casefix.AuthorTable, casefix.AuthorColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *CaseFixClient) Hooks() []Hook {
+	hooks := c.hooks.CaseFix
+	return append(hooks[:len(hooks):len(hooks)], casefix.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *CaseFixClient) Interceptors() []Interceptor {
+	inters := c.inters.CaseFix
+	return append(inters[:len(inters):len(inters)], casefix.Interceptors[:]...)
+}
+
+func (c *CaseFixClient) mutate(ctx context.Context, m *CaseFixMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&CaseFixCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&CaseFixUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&CaseFixUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&CaseFixDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown CaseFix mutation op: %q", m.Op())
+	}
+}
+
+// CaseModelUseClient is a client for the CaseModelUse schema.
+type CaseModelUseClient struct {
+	config
+}
+
+// NewCaseModelUseClient returns a client for the CaseModelUse from the given config.
+func NewCaseModelUseClient(c config) *CaseModelUseClient {
+	return &CaseModelUseClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `casemodeluse.Hooks(f(g(h())))`.
+func (c *CaseModelUseClient) Use(hooks ...Hook) {
+	c.hooks.CaseModelUse = append(c.hooks.CaseModelUse, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `casemodeluse.Intercept(f(g(h())))`.
+func (c *CaseModelUseClient) Intercept(interceptors ...Interceptor) {
+	c.inters.CaseModelUse = append(c.inters.CaseModelUse, interceptors...)
+}
+
+// Create returns a builder for creating a CaseModelUse entity.
+func (c *CaseModelUseClient) Create() *CaseModelUseCreate {
+	mutation := newCaseModelUseMutation(c.config, OpCreate)
+	return &CaseModelUseCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of CaseModelUse entities.
+func (c *CaseModelUseClient) CreateBulk(builders ...*CaseModelUseCreate) *CaseModelUseCreateBulk {
+	return &CaseModelUseCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *CaseModelUseClient) MapCreateBulk(slice any, setFunc func(*CaseModelUseCreate, int)) *CaseModelUseCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &CaseModelUseCreateBulk{err: fmt.Errorf("calling to CaseModelUseClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*CaseModelUseCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &CaseModelUseCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for CaseModelUse.
+func (c *CaseModelUseClient) Update() *CaseModelUseUpdate {
+	mutation := newCaseModelUseMutation(c.config, OpUpdate)
+	return &CaseModelUseUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *CaseModelUseClient) UpdateOne(_m *CaseModelUse) *CaseModelUseUpdateOne {
+	mutation := newCaseModelUseMutation(c.config, OpUpdateOne, withCaseModelUse(_m))
+	return &CaseModelUseUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *CaseModelUseClient) UpdateOneID(id string) *CaseModelUseUpdateOne {
+	mutation := newCaseModelUseMutation(c.config, OpUpdateOne, withCaseModelUseID(id))
+	return &CaseModelUseUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for CaseModelUse.
+func (c *CaseModelUseClient) Delete() *CaseModelUseDelete {
+	mutation := newCaseModelUseMutation(c.config, OpDelete)
+	return &CaseModelUseDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *CaseModelUseClient) DeleteOne(_m *CaseModelUse) *CaseModelUseDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *CaseModelUseClient) DeleteOneID(id string) *CaseModelUseDeleteOne {
+	builder := c.Delete().Where(casemodeluse.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &CaseModelUseDeleteOne{builder}
+}
+
+// Query returns a query builder for CaseModelUse.
+func (c *CaseModelUseClient) Query() *CaseModelUseQuery {
+	return &CaseModelUseQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeCaseModelUse},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a CaseModelUse entity by its id.
+func (c *CaseModelUseClient) Get(ctx context.Context, id string) (*CaseModelUse, error) {
+	return c.Query().Where(casemodeluse.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *CaseModelUseClient) GetX(ctx context.Context, id string) *CaseModelUse {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a CaseModelUse.
+func (c *CaseModelUseClient) QueryAccount(_m *CaseModelUse) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casemodeluse.Table, casemodeluse.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casemodeluse.AccountTable, casemodeluse.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *CaseModelUseClient) Hooks() []Hook {
+	hooks := c.hooks.CaseModelUse
+	return append(hooks[:len(hooks):len(hooks)], casemodeluse.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *CaseModelUseClient) Interceptors() []Interceptor {
+	inters := c.inters.CaseModelUse
+	return append(inters[:len(inters):len(inters)], casemodeluse.Interceptors[:]...)
+}
+
+func (c *CaseModelUseClient) mutate(ctx context.Context, m *CaseModelUseMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&CaseModelUseCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&CaseModelUseUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&CaseModelUseUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&CaseModelUseDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown CaseModelUse mutation op: %q", m.Op())
+	}
+}
+
+// CaseRecordClient is a client for the CaseRecord schema.
+type CaseRecordClient struct {
+	config
+}
+
+// NewCaseRecordClient returns a client for the CaseRecord from the given config.
+func NewCaseRecordClient(c config) *CaseRecordClient {
+	return &CaseRecordClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `caserecord.Hooks(f(g(h())))`.
+func (c *CaseRecordClient) Use(hooks ...Hook) {
+	c.hooks.CaseRecord = append(c.hooks.CaseRecord, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `caserecord.Intercept(f(g(h())))`.
+func (c *CaseRecordClient) Intercept(interceptors ...Interceptor) {
+	c.inters.CaseRecord = append(c.inters.CaseRecord, interceptors...)
+}
+
+// Create returns a builder for creating a CaseRecord entity.
+func (c *CaseRecordClient) Create() *CaseRecordCreate {
+	mutation := newCaseRecordMutation(c.config, OpCreate)
+	return &CaseRecordCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of CaseRecord entities.
+func (c *CaseRecordClient) CreateBulk(builders ...*CaseRecordCreate) *CaseRecordCreateBulk {
+	return &CaseRecordCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *CaseRecordClient) MapCreateBulk(slice any, setFunc func(*CaseRecordCreate, int)) *CaseRecordCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &CaseRecordCreateBulk{err: fmt.Errorf("calling to CaseRecordClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*CaseRecordCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &CaseRecordCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for CaseRecord.
+func (c *CaseRecordClient) Update() *CaseRecordUpdate {
+	mutation := newCaseRecordMutation(c.config, OpUpdate)
+	return &CaseRecordUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *CaseRecordClient) UpdateOne(_m *CaseRecord) *CaseRecordUpdateOne {
+	mutation := newCaseRecordMutation(c.config, OpUpdateOne, withCaseRecord(_m))
+	return &CaseRecordUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *CaseRecordClient) UpdateOneID(id string) *CaseRecordUpdateOne {
+	mutation := newCaseRecordMutation(c.config, OpUpdateOne, withCaseRecordID(id))
+	return &CaseRecordUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for CaseRecord.
+func (c *CaseRecordClient) Delete() *CaseRecordDelete {
+	mutation := newCaseRecordMutation(c.config, OpDelete)
+	return &CaseRecordDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *CaseRecordClient) DeleteOne(_m *CaseRecord) *CaseRecordDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *CaseRecordClient) DeleteOneID(id string) *CaseRecordDeleteOne {
+	builder := c.Delete().Where(caserecord.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &CaseRecordDeleteOne{builder}
+}
+
+// Query returns a query builder for CaseRecord.
+func (c *CaseRecordClient) Query() *CaseRecordQuery {
+	return &CaseRecordQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeCaseRecord},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a CaseRecord entity by its id.
+func (c *CaseRecordClient) Get(ctx context.Context, id string) (*CaseRecord, error) {
+	return c.Query().Where(caserecord.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *CaseRecordClient) GetX(ctx context.Context, id string) *CaseRecord {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a CaseRecord.
+func (c *CaseRecordClient) QueryAccount(_m *CaseRecord) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caserecord.Table, caserecord.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caserecord.AccountTable, caserecord.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryOwner queries the owner edge of a CaseRecord.
+func (c *CaseRecordClient) QueryOwner(_m *CaseRecord) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caserecord.Table, caserecord.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caserecord.OwnerTable, caserecord.OwnerColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryClaimant queries the claimant edge of a CaseRecord.
+func (c *CaseRecordClient) QueryClaimant(_m *CaseRecord) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caserecord.Table, caserecord.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caserecord.ClaimantTable, caserecord.ClaimantColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryTemplate queries the template edge of a CaseRecord.
+func (c *CaseRecordClient) QueryTemplate(_m *CaseRecord) *CaseTemplateQuery {
+	query := (&CaseTemplateClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caserecord.Table, caserecord.FieldID, id),
+			sqlgraph.To(casetemplate.Table, casetemplate.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caserecord.TemplateTable, caserecord.TemplateColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *CaseRecordClient) Hooks() []Hook {
+	hooks := c.hooks.CaseRecord
+	return append(hooks[:len(hooks):len(hooks)], caserecord.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *CaseRecordClient) Interceptors() []Interceptor {
+	inters := c.inters.CaseRecord
+	return append(inters[:len(inters):len(inters)], caserecord.Interceptors[:]...)
+}
+
+func (c *CaseRecordClient) mutate(ctx context.Context, m *CaseRecordMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&CaseRecordCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&CaseRecordUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&CaseRecordUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&CaseRecordDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown CaseRecord mutation op: %q", m.Op())
+	}
+}
+
+// CaseRunClient is a client for the CaseRun schema.
+type CaseRunClient struct {
+	config
+}
+
+// NewCaseRunClient returns a client for the CaseRun from the given config.
+func NewCaseRunClient(c config) *CaseRunClient {
+	return &CaseRunClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `caserun.Hooks(f(g(h())))`.
+func (c *CaseRunClient) Use(hooks ...Hook) {
+	c.hooks.CaseRun = append(c.hooks.CaseRun, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `caserun.Intercept(f(g(h())))`.
+func (c *CaseRunClient) Intercept(interceptors ...Interceptor) {
+	c.inters.CaseRun = append(c.inters.CaseRun, interceptors...)
+}
+
+// Create returns a builder for creating a CaseRun entity.
+func (c *CaseRunClient) Create() *CaseRunCreate {
+	mutation := newCaseRunMutation(c.config, OpCreate)
+	return &CaseRunCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of CaseRun entities.
+func (c *CaseRunClient) CreateBulk(builders ...*CaseRunCreate) *CaseRunCreateBulk {
+	return &CaseRunCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *CaseRunClient) MapCreateBulk(slice any, setFunc func(*CaseRunCreate, int)) *CaseRunCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &CaseRunCreateBulk{err: fmt.Errorf("calling to CaseRunClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*CaseRunCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &CaseRunCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for CaseRun.
+func (c *CaseRunClient) Update() *CaseRunUpdate {
+	mutation := newCaseRunMutation(c.config, OpUpdate)
+	return &CaseRunUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *CaseRunClient) UpdateOne(_m *CaseRun) *CaseRunUpdateOne {
+	mutation := newCaseRunMutation(c.config, OpUpdateOne, withCaseRun(_m))
+	return &CaseRunUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *CaseRunClient) UpdateOneID(id string) *CaseRunUpdateOne {
+	mutation := newCaseRunMutation(c.config, OpUpdateOne, withCaseRunID(id))
+	return &CaseRunUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for CaseRun.
+func (c *CaseRunClient) Delete() *CaseRunDelete {
+	mutation := newCaseRunMutation(c.config, OpDelete)
+	return &CaseRunDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *CaseRunClient) DeleteOne(_m *CaseRun) *CaseRunDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *CaseRunClient) DeleteOneID(id string) *CaseRunDeleteOne {
+	builder := c.Delete().Where(caserun.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &CaseRunDeleteOne{builder}
+}
+
+// Query returns a query builder for CaseRun.
+func (c *CaseRunClient) Query() *CaseRunQuery {
+	return &CaseRunQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeCaseRun},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a CaseRun entity by its id.
+func (c *CaseRunClient) Get(ctx context.Context, id string) (*CaseRun, error) {
+	return c.Query().Where(caserun.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *CaseRunClient) GetX(ctx context.Context, id string) *CaseRun {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a CaseRun.
+func (c *CaseRunClient) QueryAccount(_m *CaseRun) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caserun.Table, caserun.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caserun.AccountTable, caserun.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryCase queries the case edge of a CaseRun.
+func (c *CaseRunClient) QueryCase(_m *CaseRun) *CaseRecordQuery {
+	query := (&CaseRecordClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caserun.Table, caserun.FieldID, id),
+			sqlgraph.To(caserecord.Table, caserecord.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caserun.CaseTable, caserun.CaseColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *CaseRunClient) Hooks() []Hook {
+	hooks := c.hooks.CaseRun
+	return append(hooks[:len(hooks):len(hooks)], caserun.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *CaseRunClient) Interceptors() []Interceptor {
+	inters := c.inters.CaseRun
+	return append(inters[:len(inters):len(inters)], caserun.Interceptors[:]...)
+}
+
+func (c *CaseRunClient) mutate(ctx context.Context, m *CaseRunMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&CaseRunCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&CaseRunUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&CaseRunUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&CaseRunDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown CaseRun mutation op: %q", m.Op())
+	}
+}
+
+// CaseTaskClient is a client for the CaseTask schema.
+type CaseTaskClient struct {
+	config
+}
+
+// NewCaseTaskClient returns a client for the CaseTask from the given config.
+func NewCaseTaskClient(c config) *CaseTaskClient {
+	return &CaseTaskClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `casetask.Hooks(f(g(h())))`.
+func (c *CaseTaskClient) Use(hooks ...Hook) {
+	c.hooks.CaseTask = append(c.hooks.CaseTask, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `casetask.Intercept(f(g(h())))`.
+func (c *CaseTaskClient) Intercept(interceptors ...Interceptor) {
+	c.inters.CaseTask = append(c.inters.CaseTask, interceptors...)
+}
+
+// Create returns a builder for creating a CaseTask entity.
+func (c *CaseTaskClient) Create() *CaseTaskCreate {
+	mutation := newCaseTaskMutation(c.config, OpCreate)
+	return &CaseTaskCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of CaseTask entities.
+func (c *CaseTaskClient) CreateBulk(builders ...*CaseTaskCreate) *CaseTaskCreateBulk {
+	return &CaseTaskCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *CaseTaskClient) MapCreateBulk(slice any, setFunc func(*CaseTaskCreate, int)) *CaseTaskCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &CaseTaskCreateBulk{err: fmt.Errorf("calling to CaseTaskClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*CaseTaskCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &CaseTaskCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for CaseTask.
+func (c *CaseTaskClient) Update() *CaseTaskUpdate {
+	mutation := newCaseTaskMutation(c.config, OpUpdate)
+	return &CaseTaskUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *CaseTaskClient) UpdateOne(_m *CaseTask) *CaseTaskUpdateOne {
+	mutation := newCaseTaskMutation(c.config, OpUpdateOne, withCaseTask(_m))
+	return &CaseTaskUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *CaseTaskClient) UpdateOneID(id string) *CaseTaskUpdateOne {
+	mutation := newCaseTaskMutation(c.config, OpUpdateOne, withCaseTaskID(id))
+	return &CaseTaskUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for CaseTask.
+func (c *CaseTaskClient) Delete() *CaseTaskDelete {
+	mutation := newCaseTaskMutation(c.config, OpDelete)
+	return &CaseTaskDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *CaseTaskClient) DeleteOne(_m *CaseTask) *CaseTaskDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *CaseTaskClient) DeleteOneID(id string) *CaseTaskDeleteOne {
+	builder := c.Delete().Where(casetask.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &CaseTaskDeleteOne{builder}
+}
+
+// Query returns a query builder for CaseTask.
+func (c *CaseTaskClient) Query() *CaseTaskQuery {
+	return &CaseTaskQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeCaseTask},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a CaseTask entity by its id.
+func (c *CaseTaskClient) Get(ctx context.Context, id string) (*CaseTask, error) {
+	return c.Query().Where(casetask.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *CaseTaskClient) GetX(ctx context.Context, id string) *CaseTask {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a CaseTask.
+func (c *CaseTaskClient) QueryAccount(_m *CaseTask) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casetask.Table, casetask.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casetask.AccountTable, casetask.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryCase queries the case edge of a CaseTask.
+func (c *CaseTaskClient) QueryCase(_m *CaseTask) *CaseRecordQuery {
+	query := (&CaseRecordClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casetask.Table, casetask.FieldID, id),
+			sqlgraph.To(caserecord.Table, caserecord.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casetask.CaseTable, casetask.CaseColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryAuthor queries the author edge of a CaseTask.
+func (c *CaseTaskClient) QueryAuthor(_m *CaseTask) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casetask.Table, casetask.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casetask.AuthorTable, casetask.AuthorColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *CaseTaskClient) Hooks() []Hook {
+	hooks := c.hooks.CaseTask
+	return append(hooks[:len(hooks):len(hooks)], casetask.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *CaseTaskClient) Interceptors() []Interceptor {
+	inters := c.inters.CaseTask
+	return append(inters[:len(inters):len(inters)], casetask.Interceptors[:]...)
+}
+
+func (c *CaseTaskClient) mutate(ctx context.Context, m *CaseTaskMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&CaseTaskCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&CaseTaskUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&CaseTaskUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&CaseTaskDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown CaseTask mutation op: %q", m.Op())
+	}
+}
+
+// CaseTemplateClient is a client for the CaseTemplate schema.
+type CaseTemplateClient struct {
+	config
+}
+
+// NewCaseTemplateClient returns a client for the CaseTemplate from the given config.
+func NewCaseTemplateClient(c config) *CaseTemplateClient {
+	return &CaseTemplateClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `casetemplate.Hooks(f(g(h())))`.
+func (c *CaseTemplateClient) Use(hooks ...Hook) {
+	c.hooks.CaseTemplate = append(c.hooks.CaseTemplate, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `casetemplate.Intercept(f(g(h())))`.
+func (c *CaseTemplateClient) Intercept(interceptors ...Interceptor) {
+	c.inters.CaseTemplate = append(c.inters.CaseTemplate, interceptors...)
+}
+
+// Create returns a builder for creating a CaseTemplate entity.
+func (c *CaseTemplateClient) Create() *CaseTemplateCreate {
+	mutation := newCaseTemplateMutation(c.config, OpCreate)
+	return &CaseTemplateCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of CaseTemplate entities.
+func (c *CaseTemplateClient) CreateBulk(builders ...*CaseTemplateCreate) *CaseTemplateCreateBulk {
+	return &CaseTemplateCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *CaseTemplateClient) MapCreateBulk(slice any, setFunc func(*CaseTemplateCreate, int)) *CaseTemplateCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &CaseTemplateCreateBulk{err: fmt.Errorf("calling to CaseTemplateClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*CaseTemplateCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &CaseTemplateCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for CaseTemplate.
+func (c *CaseTemplateClient) Update() *CaseTemplateUpdate {
+	mutation := newCaseTemplateMutation(c.config, OpUpdate)
+	return &CaseTemplateUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *CaseTemplateClient) UpdateOne(_m *CaseTemplate) *CaseTemplateUpdateOne {
+	mutation := newCaseTemplateMutation(c.config, OpUpdateOne, withCaseTemplate(_m))
+	return &CaseTemplateUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *CaseTemplateClient) UpdateOneID(id string) *CaseTemplateUpdateOne {
+	mutation := newCaseTemplateMutation(c.config, OpUpdateOne, withCaseTemplateID(id))
+	return &CaseTemplateUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for CaseTemplate.
+func (c *CaseTemplateClient) Delete() *CaseTemplateDelete {
+	mutation := newCaseTemplateMutation(c.config, OpDelete)
+	return &CaseTemplateDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *CaseTemplateClient) DeleteOne(_m *CaseTemplate) *CaseTemplateDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *CaseTemplateClient) DeleteOneID(id string) *CaseTemplateDeleteOne {
+	builder := c.Delete().Where(casetemplate.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &CaseTemplateDeleteOne{builder}
+}
+
+// Query returns a query builder for CaseTemplate.
+func (c *CaseTemplateClient) Query() *CaseTemplateQuery {
+	return &CaseTemplateQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeCaseTemplate},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a CaseTemplate entity by its id.
+func (c *CaseTemplateClient) Get(ctx context.Context, id string) (*CaseTemplate, error) {
+	return c.Query().Where(casetemplate.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *CaseTemplateClient) GetX(ctx context.Context, id string) *CaseTemplate {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a CaseTemplate.
+func (c *CaseTemplateClient) QueryAccount(_m *CaseTemplate) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(casetemplate.Table, casetemplate.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, casetemplate.AccountTable, casetemplate.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *CaseTemplateClient) Hooks() []Hook {
+	hooks := c.hooks.CaseTemplate
+	return append(hooks[:len(hooks):len(hooks)], casetemplate.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *CaseTemplateClient) Interceptors() []Interceptor {
+	inters := c.inters.CaseTemplate
+	return append(inters[:len(inters):len(inters)], casetemplate.Interceptors[:]...)
+}
+
+func (c *CaseTemplateClient) mutate(ctx context.Context, m *CaseTemplateMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&CaseTemplateCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&CaseTemplateUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&CaseTemplateUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&CaseTemplateDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown CaseTemplate mutation op: %q", m.Op())
+	}
+}
+
 // EditSessionClient is a client for the EditSession schema.
 type EditSessionClient struct {
 	config
@@ -1548,6 +3830,173 @@ func (c *EditSessionClient) mutate(ctx context.Context, m *EditSessionMutation) 
 		return (&EditSessionDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown EditSession mutation op: %q", m.Op())
+	}
+}
+
+// EscalationDraftClient is a client for the EscalationDraft schema.
+type EscalationDraftClient struct {
+	config
+}
+
+// NewEscalationDraftClient returns a client for the EscalationDraft from the given config.
+func NewEscalationDraftClient(c config) *EscalationDraftClient {
+	return &EscalationDraftClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `escalationdraft.Hooks(f(g(h())))`.
+func (c *EscalationDraftClient) Use(hooks ...Hook) {
+	c.hooks.EscalationDraft = append(c.hooks.EscalationDraft, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `escalationdraft.Intercept(f(g(h())))`.
+func (c *EscalationDraftClient) Intercept(interceptors ...Interceptor) {
+	c.inters.EscalationDraft = append(c.inters.EscalationDraft, interceptors...)
+}
+
+// Create returns a builder for creating a EscalationDraft entity.
+func (c *EscalationDraftClient) Create() *EscalationDraftCreate {
+	mutation := newEscalationDraftMutation(c.config, OpCreate)
+	return &EscalationDraftCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of EscalationDraft entities.
+func (c *EscalationDraftClient) CreateBulk(builders ...*EscalationDraftCreate) *EscalationDraftCreateBulk {
+	return &EscalationDraftCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *EscalationDraftClient) MapCreateBulk(slice any, setFunc func(*EscalationDraftCreate, int)) *EscalationDraftCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &EscalationDraftCreateBulk{err: fmt.Errorf("calling to EscalationDraftClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*EscalationDraftCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &EscalationDraftCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for EscalationDraft.
+func (c *EscalationDraftClient) Update() *EscalationDraftUpdate {
+	mutation := newEscalationDraftMutation(c.config, OpUpdate)
+	return &EscalationDraftUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *EscalationDraftClient) UpdateOne(_m *EscalationDraft) *EscalationDraftUpdateOne {
+	mutation := newEscalationDraftMutation(c.config, OpUpdateOne, withEscalationDraft(_m))
+	return &EscalationDraftUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *EscalationDraftClient) UpdateOneID(id string) *EscalationDraftUpdateOne {
+	mutation := newEscalationDraftMutation(c.config, OpUpdateOne, withEscalationDraftID(id))
+	return &EscalationDraftUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for EscalationDraft.
+func (c *EscalationDraftClient) Delete() *EscalationDraftDelete {
+	mutation := newEscalationDraftMutation(c.config, OpDelete)
+	return &EscalationDraftDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *EscalationDraftClient) DeleteOne(_m *EscalationDraft) *EscalationDraftDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *EscalationDraftClient) DeleteOneID(id string) *EscalationDraftDeleteOne {
+	builder := c.Delete().Where(escalationdraft.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &EscalationDraftDeleteOne{builder}
+}
+
+// Query returns a query builder for EscalationDraft.
+func (c *EscalationDraftClient) Query() *EscalationDraftQuery {
+	return &EscalationDraftQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeEscalationDraft},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a EscalationDraft entity by its id.
+func (c *EscalationDraftClient) Get(ctx context.Context, id string) (*EscalationDraft, error) {
+	return c.Query().Where(escalationdraft.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *EscalationDraftClient) GetX(ctx context.Context, id string) *EscalationDraft {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a EscalationDraft.
+func (c *EscalationDraftClient) QueryAccount(_m *EscalationDraft) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(escalationdraft.Table, escalationdraft.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, escalationdraft.AccountTable, escalationdraft.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryEscalation queries the escalation edge of a EscalationDraft.
+func (c *EscalationDraftClient) QueryEscalation(_m *EscalationDraft) *CaseEscalationQuery {
+	query := (&CaseEscalationClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(escalationdraft.Table, escalationdraft.FieldID, id),
+			sqlgraph.To(caseescalation.Table, caseescalation.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, escalationdraft.EscalationTable, escalationdraft.EscalationColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *EscalationDraftClient) Hooks() []Hook {
+	hooks := c.hooks.EscalationDraft
+	return append(hooks[:len(hooks):len(hooks)], escalationdraft.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *EscalationDraftClient) Interceptors() []Interceptor {
+	inters := c.inters.EscalationDraft
+	return append(inters[:len(inters):len(inters)], escalationdraft.Interceptors[:]...)
+}
+
+func (c *EscalationDraftClient) mutate(ctx context.Context, m *EscalationDraftMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&EscalationDraftCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&EscalationDraftUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&EscalationDraftUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&EscalationDraftDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown EscalationDraft mutation op: %q", m.Op())
 	}
 }
 
@@ -3717,6 +6166,173 @@ func (c *LocalFileClient) mutate(ctx context.Context, m *LocalFileMutation) (Val
 		return (&LocalFileDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown LocalFile mutation op: %q", m.Op())
+	}
+}
+
+// LogPatternClient is a client for the LogPattern schema.
+type LogPatternClient struct {
+	config
+}
+
+// NewLogPatternClient returns a client for the LogPattern from the given config.
+func NewLogPatternClient(c config) *LogPatternClient {
+	return &LogPatternClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `logpattern.Hooks(f(g(h())))`.
+func (c *LogPatternClient) Use(hooks ...Hook) {
+	c.hooks.LogPattern = append(c.hooks.LogPattern, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `logpattern.Intercept(f(g(h())))`.
+func (c *LogPatternClient) Intercept(interceptors ...Interceptor) {
+	c.inters.LogPattern = append(c.inters.LogPattern, interceptors...)
+}
+
+// Create returns a builder for creating a LogPattern entity.
+func (c *LogPatternClient) Create() *LogPatternCreate {
+	mutation := newLogPatternMutation(c.config, OpCreate)
+	return &LogPatternCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of LogPattern entities.
+func (c *LogPatternClient) CreateBulk(builders ...*LogPatternCreate) *LogPatternCreateBulk {
+	return &LogPatternCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *LogPatternClient) MapCreateBulk(slice any, setFunc func(*LogPatternCreate, int)) *LogPatternCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &LogPatternCreateBulk{err: fmt.Errorf("calling to LogPatternClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*LogPatternCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &LogPatternCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for LogPattern.
+func (c *LogPatternClient) Update() *LogPatternUpdate {
+	mutation := newLogPatternMutation(c.config, OpUpdate)
+	return &LogPatternUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *LogPatternClient) UpdateOne(_m *LogPattern) *LogPatternUpdateOne {
+	mutation := newLogPatternMutation(c.config, OpUpdateOne, withLogPattern(_m))
+	return &LogPatternUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *LogPatternClient) UpdateOneID(id string) *LogPatternUpdateOne {
+	mutation := newLogPatternMutation(c.config, OpUpdateOne, withLogPatternID(id))
+	return &LogPatternUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for LogPattern.
+func (c *LogPatternClient) Delete() *LogPatternDelete {
+	mutation := newLogPatternMutation(c.config, OpDelete)
+	return &LogPatternDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *LogPatternClient) DeleteOne(_m *LogPattern) *LogPatternDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *LogPatternClient) DeleteOneID(id string) *LogPatternDeleteOne {
+	builder := c.Delete().Where(logpattern.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &LogPatternDeleteOne{builder}
+}
+
+// Query returns a query builder for LogPattern.
+func (c *LogPatternClient) Query() *LogPatternQuery {
+	return &LogPatternQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeLogPattern},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a LogPattern entity by its id.
+func (c *LogPatternClient) Get(ctx context.Context, id string) (*LogPattern, error) {
+	return c.Query().Where(logpattern.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *LogPatternClient) GetX(ctx context.Context, id string) *LogPattern {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a LogPattern.
+func (c *LogPatternClient) QueryAccount(_m *LogPattern) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(logpattern.Table, logpattern.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, logpattern.AccountTable, logpattern.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryAttachment queries the attachment edge of a LogPattern.
+func (c *LogPatternClient) QueryAttachment(_m *LogPattern) *CaseAttachmentQuery {
+	query := (&CaseAttachmentClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(logpattern.Table, logpattern.FieldID, id),
+			sqlgraph.To(caseattachment.Table, caseattachment.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, logpattern.AttachmentTable, logpattern.AttachmentColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *LogPatternClient) Hooks() []Hook {
+	hooks := c.hooks.LogPattern
+	return append(hooks[:len(hooks):len(hooks)], logpattern.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *LogPatternClient) Interceptors() []Interceptor {
+	inters := c.inters.LogPattern
+	return append(inters[:len(inters):len(inters)], logpattern.Interceptors[:]...)
+}
+
+func (c *LogPatternClient) mutate(ctx context.Context, m *LogPatternMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&LogPatternCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&LogPatternUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&LogPatternUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&LogPatternDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown LogPattern mutation op: %q", m.Op())
 	}
 }
 
@@ -8338,22 +10954,28 @@ func (c *WorkstationClient) mutate(ctx context.Context, m *WorkstationMutation) 
 // hooks and interceptors per client, for fast access.
 type (
 	hooks struct {
-		Account, AuditEntry, BackupSource, Blob, BlobHold, EditSession, EventCounter,
-		EventRecord, FeatureGraph, Handoff, IdempotencyRecord, Invite, Item, ItemLink,
-		ItemProject, ItemVersion, Job, JobReport, LocalFile, Login, LoginToken,
-		PartSubscription, Plan, RemovedVersion, Review, Run, RunEntry, RunTally,
-		Setting, Share, ShareTarget, ShareTemplate, ShareView, Step, StepRating,
-		StepUse, Tenant, TenantMember, TenantOutlook, TenantTag, ThrottleCount, Tree,
-		TreeProposal, TreeVersion, User, Workstation []ent.Hook
+		Account, AuditEntry, BackupSource, Blob, BlobHold, CaseAttachment, CaseChange,
+		CaseCollaborator, CaseEscalation, CaseExchange, CaseFinding, CaseFix,
+		CaseModelUse, CaseRecord, CaseRun, CaseTask, CaseTemplate, EditSession,
+		EscalationDraft, EventCounter, EventRecord, FeatureGraph, Handoff,
+		IdempotencyRecord, Invite, Item, ItemLink, ItemProject, ItemVersion, Job,
+		JobReport, LocalFile, LogPattern, Login, LoginToken, PartSubscription, Plan,
+		RemovedVersion, Review, Run, RunEntry, RunTally, Setting, Share, ShareTarget,
+		ShareTemplate, ShareView, Step, StepRating, StepUse, Tenant, TenantMember,
+		TenantOutlook, TenantTag, ThrottleCount, Tree, TreeProposal, TreeVersion, User,
+		Workstation []ent.Hook
 	}
 	inters struct {
-		Account, AuditEntry, BackupSource, Blob, BlobHold, EditSession, EventCounter,
-		EventRecord, FeatureGraph, Handoff, IdempotencyRecord, Invite, Item, ItemLink,
-		ItemProject, ItemVersion, Job, JobReport, LocalFile, Login, LoginToken,
-		PartSubscription, Plan, RemovedVersion, Review, Run, RunEntry, RunTally,
-		Setting, Share, ShareTarget, ShareTemplate, ShareView, Step, StepRating,
-		StepUse, Tenant, TenantMember, TenantOutlook, TenantTag, ThrottleCount, Tree,
-		TreeProposal, TreeVersion, User, Workstation []ent.Interceptor
+		Account, AuditEntry, BackupSource, Blob, BlobHold, CaseAttachment, CaseChange,
+		CaseCollaborator, CaseEscalation, CaseExchange, CaseFinding, CaseFix,
+		CaseModelUse, CaseRecord, CaseRun, CaseTask, CaseTemplate, EditSession,
+		EscalationDraft, EventCounter, EventRecord, FeatureGraph, Handoff,
+		IdempotencyRecord, Invite, Item, ItemLink, ItemProject, ItemVersion, Job,
+		JobReport, LocalFile, LogPattern, Login, LoginToken, PartSubscription, Plan,
+		RemovedVersion, Review, Run, RunEntry, RunTally, Setting, Share, ShareTarget,
+		ShareTemplate, ShareView, Step, StepRating, StepUse, Tenant, TenantMember,
+		TenantOutlook, TenantTag, ThrottleCount, Tree, TreeProposal, TreeVersion, User,
+		Workstation []ent.Interceptor
 	}
 )
 

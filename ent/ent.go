@@ -17,7 +17,20 @@ import (
 	"github.com/lockstep/lockstep/ent/backupsource"
 	"github.com/lockstep/lockstep/ent/blob"
 	"github.com/lockstep/lockstep/ent/blobhold"
+	"github.com/lockstep/lockstep/ent/caseattachment"
+	"github.com/lockstep/lockstep/ent/casechange"
+	"github.com/lockstep/lockstep/ent/casecollaborator"
+	"github.com/lockstep/lockstep/ent/caseescalation"
+	"github.com/lockstep/lockstep/ent/caseexchange"
+	"github.com/lockstep/lockstep/ent/casefinding"
+	"github.com/lockstep/lockstep/ent/casefix"
+	"github.com/lockstep/lockstep/ent/casemodeluse"
+	"github.com/lockstep/lockstep/ent/caserecord"
+	"github.com/lockstep/lockstep/ent/caserun"
+	"github.com/lockstep/lockstep/ent/casetask"
+	"github.com/lockstep/lockstep/ent/casetemplate"
 	"github.com/lockstep/lockstep/ent/editsession"
+	"github.com/lockstep/lockstep/ent/escalationdraft"
 	"github.com/lockstep/lockstep/ent/eventcounter"
 	"github.com/lockstep/lockstep/ent/eventrecord"
 	"github.com/lockstep/lockstep/ent/featuregraph"
@@ -33,6 +46,7 @@ import (
 	"github.com/lockstep/lockstep/ent/localfile"
 	"github.com/lockstep/lockstep/ent/login"
 	"github.com/lockstep/lockstep/ent/logintoken"
+	"github.com/lockstep/lockstep/ent/logpattern"
 	"github.com/lockstep/lockstep/ent/partsubscription"
 	"github.com/lockstep/lockstep/ent/plan"
 	"github.com/lockstep/lockstep/ent/removedversion"
@@ -123,7 +137,20 @@ func checkColumn(t, c string) error {
 			backupsource.Table:      backupsource.ValidColumn,
 			blob.Table:              blob.ValidColumn,
 			blobhold.Table:          blobhold.ValidColumn,
+			caseattachment.Table:    caseattachment.ValidColumn,
+			casechange.Table:        casechange.ValidColumn,
+			casecollaborator.Table:  casecollaborator.ValidColumn,
+			caseescalation.Table:    caseescalation.ValidColumn,
+			caseexchange.Table:      caseexchange.ValidColumn,
+			casefinding.Table:       casefinding.ValidColumn,
+			casefix.Table:           casefix.ValidColumn,
+			casemodeluse.Table:      casemodeluse.ValidColumn,
+			caserecord.Table:        caserecord.ValidColumn,
+			caserun.Table:           caserun.ValidColumn,
+			casetask.Table:          casetask.ValidColumn,
+			casetemplate.Table:      casetemplate.ValidColumn,
 			editsession.Table:       editsession.ValidColumn,
+			escalationdraft.Table:   escalationdraft.ValidColumn,
 			eventcounter.Table:      eventcounter.ValidColumn,
 			eventrecord.Table:       eventrecord.ValidColumn,
 			featuregraph.Table:      featuregraph.ValidColumn,
@@ -137,6 +164,7 @@ func checkColumn(t, c string) error {
 			job.Table:               job.ValidColumn,
 			jobreport.Table:         jobreport.ValidColumn,
 			localfile.Table:         localfile.ValidColumn,
+			logpattern.Table:        logpattern.ValidColumn,
 			login.Table:             login.ValidColumn,
 			logintoken.Table:        logintoken.ValidColumn,
 			partsubscription.Table:  partsubscription.ValidColumn,

@@ -83,6 +83,186 @@ func (q *BlobHoldQuery) ScanCounts(ctx context.Context, column string, into any)
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 
+// NodeID returns the ID of the CaseAttachment.
+func (e *CaseAttachment) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *CaseAttachmentQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *CaseAttachmentQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the CaseChange.
+func (e *CaseChange) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *CaseChangeQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *CaseChangeQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the CaseCollaborator.
+func (e *CaseCollaborator) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *CaseCollaboratorQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *CaseCollaboratorQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the CaseEscalation.
+func (e *CaseEscalation) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *CaseEscalationQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *CaseEscalationQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the CaseExchange.
+func (e *CaseExchange) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *CaseExchangeQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *CaseExchangeQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the CaseFinding.
+func (e *CaseFinding) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *CaseFindingQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *CaseFindingQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the CaseFix.
+func (e *CaseFix) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *CaseFixQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *CaseFixQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the CaseModelUse.
+func (e *CaseModelUse) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *CaseModelUseQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *CaseModelUseQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the CaseRecord.
+func (e *CaseRecord) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *CaseRecordQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *CaseRecordQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the CaseRun.
+func (e *CaseRun) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *CaseRunQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *CaseRunQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the CaseTask.
+func (e *CaseTask) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *CaseTaskQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *CaseTaskQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the CaseTemplate.
+func (e *CaseTemplate) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *CaseTemplateQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *CaseTemplateQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
 // NodeID returns the ID of the EditSession.
 func (e *EditSession) NodeID() string { return e.ID }
 
@@ -95,6 +275,21 @@ func (q *EditSessionQuery) WhereP(predicates ...func(*sql.Selector)) {
 
 // ScanCounts scans a "value" and a "count" for each value of the column.
 func (q *EditSessionQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the EscalationDraft.
+func (e *EscalationDraft) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *EscalationDraftQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *EscalationDraftQuery) ScanCounts(ctx context.Context, column string, into any) error {
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 
@@ -272,6 +467,21 @@ func (q *LocalFileQuery) WhereP(predicates ...func(*sql.Selector)) {
 
 // ScanCounts scans a "value" and a "count" for each value of the column.
 func (q *LocalFileQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the LogPattern.
+func (e *LogPattern) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *LogPatternQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *LogPatternQuery) ScanCounts(ctx context.Context, column string, into any) error {
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 

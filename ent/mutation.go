@@ -16,7 +16,20 @@ import (
 	"github.com/lockstep/lockstep/ent/backupsource"
 	"github.com/lockstep/lockstep/ent/blob"
 	"github.com/lockstep/lockstep/ent/blobhold"
+	"github.com/lockstep/lockstep/ent/caseattachment"
+	"github.com/lockstep/lockstep/ent/casechange"
+	"github.com/lockstep/lockstep/ent/casecollaborator"
+	"github.com/lockstep/lockstep/ent/caseescalation"
+	"github.com/lockstep/lockstep/ent/caseexchange"
+	"github.com/lockstep/lockstep/ent/casefinding"
+	"github.com/lockstep/lockstep/ent/casefix"
+	"github.com/lockstep/lockstep/ent/casemodeluse"
+	"github.com/lockstep/lockstep/ent/caserecord"
+	"github.com/lockstep/lockstep/ent/caserun"
+	"github.com/lockstep/lockstep/ent/casetask"
+	"github.com/lockstep/lockstep/ent/casetemplate"
 	"github.com/lockstep/lockstep/ent/editsession"
+	"github.com/lockstep/lockstep/ent/escalationdraft"
 	"github.com/lockstep/lockstep/ent/eventcounter"
 	"github.com/lockstep/lockstep/ent/eventrecord"
 	"github.com/lockstep/lockstep/ent/featuregraph"
@@ -32,6 +45,7 @@ import (
 	"github.com/lockstep/lockstep/ent/localfile"
 	"github.com/lockstep/lockstep/ent/login"
 	"github.com/lockstep/lockstep/ent/logintoken"
+	"github.com/lockstep/lockstep/ent/logpattern"
 	"github.com/lockstep/lockstep/ent/partsubscription"
 	"github.com/lockstep/lockstep/ent/plan"
 	"github.com/lockstep/lockstep/ent/predicate"
@@ -40,6 +54,7 @@ import (
 	"github.com/lockstep/lockstep/ent/run"
 	"github.com/lockstep/lockstep/ent/runentry"
 	"github.com/lockstep/lockstep/ent/runtally"
+	"github.com/lockstep/lockstep/ent/schema"
 	"github.com/lockstep/lockstep/ent/setting"
 	"github.com/lockstep/lockstep/ent/share"
 	"github.com/lockstep/lockstep/ent/sharetarget"
@@ -77,7 +92,20 @@ const (
 	TypeBackupSource      = "BackupSource"
 	TypeBlob              = "Blob"
 	TypeBlobHold          = "BlobHold"
+	TypeCaseAttachment    = "CaseAttachment"
+	TypeCaseChange        = "CaseChange"
+	TypeCaseCollaborator  = "CaseCollaborator"
+	TypeCaseEscalation    = "CaseEscalation"
+	TypeCaseExchange      = "CaseExchange"
+	TypeCaseFinding       = "CaseFinding"
+	TypeCaseFix           = "CaseFix"
+	TypeCaseModelUse      = "CaseModelUse"
+	TypeCaseRecord        = "CaseRecord"
+	TypeCaseRun           = "CaseRun"
+	TypeCaseTask          = "CaseTask"
+	TypeCaseTemplate      = "CaseTemplate"
 	TypeEditSession       = "EditSession"
+	TypeEscalationDraft   = "EscalationDraft"
 	TypeEventCounter      = "EventCounter"
 	TypeEventRecord       = "EventRecord"
 	TypeFeatureGraph      = "FeatureGraph"
@@ -91,6 +119,7 @@ const (
 	TypeJob               = "Job"
 	TypeJobReport         = "JobReport"
 	TypeLocalFile         = "LocalFile"
+	TypeLogPattern        = "LogPattern"
 	TypeLogin             = "Login"
 	TypeLoginToken        = "LoginToken"
 	TypePartSubscription  = "PartSubscription"
@@ -3249,6 +3278,13126 @@ func (m *BlobHoldMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown BlobHold edge %s", name)
 }
 
+// CaseAttachmentMutation represents an operation that mutates the CaseAttachment nodes in the graph.
+type CaseAttachmentMutation struct {
+	config
+	op              Op
+	typ             string
+	id              *string
+	file_hash       *string
+	file_size       *int64
+	addfile_size    *int64
+	name            *string
+	kind            *caseattachment.Kind
+	status          *caseattachment.Status
+	line_count      *int
+	addline_count   *int
+	notice          *string
+	created_at      *time.Time
+	clearedFields   map[string]struct{}
+	account         *string
+	clearedaccount  bool
+	blob            *string
+	clearedblob     bool
+	_case           *string
+	cleared_case    bool
+	uploader        *string
+	cleareduploader bool
+	done            bool
+	oldValue        func(context.Context) (*CaseAttachment, error)
+	predicates      []predicate.CaseAttachment
+}
+
+var _ ent.Mutation = (*CaseAttachmentMutation)(nil)
+
+// caseattachmentOption allows management of the mutation configuration using functional options.
+type caseattachmentOption func(*CaseAttachmentMutation)
+
+// newCaseAttachmentMutation creates new mutation for the CaseAttachment entity.
+func newCaseAttachmentMutation(c config, op Op, opts ...caseattachmentOption) *CaseAttachmentMutation {
+	m := &CaseAttachmentMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeCaseAttachment,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withCaseAttachmentID sets the ID field of the mutation.
+func withCaseAttachmentID(id string) caseattachmentOption {
+	return func(m *CaseAttachmentMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *CaseAttachment
+		)
+		m.oldValue = func(ctx context.Context) (*CaseAttachment, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().CaseAttachment.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withCaseAttachment sets the old CaseAttachment of the mutation.
+func withCaseAttachment(node *CaseAttachment) caseattachmentOption {
+	return func(m *CaseAttachmentMutation) {
+		m.oldValue = func(context.Context) (*CaseAttachment, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m CaseAttachmentMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m CaseAttachmentMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of CaseAttachment entities.
+func (m *CaseAttachmentMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *CaseAttachmentMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *CaseAttachmentMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().CaseAttachment.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *CaseAttachmentMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *CaseAttachmentMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the CaseAttachment entity.
+// If the CaseAttachment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseAttachmentMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *CaseAttachmentMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetBlobID sets the "blob_id" field.
+func (m *CaseAttachmentMutation) SetBlobID(s string) {
+	m.blob = &s
+}
+
+// BlobID returns the value of the "blob_id" field in the mutation.
+func (m *CaseAttachmentMutation) BlobID() (r string, exists bool) {
+	v := m.blob
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBlobID returns the old "blob_id" field's value of the CaseAttachment entity.
+// If the CaseAttachment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseAttachmentMutation) OldBlobID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBlobID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBlobID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBlobID: %w", err)
+	}
+	return oldValue.BlobID, nil
+}
+
+// ResetBlobID resets all changes to the "blob_id" field.
+func (m *CaseAttachmentMutation) ResetBlobID() {
+	m.blob = nil
+}
+
+// SetFileHash sets the "file_hash" field.
+func (m *CaseAttachmentMutation) SetFileHash(s string) {
+	m.file_hash = &s
+}
+
+// FileHash returns the value of the "file_hash" field in the mutation.
+func (m *CaseAttachmentMutation) FileHash() (r string, exists bool) {
+	v := m.file_hash
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFileHash returns the old "file_hash" field's value of the CaseAttachment entity.
+// If the CaseAttachment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseAttachmentMutation) OldFileHash(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFileHash is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFileHash requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFileHash: %w", err)
+	}
+	return oldValue.FileHash, nil
+}
+
+// ResetFileHash resets all changes to the "file_hash" field.
+func (m *CaseAttachmentMutation) ResetFileHash() {
+	m.file_hash = nil
+}
+
+// SetFileSize sets the "file_size" field.
+func (m *CaseAttachmentMutation) SetFileSize(i int64) {
+	m.file_size = &i
+	m.addfile_size = nil
+}
+
+// FileSize returns the value of the "file_size" field in the mutation.
+func (m *CaseAttachmentMutation) FileSize() (r int64, exists bool) {
+	v := m.file_size
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFileSize returns the old "file_size" field's value of the CaseAttachment entity.
+// If the CaseAttachment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseAttachmentMutation) OldFileSize(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFileSize is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFileSize requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFileSize: %w", err)
+	}
+	return oldValue.FileSize, nil
+}
+
+// AddFileSize adds i to the "file_size" field.
+func (m *CaseAttachmentMutation) AddFileSize(i int64) {
+	if m.addfile_size != nil {
+		*m.addfile_size += i
+	} else {
+		m.addfile_size = &i
+	}
+}
+
+// AddedFileSize returns the value that was added to the "file_size" field in this mutation.
+func (m *CaseAttachmentMutation) AddedFileSize() (r int64, exists bool) {
+	v := m.addfile_size
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFileSize resets all changes to the "file_size" field.
+func (m *CaseAttachmentMutation) ResetFileSize() {
+	m.file_size = nil
+	m.addfile_size = nil
+}
+
+// SetCaseID sets the "case_id" field.
+func (m *CaseAttachmentMutation) SetCaseID(s string) {
+	m._case = &s
+}
+
+// CaseID returns the value of the "case_id" field in the mutation.
+func (m *CaseAttachmentMutation) CaseID() (r string, exists bool) {
+	v := m._case
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCaseID returns the old "case_id" field's value of the CaseAttachment entity.
+// If the CaseAttachment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseAttachmentMutation) OldCaseID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCaseID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCaseID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCaseID: %w", err)
+	}
+	return oldValue.CaseID, nil
+}
+
+// ResetCaseID resets all changes to the "case_id" field.
+func (m *CaseAttachmentMutation) ResetCaseID() {
+	m._case = nil
+}
+
+// SetUploaderID sets the "uploader_id" field.
+func (m *CaseAttachmentMutation) SetUploaderID(s string) {
+	m.uploader = &s
+}
+
+// UploaderID returns the value of the "uploader_id" field in the mutation.
+func (m *CaseAttachmentMutation) UploaderID() (r string, exists bool) {
+	v := m.uploader
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUploaderID returns the old "uploader_id" field's value of the CaseAttachment entity.
+// If the CaseAttachment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseAttachmentMutation) OldUploaderID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUploaderID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUploaderID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUploaderID: %w", err)
+	}
+	return oldValue.UploaderID, nil
+}
+
+// ResetUploaderID resets all changes to the "uploader_id" field.
+func (m *CaseAttachmentMutation) ResetUploaderID() {
+	m.uploader = nil
+}
+
+// SetName sets the "name" field.
+func (m *CaseAttachmentMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *CaseAttachmentMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the CaseAttachment entity.
+// If the CaseAttachment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseAttachmentMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *CaseAttachmentMutation) ResetName() {
+	m.name = nil
+}
+
+// SetKind sets the "kind" field.
+func (m *CaseAttachmentMutation) SetKind(c caseattachment.Kind) {
+	m.kind = &c
+}
+
+// Kind returns the value of the "kind" field in the mutation.
+func (m *CaseAttachmentMutation) Kind() (r caseattachment.Kind, exists bool) {
+	v := m.kind
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldKind returns the old "kind" field's value of the CaseAttachment entity.
+// If the CaseAttachment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseAttachmentMutation) OldKind(ctx context.Context) (v caseattachment.Kind, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldKind is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldKind requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldKind: %w", err)
+	}
+	return oldValue.Kind, nil
+}
+
+// ResetKind resets all changes to the "kind" field.
+func (m *CaseAttachmentMutation) ResetKind() {
+	m.kind = nil
+}
+
+// SetStatus sets the "status" field.
+func (m *CaseAttachmentMutation) SetStatus(c caseattachment.Status) {
+	m.status = &c
+}
+
+// Status returns the value of the "status" field in the mutation.
+func (m *CaseAttachmentMutation) Status() (r caseattachment.Status, exists bool) {
+	v := m.status
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStatus returns the old "status" field's value of the CaseAttachment entity.
+// If the CaseAttachment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseAttachmentMutation) OldStatus(ctx context.Context) (v caseattachment.Status, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStatus is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStatus requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStatus: %w", err)
+	}
+	return oldValue.Status, nil
+}
+
+// ResetStatus resets all changes to the "status" field.
+func (m *CaseAttachmentMutation) ResetStatus() {
+	m.status = nil
+}
+
+// SetLineCount sets the "line_count" field.
+func (m *CaseAttachmentMutation) SetLineCount(i int) {
+	m.line_count = &i
+	m.addline_count = nil
+}
+
+// LineCount returns the value of the "line_count" field in the mutation.
+func (m *CaseAttachmentMutation) LineCount() (r int, exists bool) {
+	v := m.line_count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLineCount returns the old "line_count" field's value of the CaseAttachment entity.
+// If the CaseAttachment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseAttachmentMutation) OldLineCount(ctx context.Context) (v *int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLineCount is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLineCount requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLineCount: %w", err)
+	}
+	return oldValue.LineCount, nil
+}
+
+// AddLineCount adds i to the "line_count" field.
+func (m *CaseAttachmentMutation) AddLineCount(i int) {
+	if m.addline_count != nil {
+		*m.addline_count += i
+	} else {
+		m.addline_count = &i
+	}
+}
+
+// AddedLineCount returns the value that was added to the "line_count" field in this mutation.
+func (m *CaseAttachmentMutation) AddedLineCount() (r int, exists bool) {
+	v := m.addline_count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearLineCount clears the value of the "line_count" field.
+func (m *CaseAttachmentMutation) ClearLineCount() {
+	m.line_count = nil
+	m.addline_count = nil
+	m.clearedFields[caseattachment.FieldLineCount] = struct{}{}
+}
+
+// LineCountCleared returns if the "line_count" field was cleared in this mutation.
+func (m *CaseAttachmentMutation) LineCountCleared() bool {
+	_, ok := m.clearedFields[caseattachment.FieldLineCount]
+	return ok
+}
+
+// ResetLineCount resets all changes to the "line_count" field.
+func (m *CaseAttachmentMutation) ResetLineCount() {
+	m.line_count = nil
+	m.addline_count = nil
+	delete(m.clearedFields, caseattachment.FieldLineCount)
+}
+
+// SetNotice sets the "notice" field.
+func (m *CaseAttachmentMutation) SetNotice(s string) {
+	m.notice = &s
+}
+
+// Notice returns the value of the "notice" field in the mutation.
+func (m *CaseAttachmentMutation) Notice() (r string, exists bool) {
+	v := m.notice
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNotice returns the old "notice" field's value of the CaseAttachment entity.
+// If the CaseAttachment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseAttachmentMutation) OldNotice(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNotice is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNotice requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNotice: %w", err)
+	}
+	return oldValue.Notice, nil
+}
+
+// ClearNotice clears the value of the "notice" field.
+func (m *CaseAttachmentMutation) ClearNotice() {
+	m.notice = nil
+	m.clearedFields[caseattachment.FieldNotice] = struct{}{}
+}
+
+// NoticeCleared returns if the "notice" field was cleared in this mutation.
+func (m *CaseAttachmentMutation) NoticeCleared() bool {
+	_, ok := m.clearedFields[caseattachment.FieldNotice]
+	return ok
+}
+
+// ResetNotice resets all changes to the "notice" field.
+func (m *CaseAttachmentMutation) ResetNotice() {
+	m.notice = nil
+	delete(m.clearedFields, caseattachment.FieldNotice)
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *CaseAttachmentMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *CaseAttachmentMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the CaseAttachment entity.
+// If the CaseAttachment object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseAttachmentMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *CaseAttachmentMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *CaseAttachmentMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[caseattachment.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *CaseAttachmentMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *CaseAttachmentMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *CaseAttachmentMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearBlob clears the "blob" edge to the Blob entity.
+func (m *CaseAttachmentMutation) ClearBlob() {
+	m.clearedblob = true
+	m.clearedFields[caseattachment.FieldBlobID] = struct{}{}
+}
+
+// BlobCleared reports if the "blob" edge to the Blob entity was cleared.
+func (m *CaseAttachmentMutation) BlobCleared() bool {
+	return m.clearedblob
+}
+
+// BlobIDs returns the "blob" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// BlobID instead. It exists only for internal usage by the builders.
+func (m *CaseAttachmentMutation) BlobIDs() (ids []string) {
+	if id := m.blob; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetBlob resets all changes to the "blob" edge.
+func (m *CaseAttachmentMutation) ResetBlob() {
+	m.blob = nil
+	m.clearedblob = false
+}
+
+// ClearCase clears the "case" edge to the CaseRecord entity.
+func (m *CaseAttachmentMutation) ClearCase() {
+	m.cleared_case = true
+	m.clearedFields[caseattachment.FieldCaseID] = struct{}{}
+}
+
+// CaseCleared reports if the "case" edge to the CaseRecord entity was cleared.
+func (m *CaseAttachmentMutation) CaseCleared() bool {
+	return m.cleared_case
+}
+
+// CaseIDs returns the "case" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CaseID instead. It exists only for internal usage by the builders.
+func (m *CaseAttachmentMutation) CaseIDs() (ids []string) {
+	if id := m._case; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCase resets all changes to the "case" edge.
+func (m *CaseAttachmentMutation) ResetCase() {
+	m._case = nil
+	m.cleared_case = false
+}
+
+// ClearUploader clears the "uploader" edge to the User entity.
+func (m *CaseAttachmentMutation) ClearUploader() {
+	m.cleareduploader = true
+	m.clearedFields[caseattachment.FieldUploaderID] = struct{}{}
+}
+
+// UploaderCleared reports if the "uploader" edge to the User entity was cleared.
+func (m *CaseAttachmentMutation) UploaderCleared() bool {
+	return m.cleareduploader
+}
+
+// UploaderIDs returns the "uploader" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// UploaderID instead. It exists only for internal usage by the builders.
+func (m *CaseAttachmentMutation) UploaderIDs() (ids []string) {
+	if id := m.uploader; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetUploader resets all changes to the "uploader" edge.
+func (m *CaseAttachmentMutation) ResetUploader() {
+	m.uploader = nil
+	m.cleareduploader = false
+}
+
+// Where appends a list predicates to the CaseAttachmentMutation builder.
+func (m *CaseAttachmentMutation) Where(ps ...predicate.CaseAttachment) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the CaseAttachmentMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *CaseAttachmentMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.CaseAttachment, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *CaseAttachmentMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *CaseAttachmentMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (CaseAttachment).
+func (m *CaseAttachmentMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *CaseAttachmentMutation) Fields() []string {
+	fields := make([]string, 0, 12)
+	if m.account != nil {
+		fields = append(fields, caseattachment.FieldAccountID)
+	}
+	if m.blob != nil {
+		fields = append(fields, caseattachment.FieldBlobID)
+	}
+	if m.file_hash != nil {
+		fields = append(fields, caseattachment.FieldFileHash)
+	}
+	if m.file_size != nil {
+		fields = append(fields, caseattachment.FieldFileSize)
+	}
+	if m._case != nil {
+		fields = append(fields, caseattachment.FieldCaseID)
+	}
+	if m.uploader != nil {
+		fields = append(fields, caseattachment.FieldUploaderID)
+	}
+	if m.name != nil {
+		fields = append(fields, caseattachment.FieldName)
+	}
+	if m.kind != nil {
+		fields = append(fields, caseattachment.FieldKind)
+	}
+	if m.status != nil {
+		fields = append(fields, caseattachment.FieldStatus)
+	}
+	if m.line_count != nil {
+		fields = append(fields, caseattachment.FieldLineCount)
+	}
+	if m.notice != nil {
+		fields = append(fields, caseattachment.FieldNotice)
+	}
+	if m.created_at != nil {
+		fields = append(fields, caseattachment.FieldCreatedAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *CaseAttachmentMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case caseattachment.FieldAccountID:
+		return m.AccountID()
+	case caseattachment.FieldBlobID:
+		return m.BlobID()
+	case caseattachment.FieldFileHash:
+		return m.FileHash()
+	case caseattachment.FieldFileSize:
+		return m.FileSize()
+	case caseattachment.FieldCaseID:
+		return m.CaseID()
+	case caseattachment.FieldUploaderID:
+		return m.UploaderID()
+	case caseattachment.FieldName:
+		return m.Name()
+	case caseattachment.FieldKind:
+		return m.Kind()
+	case caseattachment.FieldStatus:
+		return m.Status()
+	case caseattachment.FieldLineCount:
+		return m.LineCount()
+	case caseattachment.FieldNotice:
+		return m.Notice()
+	case caseattachment.FieldCreatedAt:
+		return m.CreatedAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *CaseAttachmentMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case caseattachment.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case caseattachment.FieldBlobID:
+		return m.OldBlobID(ctx)
+	case caseattachment.FieldFileHash:
+		return m.OldFileHash(ctx)
+	case caseattachment.FieldFileSize:
+		return m.OldFileSize(ctx)
+	case caseattachment.FieldCaseID:
+		return m.OldCaseID(ctx)
+	case caseattachment.FieldUploaderID:
+		return m.OldUploaderID(ctx)
+	case caseattachment.FieldName:
+		return m.OldName(ctx)
+	case caseattachment.FieldKind:
+		return m.OldKind(ctx)
+	case caseattachment.FieldStatus:
+		return m.OldStatus(ctx)
+	case caseattachment.FieldLineCount:
+		return m.OldLineCount(ctx)
+	case caseattachment.FieldNotice:
+		return m.OldNotice(ctx)
+	case caseattachment.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown CaseAttachment field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseAttachmentMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case caseattachment.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case caseattachment.FieldBlobID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBlobID(v)
+		return nil
+	case caseattachment.FieldFileHash:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFileHash(v)
+		return nil
+	case caseattachment.FieldFileSize:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFileSize(v)
+		return nil
+	case caseattachment.FieldCaseID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCaseID(v)
+		return nil
+	case caseattachment.FieldUploaderID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUploaderID(v)
+		return nil
+	case caseattachment.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case caseattachment.FieldKind:
+		v, ok := value.(caseattachment.Kind)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetKind(v)
+		return nil
+	case caseattachment.FieldStatus:
+		v, ok := value.(caseattachment.Status)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStatus(v)
+		return nil
+	case caseattachment.FieldLineCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLineCount(v)
+		return nil
+	case caseattachment.FieldNotice:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNotice(v)
+		return nil
+	case caseattachment.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseAttachment field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *CaseAttachmentMutation) AddedFields() []string {
+	var fields []string
+	if m.addfile_size != nil {
+		fields = append(fields, caseattachment.FieldFileSize)
+	}
+	if m.addline_count != nil {
+		fields = append(fields, caseattachment.FieldLineCount)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *CaseAttachmentMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case caseattachment.FieldFileSize:
+		return m.AddedFileSize()
+	case caseattachment.FieldLineCount:
+		return m.AddedLineCount()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseAttachmentMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case caseattachment.FieldFileSize:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFileSize(v)
+		return nil
+	case caseattachment.FieldLineCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddLineCount(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseAttachment numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *CaseAttachmentMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(caseattachment.FieldLineCount) {
+		fields = append(fields, caseattachment.FieldLineCount)
+	}
+	if m.FieldCleared(caseattachment.FieldNotice) {
+		fields = append(fields, caseattachment.FieldNotice)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *CaseAttachmentMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *CaseAttachmentMutation) ClearField(name string) error {
+	switch name {
+	case caseattachment.FieldLineCount:
+		m.ClearLineCount()
+		return nil
+	case caseattachment.FieldNotice:
+		m.ClearNotice()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseAttachment nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *CaseAttachmentMutation) ResetField(name string) error {
+	switch name {
+	case caseattachment.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case caseattachment.FieldBlobID:
+		m.ResetBlobID()
+		return nil
+	case caseattachment.FieldFileHash:
+		m.ResetFileHash()
+		return nil
+	case caseattachment.FieldFileSize:
+		m.ResetFileSize()
+		return nil
+	case caseattachment.FieldCaseID:
+		m.ResetCaseID()
+		return nil
+	case caseattachment.FieldUploaderID:
+		m.ResetUploaderID()
+		return nil
+	case caseattachment.FieldName:
+		m.ResetName()
+		return nil
+	case caseattachment.FieldKind:
+		m.ResetKind()
+		return nil
+	case caseattachment.FieldStatus:
+		m.ResetStatus()
+		return nil
+	case caseattachment.FieldLineCount:
+		m.ResetLineCount()
+		return nil
+	case caseattachment.FieldNotice:
+		m.ResetNotice()
+		return nil
+	case caseattachment.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseAttachment field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *CaseAttachmentMutation) AddedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.account != nil {
+		edges = append(edges, caseattachment.EdgeAccount)
+	}
+	if m.blob != nil {
+		edges = append(edges, caseattachment.EdgeBlob)
+	}
+	if m._case != nil {
+		edges = append(edges, caseattachment.EdgeCase)
+	}
+	if m.uploader != nil {
+		edges = append(edges, caseattachment.EdgeUploader)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *CaseAttachmentMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case caseattachment.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case caseattachment.EdgeBlob:
+		if id := m.blob; id != nil {
+			return []ent.Value{*id}
+		}
+	case caseattachment.EdgeCase:
+		if id := m._case; id != nil {
+			return []ent.Value{*id}
+		}
+	case caseattachment.EdgeUploader:
+		if id := m.uploader; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *CaseAttachmentMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 4)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *CaseAttachmentMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *CaseAttachmentMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.clearedaccount {
+		edges = append(edges, caseattachment.EdgeAccount)
+	}
+	if m.clearedblob {
+		edges = append(edges, caseattachment.EdgeBlob)
+	}
+	if m.cleared_case {
+		edges = append(edges, caseattachment.EdgeCase)
+	}
+	if m.cleareduploader {
+		edges = append(edges, caseattachment.EdgeUploader)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *CaseAttachmentMutation) EdgeCleared(name string) bool {
+	switch name {
+	case caseattachment.EdgeAccount:
+		return m.clearedaccount
+	case caseattachment.EdgeBlob:
+		return m.clearedblob
+	case caseattachment.EdgeCase:
+		return m.cleared_case
+	case caseattachment.EdgeUploader:
+		return m.cleareduploader
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *CaseAttachmentMutation) ClearEdge(name string) error {
+	switch name {
+	case caseattachment.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case caseattachment.EdgeBlob:
+		m.ClearBlob()
+		return nil
+	case caseattachment.EdgeCase:
+		m.ClearCase()
+		return nil
+	case caseattachment.EdgeUploader:
+		m.ClearUploader()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseAttachment unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *CaseAttachmentMutation) ResetEdge(name string) error {
+	switch name {
+	case caseattachment.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case caseattachment.EdgeBlob:
+		m.ResetBlob()
+		return nil
+	case caseattachment.EdgeCase:
+		m.ResetCase()
+		return nil
+	case caseattachment.EdgeUploader:
+		m.ResetUploader()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseAttachment edge %s", name)
+}
+
+// CaseChangeMutation represents an operation that mutates the CaseChange nodes in the graph.
+type CaseChangeMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *string
+	number         *int
+	addnumber      *int
+	_type          *string
+	part_id        *string
+	details        *map[string]interface{}
+	at             *time.Time
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	_case          *string
+	cleared_case   bool
+	actor          *string
+	clearedactor   bool
+	done           bool
+	oldValue       func(context.Context) (*CaseChange, error)
+	predicates     []predicate.CaseChange
+}
+
+var _ ent.Mutation = (*CaseChangeMutation)(nil)
+
+// casechangeOption allows management of the mutation configuration using functional options.
+type casechangeOption func(*CaseChangeMutation)
+
+// newCaseChangeMutation creates new mutation for the CaseChange entity.
+func newCaseChangeMutation(c config, op Op, opts ...casechangeOption) *CaseChangeMutation {
+	m := &CaseChangeMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeCaseChange,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withCaseChangeID sets the ID field of the mutation.
+func withCaseChangeID(id string) casechangeOption {
+	return func(m *CaseChangeMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *CaseChange
+		)
+		m.oldValue = func(ctx context.Context) (*CaseChange, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().CaseChange.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withCaseChange sets the old CaseChange of the mutation.
+func withCaseChange(node *CaseChange) casechangeOption {
+	return func(m *CaseChangeMutation) {
+		m.oldValue = func(context.Context) (*CaseChange, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m CaseChangeMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m CaseChangeMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of CaseChange entities.
+func (m *CaseChangeMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *CaseChangeMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *CaseChangeMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().CaseChange.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *CaseChangeMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *CaseChangeMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the CaseChange entity.
+// If the CaseChange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseChangeMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *CaseChangeMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetCaseID sets the "case_id" field.
+func (m *CaseChangeMutation) SetCaseID(s string) {
+	m._case = &s
+}
+
+// CaseID returns the value of the "case_id" field in the mutation.
+func (m *CaseChangeMutation) CaseID() (r string, exists bool) {
+	v := m._case
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCaseID returns the old "case_id" field's value of the CaseChange entity.
+// If the CaseChange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseChangeMutation) OldCaseID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCaseID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCaseID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCaseID: %w", err)
+	}
+	return oldValue.CaseID, nil
+}
+
+// ResetCaseID resets all changes to the "case_id" field.
+func (m *CaseChangeMutation) ResetCaseID() {
+	m._case = nil
+}
+
+// SetNumber sets the "number" field.
+func (m *CaseChangeMutation) SetNumber(i int) {
+	m.number = &i
+	m.addnumber = nil
+}
+
+// Number returns the value of the "number" field in the mutation.
+func (m *CaseChangeMutation) Number() (r int, exists bool) {
+	v := m.number
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNumber returns the old "number" field's value of the CaseChange entity.
+// If the CaseChange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseChangeMutation) OldNumber(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNumber is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNumber requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNumber: %w", err)
+	}
+	return oldValue.Number, nil
+}
+
+// AddNumber adds i to the "number" field.
+func (m *CaseChangeMutation) AddNumber(i int) {
+	if m.addnumber != nil {
+		*m.addnumber += i
+	} else {
+		m.addnumber = &i
+	}
+}
+
+// AddedNumber returns the value that was added to the "number" field in this mutation.
+func (m *CaseChangeMutation) AddedNumber() (r int, exists bool) {
+	v := m.addnumber
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetNumber resets all changes to the "number" field.
+func (m *CaseChangeMutation) ResetNumber() {
+	m.number = nil
+	m.addnumber = nil
+}
+
+// SetActorID sets the "actor_id" field.
+func (m *CaseChangeMutation) SetActorID(s string) {
+	m.actor = &s
+}
+
+// ActorID returns the value of the "actor_id" field in the mutation.
+func (m *CaseChangeMutation) ActorID() (r string, exists bool) {
+	v := m.actor
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldActorID returns the old "actor_id" field's value of the CaseChange entity.
+// If the CaseChange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseChangeMutation) OldActorID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldActorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldActorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldActorID: %w", err)
+	}
+	return oldValue.ActorID, nil
+}
+
+// ClearActorID clears the value of the "actor_id" field.
+func (m *CaseChangeMutation) ClearActorID() {
+	m.actor = nil
+	m.clearedFields[casechange.FieldActorID] = struct{}{}
+}
+
+// ActorIDCleared returns if the "actor_id" field was cleared in this mutation.
+func (m *CaseChangeMutation) ActorIDCleared() bool {
+	_, ok := m.clearedFields[casechange.FieldActorID]
+	return ok
+}
+
+// ResetActorID resets all changes to the "actor_id" field.
+func (m *CaseChangeMutation) ResetActorID() {
+	m.actor = nil
+	delete(m.clearedFields, casechange.FieldActorID)
+}
+
+// SetType sets the "type" field.
+func (m *CaseChangeMutation) SetType(s string) {
+	m._type = &s
+}
+
+// GetType returns the value of the "type" field in the mutation.
+func (m *CaseChangeMutation) GetType() (r string, exists bool) {
+	v := m._type
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldType returns the old "type" field's value of the CaseChange entity.
+// If the CaseChange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseChangeMutation) OldType(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldType is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldType requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldType: %w", err)
+	}
+	return oldValue.Type, nil
+}
+
+// ResetType resets all changes to the "type" field.
+func (m *CaseChangeMutation) ResetType() {
+	m._type = nil
+}
+
+// SetPartID sets the "part_id" field.
+func (m *CaseChangeMutation) SetPartID(s string) {
+	m.part_id = &s
+}
+
+// PartID returns the value of the "part_id" field in the mutation.
+func (m *CaseChangeMutation) PartID() (r string, exists bool) {
+	v := m.part_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPartID returns the old "part_id" field's value of the CaseChange entity.
+// If the CaseChange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseChangeMutation) OldPartID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPartID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPartID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPartID: %w", err)
+	}
+	return oldValue.PartID, nil
+}
+
+// ClearPartID clears the value of the "part_id" field.
+func (m *CaseChangeMutation) ClearPartID() {
+	m.part_id = nil
+	m.clearedFields[casechange.FieldPartID] = struct{}{}
+}
+
+// PartIDCleared returns if the "part_id" field was cleared in this mutation.
+func (m *CaseChangeMutation) PartIDCleared() bool {
+	_, ok := m.clearedFields[casechange.FieldPartID]
+	return ok
+}
+
+// ResetPartID resets all changes to the "part_id" field.
+func (m *CaseChangeMutation) ResetPartID() {
+	m.part_id = nil
+	delete(m.clearedFields, casechange.FieldPartID)
+}
+
+// SetDetails sets the "details" field.
+func (m *CaseChangeMutation) SetDetails(value map[string]interface{}) {
+	m.details = &value
+}
+
+// Details returns the value of the "details" field in the mutation.
+func (m *CaseChangeMutation) Details() (r map[string]interface{}, exists bool) {
+	v := m.details
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDetails returns the old "details" field's value of the CaseChange entity.
+// If the CaseChange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseChangeMutation) OldDetails(ctx context.Context) (v map[string]interface{}, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDetails is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDetails requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDetails: %w", err)
+	}
+	return oldValue.Details, nil
+}
+
+// ResetDetails resets all changes to the "details" field.
+func (m *CaseChangeMutation) ResetDetails() {
+	m.details = nil
+}
+
+// SetAt sets the "at" field.
+func (m *CaseChangeMutation) SetAt(t time.Time) {
+	m.at = &t
+}
+
+// At returns the value of the "at" field in the mutation.
+func (m *CaseChangeMutation) At() (r time.Time, exists bool) {
+	v := m.at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAt returns the old "at" field's value of the CaseChange entity.
+// If the CaseChange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseChangeMutation) OldAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAt: %w", err)
+	}
+	return oldValue.At, nil
+}
+
+// ResetAt resets all changes to the "at" field.
+func (m *CaseChangeMutation) ResetAt() {
+	m.at = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *CaseChangeMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[casechange.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *CaseChangeMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *CaseChangeMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *CaseChangeMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearCase clears the "case" edge to the CaseRecord entity.
+func (m *CaseChangeMutation) ClearCase() {
+	m.cleared_case = true
+	m.clearedFields[casechange.FieldCaseID] = struct{}{}
+}
+
+// CaseCleared reports if the "case" edge to the CaseRecord entity was cleared.
+func (m *CaseChangeMutation) CaseCleared() bool {
+	return m.cleared_case
+}
+
+// CaseIDs returns the "case" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CaseID instead. It exists only for internal usage by the builders.
+func (m *CaseChangeMutation) CaseIDs() (ids []string) {
+	if id := m._case; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCase resets all changes to the "case" edge.
+func (m *CaseChangeMutation) ResetCase() {
+	m._case = nil
+	m.cleared_case = false
+}
+
+// ClearActor clears the "actor" edge to the User entity.
+func (m *CaseChangeMutation) ClearActor() {
+	m.clearedactor = true
+	m.clearedFields[casechange.FieldActorID] = struct{}{}
+}
+
+// ActorCleared reports if the "actor" edge to the User entity was cleared.
+func (m *CaseChangeMutation) ActorCleared() bool {
+	return m.ActorIDCleared() || m.clearedactor
+}
+
+// ActorIDs returns the "actor" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// ActorID instead. It exists only for internal usage by the builders.
+func (m *CaseChangeMutation) ActorIDs() (ids []string) {
+	if id := m.actor; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetActor resets all changes to the "actor" edge.
+func (m *CaseChangeMutation) ResetActor() {
+	m.actor = nil
+	m.clearedactor = false
+}
+
+// Where appends a list predicates to the CaseChangeMutation builder.
+func (m *CaseChangeMutation) Where(ps ...predicate.CaseChange) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the CaseChangeMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *CaseChangeMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.CaseChange, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *CaseChangeMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *CaseChangeMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (CaseChange).
+func (m *CaseChangeMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *CaseChangeMutation) Fields() []string {
+	fields := make([]string, 0, 8)
+	if m.account != nil {
+		fields = append(fields, casechange.FieldAccountID)
+	}
+	if m._case != nil {
+		fields = append(fields, casechange.FieldCaseID)
+	}
+	if m.number != nil {
+		fields = append(fields, casechange.FieldNumber)
+	}
+	if m.actor != nil {
+		fields = append(fields, casechange.FieldActorID)
+	}
+	if m._type != nil {
+		fields = append(fields, casechange.FieldType)
+	}
+	if m.part_id != nil {
+		fields = append(fields, casechange.FieldPartID)
+	}
+	if m.details != nil {
+		fields = append(fields, casechange.FieldDetails)
+	}
+	if m.at != nil {
+		fields = append(fields, casechange.FieldAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *CaseChangeMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case casechange.FieldAccountID:
+		return m.AccountID()
+	case casechange.FieldCaseID:
+		return m.CaseID()
+	case casechange.FieldNumber:
+		return m.Number()
+	case casechange.FieldActorID:
+		return m.ActorID()
+	case casechange.FieldType:
+		return m.GetType()
+	case casechange.FieldPartID:
+		return m.PartID()
+	case casechange.FieldDetails:
+		return m.Details()
+	case casechange.FieldAt:
+		return m.At()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *CaseChangeMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case casechange.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case casechange.FieldCaseID:
+		return m.OldCaseID(ctx)
+	case casechange.FieldNumber:
+		return m.OldNumber(ctx)
+	case casechange.FieldActorID:
+		return m.OldActorID(ctx)
+	case casechange.FieldType:
+		return m.OldType(ctx)
+	case casechange.FieldPartID:
+		return m.OldPartID(ctx)
+	case casechange.FieldDetails:
+		return m.OldDetails(ctx)
+	case casechange.FieldAt:
+		return m.OldAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown CaseChange field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseChangeMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case casechange.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case casechange.FieldCaseID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCaseID(v)
+		return nil
+	case casechange.FieldNumber:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNumber(v)
+		return nil
+	case casechange.FieldActorID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetActorID(v)
+		return nil
+	case casechange.FieldType:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetType(v)
+		return nil
+	case casechange.FieldPartID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPartID(v)
+		return nil
+	case casechange.FieldDetails:
+		v, ok := value.(map[string]interface{})
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDetails(v)
+		return nil
+	case casechange.FieldAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseChange field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *CaseChangeMutation) AddedFields() []string {
+	var fields []string
+	if m.addnumber != nil {
+		fields = append(fields, casechange.FieldNumber)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *CaseChangeMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case casechange.FieldNumber:
+		return m.AddedNumber()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseChangeMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case casechange.FieldNumber:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddNumber(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseChange numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *CaseChangeMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(casechange.FieldActorID) {
+		fields = append(fields, casechange.FieldActorID)
+	}
+	if m.FieldCleared(casechange.FieldPartID) {
+		fields = append(fields, casechange.FieldPartID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *CaseChangeMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *CaseChangeMutation) ClearField(name string) error {
+	switch name {
+	case casechange.FieldActorID:
+		m.ClearActorID()
+		return nil
+	case casechange.FieldPartID:
+		m.ClearPartID()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseChange nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *CaseChangeMutation) ResetField(name string) error {
+	switch name {
+	case casechange.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case casechange.FieldCaseID:
+		m.ResetCaseID()
+		return nil
+	case casechange.FieldNumber:
+		m.ResetNumber()
+		return nil
+	case casechange.FieldActorID:
+		m.ResetActorID()
+		return nil
+	case casechange.FieldType:
+		m.ResetType()
+		return nil
+	case casechange.FieldPartID:
+		m.ResetPartID()
+		return nil
+	case casechange.FieldDetails:
+		m.ResetDetails()
+		return nil
+	case casechange.FieldAt:
+		m.ResetAt()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseChange field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *CaseChangeMutation) AddedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.account != nil {
+		edges = append(edges, casechange.EdgeAccount)
+	}
+	if m._case != nil {
+		edges = append(edges, casechange.EdgeCase)
+	}
+	if m.actor != nil {
+		edges = append(edges, casechange.EdgeActor)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *CaseChangeMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case casechange.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case casechange.EdgeCase:
+		if id := m._case; id != nil {
+			return []ent.Value{*id}
+		}
+	case casechange.EdgeActor:
+		if id := m.actor; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *CaseChangeMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 3)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *CaseChangeMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *CaseChangeMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.clearedaccount {
+		edges = append(edges, casechange.EdgeAccount)
+	}
+	if m.cleared_case {
+		edges = append(edges, casechange.EdgeCase)
+	}
+	if m.clearedactor {
+		edges = append(edges, casechange.EdgeActor)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *CaseChangeMutation) EdgeCleared(name string) bool {
+	switch name {
+	case casechange.EdgeAccount:
+		return m.clearedaccount
+	case casechange.EdgeCase:
+		return m.cleared_case
+	case casechange.EdgeActor:
+		return m.clearedactor
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *CaseChangeMutation) ClearEdge(name string) error {
+	switch name {
+	case casechange.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case casechange.EdgeCase:
+		m.ClearCase()
+		return nil
+	case casechange.EdgeActor:
+		m.ClearActor()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseChange unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *CaseChangeMutation) ResetEdge(name string) error {
+	switch name {
+	case casechange.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case casechange.EdgeCase:
+		m.ResetCase()
+		return nil
+	case casechange.EdgeActor:
+		m.ResetActor()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseChange edge %s", name)
+}
+
+// CaseCollaboratorMutation represents an operation that mutates the CaseCollaborator nodes in the graph.
+type CaseCollaboratorMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *string
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	_case          *string
+	cleared_case   bool
+	user           *string
+	cleareduser    bool
+	done           bool
+	oldValue       func(context.Context) (*CaseCollaborator, error)
+	predicates     []predicate.CaseCollaborator
+}
+
+var _ ent.Mutation = (*CaseCollaboratorMutation)(nil)
+
+// casecollaboratorOption allows management of the mutation configuration using functional options.
+type casecollaboratorOption func(*CaseCollaboratorMutation)
+
+// newCaseCollaboratorMutation creates new mutation for the CaseCollaborator entity.
+func newCaseCollaboratorMutation(c config, op Op, opts ...casecollaboratorOption) *CaseCollaboratorMutation {
+	m := &CaseCollaboratorMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeCaseCollaborator,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withCaseCollaboratorID sets the ID field of the mutation.
+func withCaseCollaboratorID(id string) casecollaboratorOption {
+	return func(m *CaseCollaboratorMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *CaseCollaborator
+		)
+		m.oldValue = func(ctx context.Context) (*CaseCollaborator, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().CaseCollaborator.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withCaseCollaborator sets the old CaseCollaborator of the mutation.
+func withCaseCollaborator(node *CaseCollaborator) casecollaboratorOption {
+	return func(m *CaseCollaboratorMutation) {
+		m.oldValue = func(context.Context) (*CaseCollaborator, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m CaseCollaboratorMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m CaseCollaboratorMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of CaseCollaborator entities.
+func (m *CaseCollaboratorMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *CaseCollaboratorMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *CaseCollaboratorMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().CaseCollaborator.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *CaseCollaboratorMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *CaseCollaboratorMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the CaseCollaborator entity.
+// If the CaseCollaborator object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseCollaboratorMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *CaseCollaboratorMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetCaseID sets the "case_id" field.
+func (m *CaseCollaboratorMutation) SetCaseID(s string) {
+	m._case = &s
+}
+
+// CaseID returns the value of the "case_id" field in the mutation.
+func (m *CaseCollaboratorMutation) CaseID() (r string, exists bool) {
+	v := m._case
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCaseID returns the old "case_id" field's value of the CaseCollaborator entity.
+// If the CaseCollaborator object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseCollaboratorMutation) OldCaseID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCaseID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCaseID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCaseID: %w", err)
+	}
+	return oldValue.CaseID, nil
+}
+
+// ResetCaseID resets all changes to the "case_id" field.
+func (m *CaseCollaboratorMutation) ResetCaseID() {
+	m._case = nil
+}
+
+// SetUserID sets the "user_id" field.
+func (m *CaseCollaboratorMutation) SetUserID(s string) {
+	m.user = &s
+}
+
+// UserID returns the value of the "user_id" field in the mutation.
+func (m *CaseCollaboratorMutation) UserID() (r string, exists bool) {
+	v := m.user
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUserID returns the old "user_id" field's value of the CaseCollaborator entity.
+// If the CaseCollaborator object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseCollaboratorMutation) OldUserID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUserID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUserID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUserID: %w", err)
+	}
+	return oldValue.UserID, nil
+}
+
+// ResetUserID resets all changes to the "user_id" field.
+func (m *CaseCollaboratorMutation) ResetUserID() {
+	m.user = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *CaseCollaboratorMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[casecollaborator.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *CaseCollaboratorMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *CaseCollaboratorMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *CaseCollaboratorMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearCase clears the "case" edge to the CaseRecord entity.
+func (m *CaseCollaboratorMutation) ClearCase() {
+	m.cleared_case = true
+	m.clearedFields[casecollaborator.FieldCaseID] = struct{}{}
+}
+
+// CaseCleared reports if the "case" edge to the CaseRecord entity was cleared.
+func (m *CaseCollaboratorMutation) CaseCleared() bool {
+	return m.cleared_case
+}
+
+// CaseIDs returns the "case" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CaseID instead. It exists only for internal usage by the builders.
+func (m *CaseCollaboratorMutation) CaseIDs() (ids []string) {
+	if id := m._case; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCase resets all changes to the "case" edge.
+func (m *CaseCollaboratorMutation) ResetCase() {
+	m._case = nil
+	m.cleared_case = false
+}
+
+// ClearUser clears the "user" edge to the User entity.
+func (m *CaseCollaboratorMutation) ClearUser() {
+	m.cleareduser = true
+	m.clearedFields[casecollaborator.FieldUserID] = struct{}{}
+}
+
+// UserCleared reports if the "user" edge to the User entity was cleared.
+func (m *CaseCollaboratorMutation) UserCleared() bool {
+	return m.cleareduser
+}
+
+// UserIDs returns the "user" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// UserID instead. It exists only for internal usage by the builders.
+func (m *CaseCollaboratorMutation) UserIDs() (ids []string) {
+	if id := m.user; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetUser resets all changes to the "user" edge.
+func (m *CaseCollaboratorMutation) ResetUser() {
+	m.user = nil
+	m.cleareduser = false
+}
+
+// Where appends a list predicates to the CaseCollaboratorMutation builder.
+func (m *CaseCollaboratorMutation) Where(ps ...predicate.CaseCollaborator) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the CaseCollaboratorMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *CaseCollaboratorMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.CaseCollaborator, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *CaseCollaboratorMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *CaseCollaboratorMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (CaseCollaborator).
+func (m *CaseCollaboratorMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *CaseCollaboratorMutation) Fields() []string {
+	fields := make([]string, 0, 3)
+	if m.account != nil {
+		fields = append(fields, casecollaborator.FieldAccountID)
+	}
+	if m._case != nil {
+		fields = append(fields, casecollaborator.FieldCaseID)
+	}
+	if m.user != nil {
+		fields = append(fields, casecollaborator.FieldUserID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *CaseCollaboratorMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case casecollaborator.FieldAccountID:
+		return m.AccountID()
+	case casecollaborator.FieldCaseID:
+		return m.CaseID()
+	case casecollaborator.FieldUserID:
+		return m.UserID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *CaseCollaboratorMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case casecollaborator.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case casecollaborator.FieldCaseID:
+		return m.OldCaseID(ctx)
+	case casecollaborator.FieldUserID:
+		return m.OldUserID(ctx)
+	}
+	return nil, fmt.Errorf("unknown CaseCollaborator field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseCollaboratorMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case casecollaborator.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case casecollaborator.FieldCaseID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCaseID(v)
+		return nil
+	case casecollaborator.FieldUserID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUserID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseCollaborator field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *CaseCollaboratorMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *CaseCollaboratorMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseCollaboratorMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown CaseCollaborator numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *CaseCollaboratorMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *CaseCollaboratorMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *CaseCollaboratorMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown CaseCollaborator nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *CaseCollaboratorMutation) ResetField(name string) error {
+	switch name {
+	case casecollaborator.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case casecollaborator.FieldCaseID:
+		m.ResetCaseID()
+		return nil
+	case casecollaborator.FieldUserID:
+		m.ResetUserID()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseCollaborator field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *CaseCollaboratorMutation) AddedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.account != nil {
+		edges = append(edges, casecollaborator.EdgeAccount)
+	}
+	if m._case != nil {
+		edges = append(edges, casecollaborator.EdgeCase)
+	}
+	if m.user != nil {
+		edges = append(edges, casecollaborator.EdgeUser)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *CaseCollaboratorMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case casecollaborator.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case casecollaborator.EdgeCase:
+		if id := m._case; id != nil {
+			return []ent.Value{*id}
+		}
+	case casecollaborator.EdgeUser:
+		if id := m.user; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *CaseCollaboratorMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 3)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *CaseCollaboratorMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *CaseCollaboratorMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.clearedaccount {
+		edges = append(edges, casecollaborator.EdgeAccount)
+	}
+	if m.cleared_case {
+		edges = append(edges, casecollaborator.EdgeCase)
+	}
+	if m.cleareduser {
+		edges = append(edges, casecollaborator.EdgeUser)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *CaseCollaboratorMutation) EdgeCleared(name string) bool {
+	switch name {
+	case casecollaborator.EdgeAccount:
+		return m.clearedaccount
+	case casecollaborator.EdgeCase:
+		return m.cleared_case
+	case casecollaborator.EdgeUser:
+		return m.cleareduser
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *CaseCollaboratorMutation) ClearEdge(name string) error {
+	switch name {
+	case casecollaborator.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case casecollaborator.EdgeCase:
+		m.ClearCase()
+		return nil
+	case casecollaborator.EdgeUser:
+		m.ClearUser()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseCollaborator unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *CaseCollaboratorMutation) ResetEdge(name string) error {
+	switch name {
+	case casecollaborator.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case casecollaborator.EdgeCase:
+		m.ResetCase()
+		return nil
+	case casecollaborator.EdgeUser:
+		m.ResetUser()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseCollaborator edge %s", name)
+}
+
+// CaseEscalationMutation represents an operation that mutates the CaseEscalation nodes in the graph.
+type CaseEscalationMutation struct {
+	config
+	op                    Op
+	typ                   string
+	id                    *string
+	reason                *string
+	status                *caseescalation.Status
+	queue_rank            *int
+	addqueue_rank         *int
+	claimed_at            *time.Time
+	closed_at             *time.Time
+	created_at            *time.Time
+	assessed_at           *time.Time
+	summary_prose         *string
+	what_we_know          *[]string
+	appendwhat_we_know    []string
+	likely_cause          *string
+	suggested_steps       *[]string
+	appendsuggested_steps []string
+	confidence            *caseescalation.Confidence
+	generated_by          *schema.GeneratedBy
+	clearedFields         map[string]struct{}
+	account               *string
+	clearedaccount        bool
+	_case                 *string
+	cleared_case          bool
+	escalator             *string
+	clearedescalator      bool
+	claimant              *string
+	clearedclaimant       bool
+	done                  bool
+	oldValue              func(context.Context) (*CaseEscalation, error)
+	predicates            []predicate.CaseEscalation
+}
+
+var _ ent.Mutation = (*CaseEscalationMutation)(nil)
+
+// caseescalationOption allows management of the mutation configuration using functional options.
+type caseescalationOption func(*CaseEscalationMutation)
+
+// newCaseEscalationMutation creates new mutation for the CaseEscalation entity.
+func newCaseEscalationMutation(c config, op Op, opts ...caseescalationOption) *CaseEscalationMutation {
+	m := &CaseEscalationMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeCaseEscalation,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withCaseEscalationID sets the ID field of the mutation.
+func withCaseEscalationID(id string) caseescalationOption {
+	return func(m *CaseEscalationMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *CaseEscalation
+		)
+		m.oldValue = func(ctx context.Context) (*CaseEscalation, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().CaseEscalation.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withCaseEscalation sets the old CaseEscalation of the mutation.
+func withCaseEscalation(node *CaseEscalation) caseescalationOption {
+	return func(m *CaseEscalationMutation) {
+		m.oldValue = func(context.Context) (*CaseEscalation, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m CaseEscalationMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m CaseEscalationMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of CaseEscalation entities.
+func (m *CaseEscalationMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *CaseEscalationMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *CaseEscalationMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().CaseEscalation.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *CaseEscalationMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *CaseEscalationMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *CaseEscalationMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetCaseID sets the "case_id" field.
+func (m *CaseEscalationMutation) SetCaseID(s string) {
+	m._case = &s
+}
+
+// CaseID returns the value of the "case_id" field in the mutation.
+func (m *CaseEscalationMutation) CaseID() (r string, exists bool) {
+	v := m._case
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCaseID returns the old "case_id" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldCaseID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCaseID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCaseID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCaseID: %w", err)
+	}
+	return oldValue.CaseID, nil
+}
+
+// ResetCaseID resets all changes to the "case_id" field.
+func (m *CaseEscalationMutation) ResetCaseID() {
+	m._case = nil
+}
+
+// SetEscalatorID sets the "escalator_id" field.
+func (m *CaseEscalationMutation) SetEscalatorID(s string) {
+	m.escalator = &s
+}
+
+// EscalatorID returns the value of the "escalator_id" field in the mutation.
+func (m *CaseEscalationMutation) EscalatorID() (r string, exists bool) {
+	v := m.escalator
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEscalatorID returns the old "escalator_id" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldEscalatorID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEscalatorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEscalatorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEscalatorID: %w", err)
+	}
+	return oldValue.EscalatorID, nil
+}
+
+// ResetEscalatorID resets all changes to the "escalator_id" field.
+func (m *CaseEscalationMutation) ResetEscalatorID() {
+	m.escalator = nil
+}
+
+// SetReason sets the "reason" field.
+func (m *CaseEscalationMutation) SetReason(s string) {
+	m.reason = &s
+}
+
+// Reason returns the value of the "reason" field in the mutation.
+func (m *CaseEscalationMutation) Reason() (r string, exists bool) {
+	v := m.reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReason returns the old "reason" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldReason(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReason: %w", err)
+	}
+	return oldValue.Reason, nil
+}
+
+// ResetReason resets all changes to the "reason" field.
+func (m *CaseEscalationMutation) ResetReason() {
+	m.reason = nil
+}
+
+// SetStatus sets the "status" field.
+func (m *CaseEscalationMutation) SetStatus(c caseescalation.Status) {
+	m.status = &c
+}
+
+// Status returns the value of the "status" field in the mutation.
+func (m *CaseEscalationMutation) Status() (r caseescalation.Status, exists bool) {
+	v := m.status
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStatus returns the old "status" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldStatus(ctx context.Context) (v caseescalation.Status, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStatus is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStatus requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStatus: %w", err)
+	}
+	return oldValue.Status, nil
+}
+
+// ResetStatus resets all changes to the "status" field.
+func (m *CaseEscalationMutation) ResetStatus() {
+	m.status = nil
+}
+
+// SetQueueRank sets the "queue_rank" field.
+func (m *CaseEscalationMutation) SetQueueRank(i int) {
+	m.queue_rank = &i
+	m.addqueue_rank = nil
+}
+
+// QueueRank returns the value of the "queue_rank" field in the mutation.
+func (m *CaseEscalationMutation) QueueRank() (r int, exists bool) {
+	v := m.queue_rank
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldQueueRank returns the old "queue_rank" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldQueueRank(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldQueueRank is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldQueueRank requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldQueueRank: %w", err)
+	}
+	return oldValue.QueueRank, nil
+}
+
+// AddQueueRank adds i to the "queue_rank" field.
+func (m *CaseEscalationMutation) AddQueueRank(i int) {
+	if m.addqueue_rank != nil {
+		*m.addqueue_rank += i
+	} else {
+		m.addqueue_rank = &i
+	}
+}
+
+// AddedQueueRank returns the value that was added to the "queue_rank" field in this mutation.
+func (m *CaseEscalationMutation) AddedQueueRank() (r int, exists bool) {
+	v := m.addqueue_rank
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetQueueRank resets all changes to the "queue_rank" field.
+func (m *CaseEscalationMutation) ResetQueueRank() {
+	m.queue_rank = nil
+	m.addqueue_rank = nil
+}
+
+// SetClaimantID sets the "claimant_id" field.
+func (m *CaseEscalationMutation) SetClaimantID(s string) {
+	m.claimant = &s
+}
+
+// ClaimantID returns the value of the "claimant_id" field in the mutation.
+func (m *CaseEscalationMutation) ClaimantID() (r string, exists bool) {
+	v := m.claimant
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClaimantID returns the old "claimant_id" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldClaimantID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClaimantID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClaimantID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClaimantID: %w", err)
+	}
+	return oldValue.ClaimantID, nil
+}
+
+// ClearClaimantID clears the value of the "claimant_id" field.
+func (m *CaseEscalationMutation) ClearClaimantID() {
+	m.claimant = nil
+	m.clearedFields[caseescalation.FieldClaimantID] = struct{}{}
+}
+
+// ClaimantIDCleared returns if the "claimant_id" field was cleared in this mutation.
+func (m *CaseEscalationMutation) ClaimantIDCleared() bool {
+	_, ok := m.clearedFields[caseescalation.FieldClaimantID]
+	return ok
+}
+
+// ResetClaimantID resets all changes to the "claimant_id" field.
+func (m *CaseEscalationMutation) ResetClaimantID() {
+	m.claimant = nil
+	delete(m.clearedFields, caseescalation.FieldClaimantID)
+}
+
+// SetClaimedAt sets the "claimed_at" field.
+func (m *CaseEscalationMutation) SetClaimedAt(t time.Time) {
+	m.claimed_at = &t
+}
+
+// ClaimedAt returns the value of the "claimed_at" field in the mutation.
+func (m *CaseEscalationMutation) ClaimedAt() (r time.Time, exists bool) {
+	v := m.claimed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClaimedAt returns the old "claimed_at" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldClaimedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClaimedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClaimedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClaimedAt: %w", err)
+	}
+	return oldValue.ClaimedAt, nil
+}
+
+// ClearClaimedAt clears the value of the "claimed_at" field.
+func (m *CaseEscalationMutation) ClearClaimedAt() {
+	m.claimed_at = nil
+	m.clearedFields[caseescalation.FieldClaimedAt] = struct{}{}
+}
+
+// ClaimedAtCleared returns if the "claimed_at" field was cleared in this mutation.
+func (m *CaseEscalationMutation) ClaimedAtCleared() bool {
+	_, ok := m.clearedFields[caseescalation.FieldClaimedAt]
+	return ok
+}
+
+// ResetClaimedAt resets all changes to the "claimed_at" field.
+func (m *CaseEscalationMutation) ResetClaimedAt() {
+	m.claimed_at = nil
+	delete(m.clearedFields, caseescalation.FieldClaimedAt)
+}
+
+// SetClosedAt sets the "closed_at" field.
+func (m *CaseEscalationMutation) SetClosedAt(t time.Time) {
+	m.closed_at = &t
+}
+
+// ClosedAt returns the value of the "closed_at" field in the mutation.
+func (m *CaseEscalationMutation) ClosedAt() (r time.Time, exists bool) {
+	v := m.closed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClosedAt returns the old "closed_at" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldClosedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClosedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClosedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClosedAt: %w", err)
+	}
+	return oldValue.ClosedAt, nil
+}
+
+// ClearClosedAt clears the value of the "closed_at" field.
+func (m *CaseEscalationMutation) ClearClosedAt() {
+	m.closed_at = nil
+	m.clearedFields[caseescalation.FieldClosedAt] = struct{}{}
+}
+
+// ClosedAtCleared returns if the "closed_at" field was cleared in this mutation.
+func (m *CaseEscalationMutation) ClosedAtCleared() bool {
+	_, ok := m.clearedFields[caseescalation.FieldClosedAt]
+	return ok
+}
+
+// ResetClosedAt resets all changes to the "closed_at" field.
+func (m *CaseEscalationMutation) ResetClosedAt() {
+	m.closed_at = nil
+	delete(m.clearedFields, caseescalation.FieldClosedAt)
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *CaseEscalationMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *CaseEscalationMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *CaseEscalationMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetAssessedAt sets the "assessed_at" field.
+func (m *CaseEscalationMutation) SetAssessedAt(t time.Time) {
+	m.assessed_at = &t
+}
+
+// AssessedAt returns the value of the "assessed_at" field in the mutation.
+func (m *CaseEscalationMutation) AssessedAt() (r time.Time, exists bool) {
+	v := m.assessed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAssessedAt returns the old "assessed_at" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldAssessedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAssessedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAssessedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAssessedAt: %w", err)
+	}
+	return oldValue.AssessedAt, nil
+}
+
+// ClearAssessedAt clears the value of the "assessed_at" field.
+func (m *CaseEscalationMutation) ClearAssessedAt() {
+	m.assessed_at = nil
+	m.clearedFields[caseescalation.FieldAssessedAt] = struct{}{}
+}
+
+// AssessedAtCleared returns if the "assessed_at" field was cleared in this mutation.
+func (m *CaseEscalationMutation) AssessedAtCleared() bool {
+	_, ok := m.clearedFields[caseescalation.FieldAssessedAt]
+	return ok
+}
+
+// ResetAssessedAt resets all changes to the "assessed_at" field.
+func (m *CaseEscalationMutation) ResetAssessedAt() {
+	m.assessed_at = nil
+	delete(m.clearedFields, caseescalation.FieldAssessedAt)
+}
+
+// SetSummaryProse sets the "summary_prose" field.
+func (m *CaseEscalationMutation) SetSummaryProse(s string) {
+	m.summary_prose = &s
+}
+
+// SummaryProse returns the value of the "summary_prose" field in the mutation.
+func (m *CaseEscalationMutation) SummaryProse() (r string, exists bool) {
+	v := m.summary_prose
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSummaryProse returns the old "summary_prose" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldSummaryProse(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSummaryProse is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSummaryProse requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSummaryProse: %w", err)
+	}
+	return oldValue.SummaryProse, nil
+}
+
+// ClearSummaryProse clears the value of the "summary_prose" field.
+func (m *CaseEscalationMutation) ClearSummaryProse() {
+	m.summary_prose = nil
+	m.clearedFields[caseescalation.FieldSummaryProse] = struct{}{}
+}
+
+// SummaryProseCleared returns if the "summary_prose" field was cleared in this mutation.
+func (m *CaseEscalationMutation) SummaryProseCleared() bool {
+	_, ok := m.clearedFields[caseescalation.FieldSummaryProse]
+	return ok
+}
+
+// ResetSummaryProse resets all changes to the "summary_prose" field.
+func (m *CaseEscalationMutation) ResetSummaryProse() {
+	m.summary_prose = nil
+	delete(m.clearedFields, caseescalation.FieldSummaryProse)
+}
+
+// SetWhatWeKnow sets the "what_we_know" field.
+func (m *CaseEscalationMutation) SetWhatWeKnow(s []string) {
+	m.what_we_know = &s
+	m.appendwhat_we_know = nil
+}
+
+// WhatWeKnow returns the value of the "what_we_know" field in the mutation.
+func (m *CaseEscalationMutation) WhatWeKnow() (r []string, exists bool) {
+	v := m.what_we_know
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldWhatWeKnow returns the old "what_we_know" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldWhatWeKnow(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldWhatWeKnow is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldWhatWeKnow requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldWhatWeKnow: %w", err)
+	}
+	return oldValue.WhatWeKnow, nil
+}
+
+// AppendWhatWeKnow adds s to the "what_we_know" field.
+func (m *CaseEscalationMutation) AppendWhatWeKnow(s []string) {
+	m.appendwhat_we_know = append(m.appendwhat_we_know, s...)
+}
+
+// AppendedWhatWeKnow returns the list of values that were appended to the "what_we_know" field in this mutation.
+func (m *CaseEscalationMutation) AppendedWhatWeKnow() ([]string, bool) {
+	if len(m.appendwhat_we_know) == 0 {
+		return nil, false
+	}
+	return m.appendwhat_we_know, true
+}
+
+// ClearWhatWeKnow clears the value of the "what_we_know" field.
+func (m *CaseEscalationMutation) ClearWhatWeKnow() {
+	m.what_we_know = nil
+	m.appendwhat_we_know = nil
+	m.clearedFields[caseescalation.FieldWhatWeKnow] = struct{}{}
+}
+
+// WhatWeKnowCleared returns if the "what_we_know" field was cleared in this mutation.
+func (m *CaseEscalationMutation) WhatWeKnowCleared() bool {
+	_, ok := m.clearedFields[caseescalation.FieldWhatWeKnow]
+	return ok
+}
+
+// ResetWhatWeKnow resets all changes to the "what_we_know" field.
+func (m *CaseEscalationMutation) ResetWhatWeKnow() {
+	m.what_we_know = nil
+	m.appendwhat_we_know = nil
+	delete(m.clearedFields, caseescalation.FieldWhatWeKnow)
+}
+
+// SetLikelyCause sets the "likely_cause" field.
+func (m *CaseEscalationMutation) SetLikelyCause(s string) {
+	m.likely_cause = &s
+}
+
+// LikelyCause returns the value of the "likely_cause" field in the mutation.
+func (m *CaseEscalationMutation) LikelyCause() (r string, exists bool) {
+	v := m.likely_cause
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLikelyCause returns the old "likely_cause" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldLikelyCause(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLikelyCause is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLikelyCause requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLikelyCause: %w", err)
+	}
+	return oldValue.LikelyCause, nil
+}
+
+// ClearLikelyCause clears the value of the "likely_cause" field.
+func (m *CaseEscalationMutation) ClearLikelyCause() {
+	m.likely_cause = nil
+	m.clearedFields[caseescalation.FieldLikelyCause] = struct{}{}
+}
+
+// LikelyCauseCleared returns if the "likely_cause" field was cleared in this mutation.
+func (m *CaseEscalationMutation) LikelyCauseCleared() bool {
+	_, ok := m.clearedFields[caseescalation.FieldLikelyCause]
+	return ok
+}
+
+// ResetLikelyCause resets all changes to the "likely_cause" field.
+func (m *CaseEscalationMutation) ResetLikelyCause() {
+	m.likely_cause = nil
+	delete(m.clearedFields, caseescalation.FieldLikelyCause)
+}
+
+// SetSuggestedSteps sets the "suggested_steps" field.
+func (m *CaseEscalationMutation) SetSuggestedSteps(s []string) {
+	m.suggested_steps = &s
+	m.appendsuggested_steps = nil
+}
+
+// SuggestedSteps returns the value of the "suggested_steps" field in the mutation.
+func (m *CaseEscalationMutation) SuggestedSteps() (r []string, exists bool) {
+	v := m.suggested_steps
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSuggestedSteps returns the old "suggested_steps" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldSuggestedSteps(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSuggestedSteps is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSuggestedSteps requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSuggestedSteps: %w", err)
+	}
+	return oldValue.SuggestedSteps, nil
+}
+
+// AppendSuggestedSteps adds s to the "suggested_steps" field.
+func (m *CaseEscalationMutation) AppendSuggestedSteps(s []string) {
+	m.appendsuggested_steps = append(m.appendsuggested_steps, s...)
+}
+
+// AppendedSuggestedSteps returns the list of values that were appended to the "suggested_steps" field in this mutation.
+func (m *CaseEscalationMutation) AppendedSuggestedSteps() ([]string, bool) {
+	if len(m.appendsuggested_steps) == 0 {
+		return nil, false
+	}
+	return m.appendsuggested_steps, true
+}
+
+// ClearSuggestedSteps clears the value of the "suggested_steps" field.
+func (m *CaseEscalationMutation) ClearSuggestedSteps() {
+	m.suggested_steps = nil
+	m.appendsuggested_steps = nil
+	m.clearedFields[caseescalation.FieldSuggestedSteps] = struct{}{}
+}
+
+// SuggestedStepsCleared returns if the "suggested_steps" field was cleared in this mutation.
+func (m *CaseEscalationMutation) SuggestedStepsCleared() bool {
+	_, ok := m.clearedFields[caseescalation.FieldSuggestedSteps]
+	return ok
+}
+
+// ResetSuggestedSteps resets all changes to the "suggested_steps" field.
+func (m *CaseEscalationMutation) ResetSuggestedSteps() {
+	m.suggested_steps = nil
+	m.appendsuggested_steps = nil
+	delete(m.clearedFields, caseescalation.FieldSuggestedSteps)
+}
+
+// SetConfidence sets the "confidence" field.
+func (m *CaseEscalationMutation) SetConfidence(c caseescalation.Confidence) {
+	m.confidence = &c
+}
+
+// Confidence returns the value of the "confidence" field in the mutation.
+func (m *CaseEscalationMutation) Confidence() (r caseescalation.Confidence, exists bool) {
+	v := m.confidence
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldConfidence returns the old "confidence" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldConfidence(ctx context.Context) (v caseescalation.Confidence, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldConfidence is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldConfidence requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldConfidence: %w", err)
+	}
+	return oldValue.Confidence, nil
+}
+
+// ClearConfidence clears the value of the "confidence" field.
+func (m *CaseEscalationMutation) ClearConfidence() {
+	m.confidence = nil
+	m.clearedFields[caseescalation.FieldConfidence] = struct{}{}
+}
+
+// ConfidenceCleared returns if the "confidence" field was cleared in this mutation.
+func (m *CaseEscalationMutation) ConfidenceCleared() bool {
+	_, ok := m.clearedFields[caseescalation.FieldConfidence]
+	return ok
+}
+
+// ResetConfidence resets all changes to the "confidence" field.
+func (m *CaseEscalationMutation) ResetConfidence() {
+	m.confidence = nil
+	delete(m.clearedFields, caseescalation.FieldConfidence)
+}
+
+// SetGeneratedBy sets the "generated_by" field.
+func (m *CaseEscalationMutation) SetGeneratedBy(sb schema.GeneratedBy) {
+	m.generated_by = &sb
+}
+
+// GeneratedBy returns the value of the "generated_by" field in the mutation.
+func (m *CaseEscalationMutation) GeneratedBy() (r schema.GeneratedBy, exists bool) {
+	v := m.generated_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldGeneratedBy returns the old "generated_by" field's value of the CaseEscalation entity.
+// If the CaseEscalation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseEscalationMutation) OldGeneratedBy(ctx context.Context) (v schema.GeneratedBy, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldGeneratedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldGeneratedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldGeneratedBy: %w", err)
+	}
+	return oldValue.GeneratedBy, nil
+}
+
+// ClearGeneratedBy clears the value of the "generated_by" field.
+func (m *CaseEscalationMutation) ClearGeneratedBy() {
+	m.generated_by = nil
+	m.clearedFields[caseescalation.FieldGeneratedBy] = struct{}{}
+}
+
+// GeneratedByCleared returns if the "generated_by" field was cleared in this mutation.
+func (m *CaseEscalationMutation) GeneratedByCleared() bool {
+	_, ok := m.clearedFields[caseescalation.FieldGeneratedBy]
+	return ok
+}
+
+// ResetGeneratedBy resets all changes to the "generated_by" field.
+func (m *CaseEscalationMutation) ResetGeneratedBy() {
+	m.generated_by = nil
+	delete(m.clearedFields, caseescalation.FieldGeneratedBy)
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *CaseEscalationMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[caseescalation.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *CaseEscalationMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *CaseEscalationMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *CaseEscalationMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearCase clears the "case" edge to the CaseRecord entity.
+func (m *CaseEscalationMutation) ClearCase() {
+	m.cleared_case = true
+	m.clearedFields[caseescalation.FieldCaseID] = struct{}{}
+}
+
+// CaseCleared reports if the "case" edge to the CaseRecord entity was cleared.
+func (m *CaseEscalationMutation) CaseCleared() bool {
+	return m.cleared_case
+}
+
+// CaseIDs returns the "case" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CaseID instead. It exists only for internal usage by the builders.
+func (m *CaseEscalationMutation) CaseIDs() (ids []string) {
+	if id := m._case; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCase resets all changes to the "case" edge.
+func (m *CaseEscalationMutation) ResetCase() {
+	m._case = nil
+	m.cleared_case = false
+}
+
+// ClearEscalator clears the "escalator" edge to the User entity.
+func (m *CaseEscalationMutation) ClearEscalator() {
+	m.clearedescalator = true
+	m.clearedFields[caseescalation.FieldEscalatorID] = struct{}{}
+}
+
+// EscalatorCleared reports if the "escalator" edge to the User entity was cleared.
+func (m *CaseEscalationMutation) EscalatorCleared() bool {
+	return m.clearedescalator
+}
+
+// EscalatorIDs returns the "escalator" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// EscalatorID instead. It exists only for internal usage by the builders.
+func (m *CaseEscalationMutation) EscalatorIDs() (ids []string) {
+	if id := m.escalator; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetEscalator resets all changes to the "escalator" edge.
+func (m *CaseEscalationMutation) ResetEscalator() {
+	m.escalator = nil
+	m.clearedescalator = false
+}
+
+// ClearClaimant clears the "claimant" edge to the User entity.
+func (m *CaseEscalationMutation) ClearClaimant() {
+	m.clearedclaimant = true
+	m.clearedFields[caseescalation.FieldClaimantID] = struct{}{}
+}
+
+// ClaimantCleared reports if the "claimant" edge to the User entity was cleared.
+func (m *CaseEscalationMutation) ClaimantCleared() bool {
+	return m.ClaimantIDCleared() || m.clearedclaimant
+}
+
+// ClaimantIDs returns the "claimant" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// ClaimantID instead. It exists only for internal usage by the builders.
+func (m *CaseEscalationMutation) ClaimantIDs() (ids []string) {
+	if id := m.claimant; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetClaimant resets all changes to the "claimant" edge.
+func (m *CaseEscalationMutation) ResetClaimant() {
+	m.claimant = nil
+	m.clearedclaimant = false
+}
+
+// Where appends a list predicates to the CaseEscalationMutation builder.
+func (m *CaseEscalationMutation) Where(ps ...predicate.CaseEscalation) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the CaseEscalationMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *CaseEscalationMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.CaseEscalation, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *CaseEscalationMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *CaseEscalationMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (CaseEscalation).
+func (m *CaseEscalationMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *CaseEscalationMutation) Fields() []string {
+	fields := make([]string, 0, 17)
+	if m.account != nil {
+		fields = append(fields, caseescalation.FieldAccountID)
+	}
+	if m._case != nil {
+		fields = append(fields, caseescalation.FieldCaseID)
+	}
+	if m.escalator != nil {
+		fields = append(fields, caseescalation.FieldEscalatorID)
+	}
+	if m.reason != nil {
+		fields = append(fields, caseescalation.FieldReason)
+	}
+	if m.status != nil {
+		fields = append(fields, caseescalation.FieldStatus)
+	}
+	if m.queue_rank != nil {
+		fields = append(fields, caseescalation.FieldQueueRank)
+	}
+	if m.claimant != nil {
+		fields = append(fields, caseescalation.FieldClaimantID)
+	}
+	if m.claimed_at != nil {
+		fields = append(fields, caseescalation.FieldClaimedAt)
+	}
+	if m.closed_at != nil {
+		fields = append(fields, caseescalation.FieldClosedAt)
+	}
+	if m.created_at != nil {
+		fields = append(fields, caseescalation.FieldCreatedAt)
+	}
+	if m.assessed_at != nil {
+		fields = append(fields, caseescalation.FieldAssessedAt)
+	}
+	if m.summary_prose != nil {
+		fields = append(fields, caseescalation.FieldSummaryProse)
+	}
+	if m.what_we_know != nil {
+		fields = append(fields, caseescalation.FieldWhatWeKnow)
+	}
+	if m.likely_cause != nil {
+		fields = append(fields, caseescalation.FieldLikelyCause)
+	}
+	if m.suggested_steps != nil {
+		fields = append(fields, caseescalation.FieldSuggestedSteps)
+	}
+	if m.confidence != nil {
+		fields = append(fields, caseescalation.FieldConfidence)
+	}
+	if m.generated_by != nil {
+		fields = append(fields, caseescalation.FieldGeneratedBy)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *CaseEscalationMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case caseescalation.FieldAccountID:
+		return m.AccountID()
+	case caseescalation.FieldCaseID:
+		return m.CaseID()
+	case caseescalation.FieldEscalatorID:
+		return m.EscalatorID()
+	case caseescalation.FieldReason:
+		return m.Reason()
+	case caseescalation.FieldStatus:
+		return m.Status()
+	case caseescalation.FieldQueueRank:
+		return m.QueueRank()
+	case caseescalation.FieldClaimantID:
+		return m.ClaimantID()
+	case caseescalation.FieldClaimedAt:
+		return m.ClaimedAt()
+	case caseescalation.FieldClosedAt:
+		return m.ClosedAt()
+	case caseescalation.FieldCreatedAt:
+		return m.CreatedAt()
+	case caseescalation.FieldAssessedAt:
+		return m.AssessedAt()
+	case caseescalation.FieldSummaryProse:
+		return m.SummaryProse()
+	case caseescalation.FieldWhatWeKnow:
+		return m.WhatWeKnow()
+	case caseescalation.FieldLikelyCause:
+		return m.LikelyCause()
+	case caseescalation.FieldSuggestedSteps:
+		return m.SuggestedSteps()
+	case caseescalation.FieldConfidence:
+		return m.Confidence()
+	case caseescalation.FieldGeneratedBy:
+		return m.GeneratedBy()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *CaseEscalationMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case caseescalation.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case caseescalation.FieldCaseID:
+		return m.OldCaseID(ctx)
+	case caseescalation.FieldEscalatorID:
+		return m.OldEscalatorID(ctx)
+	case caseescalation.FieldReason:
+		return m.OldReason(ctx)
+	case caseescalation.FieldStatus:
+		return m.OldStatus(ctx)
+	case caseescalation.FieldQueueRank:
+		return m.OldQueueRank(ctx)
+	case caseescalation.FieldClaimantID:
+		return m.OldClaimantID(ctx)
+	case caseescalation.FieldClaimedAt:
+		return m.OldClaimedAt(ctx)
+	case caseescalation.FieldClosedAt:
+		return m.OldClosedAt(ctx)
+	case caseescalation.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case caseescalation.FieldAssessedAt:
+		return m.OldAssessedAt(ctx)
+	case caseescalation.FieldSummaryProse:
+		return m.OldSummaryProse(ctx)
+	case caseescalation.FieldWhatWeKnow:
+		return m.OldWhatWeKnow(ctx)
+	case caseescalation.FieldLikelyCause:
+		return m.OldLikelyCause(ctx)
+	case caseescalation.FieldSuggestedSteps:
+		return m.OldSuggestedSteps(ctx)
+	case caseescalation.FieldConfidence:
+		return m.OldConfidence(ctx)
+	case caseescalation.FieldGeneratedBy:
+		return m.OldGeneratedBy(ctx)
+	}
+	return nil, fmt.Errorf("unknown CaseEscalation field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseEscalationMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case caseescalation.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case caseescalation.FieldCaseID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCaseID(v)
+		return nil
+	case caseescalation.FieldEscalatorID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEscalatorID(v)
+		return nil
+	case caseescalation.FieldReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReason(v)
+		return nil
+	case caseescalation.FieldStatus:
+		v, ok := value.(caseescalation.Status)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStatus(v)
+		return nil
+	case caseescalation.FieldQueueRank:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetQueueRank(v)
+		return nil
+	case caseescalation.FieldClaimantID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClaimantID(v)
+		return nil
+	case caseescalation.FieldClaimedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClaimedAt(v)
+		return nil
+	case caseescalation.FieldClosedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClosedAt(v)
+		return nil
+	case caseescalation.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case caseescalation.FieldAssessedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAssessedAt(v)
+		return nil
+	case caseescalation.FieldSummaryProse:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSummaryProse(v)
+		return nil
+	case caseescalation.FieldWhatWeKnow:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetWhatWeKnow(v)
+		return nil
+	case caseescalation.FieldLikelyCause:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLikelyCause(v)
+		return nil
+	case caseescalation.FieldSuggestedSteps:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSuggestedSteps(v)
+		return nil
+	case caseescalation.FieldConfidence:
+		v, ok := value.(caseescalation.Confidence)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetConfidence(v)
+		return nil
+	case caseescalation.FieldGeneratedBy:
+		v, ok := value.(schema.GeneratedBy)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetGeneratedBy(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseEscalation field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *CaseEscalationMutation) AddedFields() []string {
+	var fields []string
+	if m.addqueue_rank != nil {
+		fields = append(fields, caseescalation.FieldQueueRank)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *CaseEscalationMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case caseescalation.FieldQueueRank:
+		return m.AddedQueueRank()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseEscalationMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case caseescalation.FieldQueueRank:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddQueueRank(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseEscalation numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *CaseEscalationMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(caseescalation.FieldClaimantID) {
+		fields = append(fields, caseescalation.FieldClaimantID)
+	}
+	if m.FieldCleared(caseescalation.FieldClaimedAt) {
+		fields = append(fields, caseescalation.FieldClaimedAt)
+	}
+	if m.FieldCleared(caseescalation.FieldClosedAt) {
+		fields = append(fields, caseescalation.FieldClosedAt)
+	}
+	if m.FieldCleared(caseescalation.FieldAssessedAt) {
+		fields = append(fields, caseescalation.FieldAssessedAt)
+	}
+	if m.FieldCleared(caseescalation.FieldSummaryProse) {
+		fields = append(fields, caseescalation.FieldSummaryProse)
+	}
+	if m.FieldCleared(caseescalation.FieldWhatWeKnow) {
+		fields = append(fields, caseescalation.FieldWhatWeKnow)
+	}
+	if m.FieldCleared(caseescalation.FieldLikelyCause) {
+		fields = append(fields, caseescalation.FieldLikelyCause)
+	}
+	if m.FieldCleared(caseescalation.FieldSuggestedSteps) {
+		fields = append(fields, caseescalation.FieldSuggestedSteps)
+	}
+	if m.FieldCleared(caseescalation.FieldConfidence) {
+		fields = append(fields, caseescalation.FieldConfidence)
+	}
+	if m.FieldCleared(caseescalation.FieldGeneratedBy) {
+		fields = append(fields, caseescalation.FieldGeneratedBy)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *CaseEscalationMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *CaseEscalationMutation) ClearField(name string) error {
+	switch name {
+	case caseescalation.FieldClaimantID:
+		m.ClearClaimantID()
+		return nil
+	case caseescalation.FieldClaimedAt:
+		m.ClearClaimedAt()
+		return nil
+	case caseescalation.FieldClosedAt:
+		m.ClearClosedAt()
+		return nil
+	case caseescalation.FieldAssessedAt:
+		m.ClearAssessedAt()
+		return nil
+	case caseescalation.FieldSummaryProse:
+		m.ClearSummaryProse()
+		return nil
+	case caseescalation.FieldWhatWeKnow:
+		m.ClearWhatWeKnow()
+		return nil
+	case caseescalation.FieldLikelyCause:
+		m.ClearLikelyCause()
+		return nil
+	case caseescalation.FieldSuggestedSteps:
+		m.ClearSuggestedSteps()
+		return nil
+	case caseescalation.FieldConfidence:
+		m.ClearConfidence()
+		return nil
+	case caseescalation.FieldGeneratedBy:
+		m.ClearGeneratedBy()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseEscalation nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *CaseEscalationMutation) ResetField(name string) error {
+	switch name {
+	case caseescalation.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case caseescalation.FieldCaseID:
+		m.ResetCaseID()
+		return nil
+	case caseescalation.FieldEscalatorID:
+		m.ResetEscalatorID()
+		return nil
+	case caseescalation.FieldReason:
+		m.ResetReason()
+		return nil
+	case caseescalation.FieldStatus:
+		m.ResetStatus()
+		return nil
+	case caseescalation.FieldQueueRank:
+		m.ResetQueueRank()
+		return nil
+	case caseescalation.FieldClaimantID:
+		m.ResetClaimantID()
+		return nil
+	case caseescalation.FieldClaimedAt:
+		m.ResetClaimedAt()
+		return nil
+	case caseescalation.FieldClosedAt:
+		m.ResetClosedAt()
+		return nil
+	case caseescalation.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case caseescalation.FieldAssessedAt:
+		m.ResetAssessedAt()
+		return nil
+	case caseescalation.FieldSummaryProse:
+		m.ResetSummaryProse()
+		return nil
+	case caseescalation.FieldWhatWeKnow:
+		m.ResetWhatWeKnow()
+		return nil
+	case caseescalation.FieldLikelyCause:
+		m.ResetLikelyCause()
+		return nil
+	case caseescalation.FieldSuggestedSteps:
+		m.ResetSuggestedSteps()
+		return nil
+	case caseescalation.FieldConfidence:
+		m.ResetConfidence()
+		return nil
+	case caseescalation.FieldGeneratedBy:
+		m.ResetGeneratedBy()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseEscalation field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *CaseEscalationMutation) AddedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.account != nil {
+		edges = append(edges, caseescalation.EdgeAccount)
+	}
+	if m._case != nil {
+		edges = append(edges, caseescalation.EdgeCase)
+	}
+	if m.escalator != nil {
+		edges = append(edges, caseescalation.EdgeEscalator)
+	}
+	if m.claimant != nil {
+		edges = append(edges, caseescalation.EdgeClaimant)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *CaseEscalationMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case caseescalation.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case caseescalation.EdgeCase:
+		if id := m._case; id != nil {
+			return []ent.Value{*id}
+		}
+	case caseescalation.EdgeEscalator:
+		if id := m.escalator; id != nil {
+			return []ent.Value{*id}
+		}
+	case caseescalation.EdgeClaimant:
+		if id := m.claimant; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *CaseEscalationMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 4)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *CaseEscalationMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *CaseEscalationMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.clearedaccount {
+		edges = append(edges, caseescalation.EdgeAccount)
+	}
+	if m.cleared_case {
+		edges = append(edges, caseescalation.EdgeCase)
+	}
+	if m.clearedescalator {
+		edges = append(edges, caseescalation.EdgeEscalator)
+	}
+	if m.clearedclaimant {
+		edges = append(edges, caseescalation.EdgeClaimant)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *CaseEscalationMutation) EdgeCleared(name string) bool {
+	switch name {
+	case caseescalation.EdgeAccount:
+		return m.clearedaccount
+	case caseescalation.EdgeCase:
+		return m.cleared_case
+	case caseescalation.EdgeEscalator:
+		return m.clearedescalator
+	case caseescalation.EdgeClaimant:
+		return m.clearedclaimant
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *CaseEscalationMutation) ClearEdge(name string) error {
+	switch name {
+	case caseescalation.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case caseescalation.EdgeCase:
+		m.ClearCase()
+		return nil
+	case caseescalation.EdgeEscalator:
+		m.ClearEscalator()
+		return nil
+	case caseescalation.EdgeClaimant:
+		m.ClearClaimant()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseEscalation unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *CaseEscalationMutation) ResetEdge(name string) error {
+	switch name {
+	case caseescalation.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case caseescalation.EdgeCase:
+		m.ResetCase()
+		return nil
+	case caseescalation.EdgeEscalator:
+		m.ResetEscalator()
+		return nil
+	case caseescalation.EdgeClaimant:
+		m.ResetClaimant()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseEscalation edge %s", name)
+}
+
+// CaseExchangeMutation represents an operation that mutates the CaseExchange nodes in the graph.
+type CaseExchangeMutation struct {
+	config
+	op                        Op
+	typ                       string
+	id                        *string
+	number                    *int
+	addnumber                 *int
+	question                  *string
+	search_key                *string
+	context                   *string
+	priority                  *schema.Priority
+	asked_at                  *time.Time
+	status                    *caseexchange.Status
+	failure                   *string
+	cut_off                   *bool
+	rules_only                *bool
+	kind                      *caseexchange.Kind
+	answer                    *string
+	generated_by              *schema.GeneratedBy
+	citations                 *[]schema.Citation
+	appendcitations           []schema.Citation
+	dropped_citation_count    *int
+	adddropped_citation_count *int
+	related_ids               *[]string
+	appendrelated_ids         []string
+	answered_at               *time.Time
+	clearedFields             map[string]struct{}
+	account                   *string
+	clearedaccount            bool
+	_case                     *string
+	cleared_case              bool
+	asker                     *string
+	clearedasker              bool
+	done                      bool
+	oldValue                  func(context.Context) (*CaseExchange, error)
+	predicates                []predicate.CaseExchange
+}
+
+var _ ent.Mutation = (*CaseExchangeMutation)(nil)
+
+// caseexchangeOption allows management of the mutation configuration using functional options.
+type caseexchangeOption func(*CaseExchangeMutation)
+
+// newCaseExchangeMutation creates new mutation for the CaseExchange entity.
+func newCaseExchangeMutation(c config, op Op, opts ...caseexchangeOption) *CaseExchangeMutation {
+	m := &CaseExchangeMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeCaseExchange,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withCaseExchangeID sets the ID field of the mutation.
+func withCaseExchangeID(id string) caseexchangeOption {
+	return func(m *CaseExchangeMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *CaseExchange
+		)
+		m.oldValue = func(ctx context.Context) (*CaseExchange, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().CaseExchange.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withCaseExchange sets the old CaseExchange of the mutation.
+func withCaseExchange(node *CaseExchange) caseexchangeOption {
+	return func(m *CaseExchangeMutation) {
+		m.oldValue = func(context.Context) (*CaseExchange, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m CaseExchangeMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m CaseExchangeMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of CaseExchange entities.
+func (m *CaseExchangeMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *CaseExchangeMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *CaseExchangeMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().CaseExchange.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *CaseExchangeMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *CaseExchangeMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *CaseExchangeMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetCaseID sets the "case_id" field.
+func (m *CaseExchangeMutation) SetCaseID(s string) {
+	m._case = &s
+}
+
+// CaseID returns the value of the "case_id" field in the mutation.
+func (m *CaseExchangeMutation) CaseID() (r string, exists bool) {
+	v := m._case
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCaseID returns the old "case_id" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldCaseID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCaseID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCaseID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCaseID: %w", err)
+	}
+	return oldValue.CaseID, nil
+}
+
+// ResetCaseID resets all changes to the "case_id" field.
+func (m *CaseExchangeMutation) ResetCaseID() {
+	m._case = nil
+}
+
+// SetNumber sets the "number" field.
+func (m *CaseExchangeMutation) SetNumber(i int) {
+	m.number = &i
+	m.addnumber = nil
+}
+
+// Number returns the value of the "number" field in the mutation.
+func (m *CaseExchangeMutation) Number() (r int, exists bool) {
+	v := m.number
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNumber returns the old "number" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldNumber(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNumber is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNumber requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNumber: %w", err)
+	}
+	return oldValue.Number, nil
+}
+
+// AddNumber adds i to the "number" field.
+func (m *CaseExchangeMutation) AddNumber(i int) {
+	if m.addnumber != nil {
+		*m.addnumber += i
+	} else {
+		m.addnumber = &i
+	}
+}
+
+// AddedNumber returns the value that was added to the "number" field in this mutation.
+func (m *CaseExchangeMutation) AddedNumber() (r int, exists bool) {
+	v := m.addnumber
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetNumber resets all changes to the "number" field.
+func (m *CaseExchangeMutation) ResetNumber() {
+	m.number = nil
+	m.addnumber = nil
+}
+
+// SetAskerID sets the "asker_id" field.
+func (m *CaseExchangeMutation) SetAskerID(s string) {
+	m.asker = &s
+}
+
+// AskerID returns the value of the "asker_id" field in the mutation.
+func (m *CaseExchangeMutation) AskerID() (r string, exists bool) {
+	v := m.asker
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAskerID returns the old "asker_id" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldAskerID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAskerID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAskerID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAskerID: %w", err)
+	}
+	return oldValue.AskerID, nil
+}
+
+// ResetAskerID resets all changes to the "asker_id" field.
+func (m *CaseExchangeMutation) ResetAskerID() {
+	m.asker = nil
+}
+
+// SetQuestion sets the "question" field.
+func (m *CaseExchangeMutation) SetQuestion(s string) {
+	m.question = &s
+}
+
+// Question returns the value of the "question" field in the mutation.
+func (m *CaseExchangeMutation) Question() (r string, exists bool) {
+	v := m.question
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldQuestion returns the old "question" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldQuestion(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldQuestion is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldQuestion requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldQuestion: %w", err)
+	}
+	return oldValue.Question, nil
+}
+
+// ResetQuestion resets all changes to the "question" field.
+func (m *CaseExchangeMutation) ResetQuestion() {
+	m.question = nil
+}
+
+// SetSearchKey sets the "search_key" field.
+func (m *CaseExchangeMutation) SetSearchKey(s string) {
+	m.search_key = &s
+}
+
+// SearchKey returns the value of the "search_key" field in the mutation.
+func (m *CaseExchangeMutation) SearchKey() (r string, exists bool) {
+	v := m.search_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSearchKey returns the old "search_key" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldSearchKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSearchKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSearchKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSearchKey: %w", err)
+	}
+	return oldValue.SearchKey, nil
+}
+
+// ResetSearchKey resets all changes to the "search_key" field.
+func (m *CaseExchangeMutation) ResetSearchKey() {
+	m.search_key = nil
+}
+
+// SetContext sets the "context" field.
+func (m *CaseExchangeMutation) SetContext(s string) {
+	m.context = &s
+}
+
+// Context returns the value of the "context" field in the mutation.
+func (m *CaseExchangeMutation) Context() (r string, exists bool) {
+	v := m.context
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldContext returns the old "context" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldContext(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldContext is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldContext requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldContext: %w", err)
+	}
+	return oldValue.Context, nil
+}
+
+// ClearContext clears the value of the "context" field.
+func (m *CaseExchangeMutation) ClearContext() {
+	m.context = nil
+	m.clearedFields[caseexchange.FieldContext] = struct{}{}
+}
+
+// ContextCleared returns if the "context" field was cleared in this mutation.
+func (m *CaseExchangeMutation) ContextCleared() bool {
+	_, ok := m.clearedFields[caseexchange.FieldContext]
+	return ok
+}
+
+// ResetContext resets all changes to the "context" field.
+func (m *CaseExchangeMutation) ResetContext() {
+	m.context = nil
+	delete(m.clearedFields, caseexchange.FieldContext)
+}
+
+// SetPriority sets the "priority" field.
+func (m *CaseExchangeMutation) SetPriority(s schema.Priority) {
+	m.priority = &s
+}
+
+// Priority returns the value of the "priority" field in the mutation.
+func (m *CaseExchangeMutation) Priority() (r schema.Priority, exists bool) {
+	v := m.priority
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPriority returns the old "priority" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldPriority(ctx context.Context) (v *schema.Priority, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPriority is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPriority requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPriority: %w", err)
+	}
+	return oldValue.Priority, nil
+}
+
+// ClearPriority clears the value of the "priority" field.
+func (m *CaseExchangeMutation) ClearPriority() {
+	m.priority = nil
+	m.clearedFields[caseexchange.FieldPriority] = struct{}{}
+}
+
+// PriorityCleared returns if the "priority" field was cleared in this mutation.
+func (m *CaseExchangeMutation) PriorityCleared() bool {
+	_, ok := m.clearedFields[caseexchange.FieldPriority]
+	return ok
+}
+
+// ResetPriority resets all changes to the "priority" field.
+func (m *CaseExchangeMutation) ResetPriority() {
+	m.priority = nil
+	delete(m.clearedFields, caseexchange.FieldPriority)
+}
+
+// SetAskedAt sets the "asked_at" field.
+func (m *CaseExchangeMutation) SetAskedAt(t time.Time) {
+	m.asked_at = &t
+}
+
+// AskedAt returns the value of the "asked_at" field in the mutation.
+func (m *CaseExchangeMutation) AskedAt() (r time.Time, exists bool) {
+	v := m.asked_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAskedAt returns the old "asked_at" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldAskedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAskedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAskedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAskedAt: %w", err)
+	}
+	return oldValue.AskedAt, nil
+}
+
+// ResetAskedAt resets all changes to the "asked_at" field.
+func (m *CaseExchangeMutation) ResetAskedAt() {
+	m.asked_at = nil
+}
+
+// SetStatus sets the "status" field.
+func (m *CaseExchangeMutation) SetStatus(c caseexchange.Status) {
+	m.status = &c
+}
+
+// Status returns the value of the "status" field in the mutation.
+func (m *CaseExchangeMutation) Status() (r caseexchange.Status, exists bool) {
+	v := m.status
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStatus returns the old "status" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldStatus(ctx context.Context) (v caseexchange.Status, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStatus is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStatus requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStatus: %w", err)
+	}
+	return oldValue.Status, nil
+}
+
+// ResetStatus resets all changes to the "status" field.
+func (m *CaseExchangeMutation) ResetStatus() {
+	m.status = nil
+}
+
+// SetFailure sets the "failure" field.
+func (m *CaseExchangeMutation) SetFailure(s string) {
+	m.failure = &s
+}
+
+// Failure returns the value of the "failure" field in the mutation.
+func (m *CaseExchangeMutation) Failure() (r string, exists bool) {
+	v := m.failure
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFailure returns the old "failure" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldFailure(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFailure is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFailure requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFailure: %w", err)
+	}
+	return oldValue.Failure, nil
+}
+
+// ClearFailure clears the value of the "failure" field.
+func (m *CaseExchangeMutation) ClearFailure() {
+	m.failure = nil
+	m.clearedFields[caseexchange.FieldFailure] = struct{}{}
+}
+
+// FailureCleared returns if the "failure" field was cleared in this mutation.
+func (m *CaseExchangeMutation) FailureCleared() bool {
+	_, ok := m.clearedFields[caseexchange.FieldFailure]
+	return ok
+}
+
+// ResetFailure resets all changes to the "failure" field.
+func (m *CaseExchangeMutation) ResetFailure() {
+	m.failure = nil
+	delete(m.clearedFields, caseexchange.FieldFailure)
+}
+
+// SetCutOff sets the "cut_off" field.
+func (m *CaseExchangeMutation) SetCutOff(b bool) {
+	m.cut_off = &b
+}
+
+// CutOff returns the value of the "cut_off" field in the mutation.
+func (m *CaseExchangeMutation) CutOff() (r bool, exists bool) {
+	v := m.cut_off
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCutOff returns the old "cut_off" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldCutOff(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCutOff is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCutOff requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCutOff: %w", err)
+	}
+	return oldValue.CutOff, nil
+}
+
+// ResetCutOff resets all changes to the "cut_off" field.
+func (m *CaseExchangeMutation) ResetCutOff() {
+	m.cut_off = nil
+}
+
+// SetRulesOnly sets the "rules_only" field.
+func (m *CaseExchangeMutation) SetRulesOnly(b bool) {
+	m.rules_only = &b
+}
+
+// RulesOnly returns the value of the "rules_only" field in the mutation.
+func (m *CaseExchangeMutation) RulesOnly() (r bool, exists bool) {
+	v := m.rules_only
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRulesOnly returns the old "rules_only" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldRulesOnly(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRulesOnly is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRulesOnly requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRulesOnly: %w", err)
+	}
+	return oldValue.RulesOnly, nil
+}
+
+// ResetRulesOnly resets all changes to the "rules_only" field.
+func (m *CaseExchangeMutation) ResetRulesOnly() {
+	m.rules_only = nil
+}
+
+// SetKind sets the "kind" field.
+func (m *CaseExchangeMutation) SetKind(c caseexchange.Kind) {
+	m.kind = &c
+}
+
+// Kind returns the value of the "kind" field in the mutation.
+func (m *CaseExchangeMutation) Kind() (r caseexchange.Kind, exists bool) {
+	v := m.kind
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldKind returns the old "kind" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldKind(ctx context.Context) (v *caseexchange.Kind, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldKind is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldKind requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldKind: %w", err)
+	}
+	return oldValue.Kind, nil
+}
+
+// ClearKind clears the value of the "kind" field.
+func (m *CaseExchangeMutation) ClearKind() {
+	m.kind = nil
+	m.clearedFields[caseexchange.FieldKind] = struct{}{}
+}
+
+// KindCleared returns if the "kind" field was cleared in this mutation.
+func (m *CaseExchangeMutation) KindCleared() bool {
+	_, ok := m.clearedFields[caseexchange.FieldKind]
+	return ok
+}
+
+// ResetKind resets all changes to the "kind" field.
+func (m *CaseExchangeMutation) ResetKind() {
+	m.kind = nil
+	delete(m.clearedFields, caseexchange.FieldKind)
+}
+
+// SetAnswer sets the "answer" field.
+func (m *CaseExchangeMutation) SetAnswer(s string) {
+	m.answer = &s
+}
+
+// Answer returns the value of the "answer" field in the mutation.
+func (m *CaseExchangeMutation) Answer() (r string, exists bool) {
+	v := m.answer
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAnswer returns the old "answer" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldAnswer(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAnswer is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAnswer requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAnswer: %w", err)
+	}
+	return oldValue.Answer, nil
+}
+
+// ClearAnswer clears the value of the "answer" field.
+func (m *CaseExchangeMutation) ClearAnswer() {
+	m.answer = nil
+	m.clearedFields[caseexchange.FieldAnswer] = struct{}{}
+}
+
+// AnswerCleared returns if the "answer" field was cleared in this mutation.
+func (m *CaseExchangeMutation) AnswerCleared() bool {
+	_, ok := m.clearedFields[caseexchange.FieldAnswer]
+	return ok
+}
+
+// ResetAnswer resets all changes to the "answer" field.
+func (m *CaseExchangeMutation) ResetAnswer() {
+	m.answer = nil
+	delete(m.clearedFields, caseexchange.FieldAnswer)
+}
+
+// SetGeneratedBy sets the "generated_by" field.
+func (m *CaseExchangeMutation) SetGeneratedBy(sb schema.GeneratedBy) {
+	m.generated_by = &sb
+}
+
+// GeneratedBy returns the value of the "generated_by" field in the mutation.
+func (m *CaseExchangeMutation) GeneratedBy() (r schema.GeneratedBy, exists bool) {
+	v := m.generated_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldGeneratedBy returns the old "generated_by" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldGeneratedBy(ctx context.Context) (v *schema.GeneratedBy, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldGeneratedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldGeneratedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldGeneratedBy: %w", err)
+	}
+	return oldValue.GeneratedBy, nil
+}
+
+// ClearGeneratedBy clears the value of the "generated_by" field.
+func (m *CaseExchangeMutation) ClearGeneratedBy() {
+	m.generated_by = nil
+	m.clearedFields[caseexchange.FieldGeneratedBy] = struct{}{}
+}
+
+// GeneratedByCleared returns if the "generated_by" field was cleared in this mutation.
+func (m *CaseExchangeMutation) GeneratedByCleared() bool {
+	_, ok := m.clearedFields[caseexchange.FieldGeneratedBy]
+	return ok
+}
+
+// ResetGeneratedBy resets all changes to the "generated_by" field.
+func (m *CaseExchangeMutation) ResetGeneratedBy() {
+	m.generated_by = nil
+	delete(m.clearedFields, caseexchange.FieldGeneratedBy)
+}
+
+// SetCitations sets the "citations" field.
+func (m *CaseExchangeMutation) SetCitations(s []schema.Citation) {
+	m.citations = &s
+	m.appendcitations = nil
+}
+
+// Citations returns the value of the "citations" field in the mutation.
+func (m *CaseExchangeMutation) Citations() (r []schema.Citation, exists bool) {
+	v := m.citations
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCitations returns the old "citations" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldCitations(ctx context.Context) (v []schema.Citation, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCitations is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCitations requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCitations: %w", err)
+	}
+	return oldValue.Citations, nil
+}
+
+// AppendCitations adds s to the "citations" field.
+func (m *CaseExchangeMutation) AppendCitations(s []schema.Citation) {
+	m.appendcitations = append(m.appendcitations, s...)
+}
+
+// AppendedCitations returns the list of values that were appended to the "citations" field in this mutation.
+func (m *CaseExchangeMutation) AppendedCitations() ([]schema.Citation, bool) {
+	if len(m.appendcitations) == 0 {
+		return nil, false
+	}
+	return m.appendcitations, true
+}
+
+// ClearCitations clears the value of the "citations" field.
+func (m *CaseExchangeMutation) ClearCitations() {
+	m.citations = nil
+	m.appendcitations = nil
+	m.clearedFields[caseexchange.FieldCitations] = struct{}{}
+}
+
+// CitationsCleared returns if the "citations" field was cleared in this mutation.
+func (m *CaseExchangeMutation) CitationsCleared() bool {
+	_, ok := m.clearedFields[caseexchange.FieldCitations]
+	return ok
+}
+
+// ResetCitations resets all changes to the "citations" field.
+func (m *CaseExchangeMutation) ResetCitations() {
+	m.citations = nil
+	m.appendcitations = nil
+	delete(m.clearedFields, caseexchange.FieldCitations)
+}
+
+// SetDroppedCitationCount sets the "dropped_citation_count" field.
+func (m *CaseExchangeMutation) SetDroppedCitationCount(i int) {
+	m.dropped_citation_count = &i
+	m.adddropped_citation_count = nil
+}
+
+// DroppedCitationCount returns the value of the "dropped_citation_count" field in the mutation.
+func (m *CaseExchangeMutation) DroppedCitationCount() (r int, exists bool) {
+	v := m.dropped_citation_count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDroppedCitationCount returns the old "dropped_citation_count" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldDroppedCitationCount(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDroppedCitationCount is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDroppedCitationCount requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDroppedCitationCount: %w", err)
+	}
+	return oldValue.DroppedCitationCount, nil
+}
+
+// AddDroppedCitationCount adds i to the "dropped_citation_count" field.
+func (m *CaseExchangeMutation) AddDroppedCitationCount(i int) {
+	if m.adddropped_citation_count != nil {
+		*m.adddropped_citation_count += i
+	} else {
+		m.adddropped_citation_count = &i
+	}
+}
+
+// AddedDroppedCitationCount returns the value that was added to the "dropped_citation_count" field in this mutation.
+func (m *CaseExchangeMutation) AddedDroppedCitationCount() (r int, exists bool) {
+	v := m.adddropped_citation_count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetDroppedCitationCount resets all changes to the "dropped_citation_count" field.
+func (m *CaseExchangeMutation) ResetDroppedCitationCount() {
+	m.dropped_citation_count = nil
+	m.adddropped_citation_count = nil
+}
+
+// SetRelatedIds sets the "related_ids" field.
+func (m *CaseExchangeMutation) SetRelatedIds(s []string) {
+	m.related_ids = &s
+	m.appendrelated_ids = nil
+}
+
+// RelatedIds returns the value of the "related_ids" field in the mutation.
+func (m *CaseExchangeMutation) RelatedIds() (r []string, exists bool) {
+	v := m.related_ids
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRelatedIds returns the old "related_ids" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldRelatedIds(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRelatedIds is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRelatedIds requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRelatedIds: %w", err)
+	}
+	return oldValue.RelatedIds, nil
+}
+
+// AppendRelatedIds adds s to the "related_ids" field.
+func (m *CaseExchangeMutation) AppendRelatedIds(s []string) {
+	m.appendrelated_ids = append(m.appendrelated_ids, s...)
+}
+
+// AppendedRelatedIds returns the list of values that were appended to the "related_ids" field in this mutation.
+func (m *CaseExchangeMutation) AppendedRelatedIds() ([]string, bool) {
+	if len(m.appendrelated_ids) == 0 {
+		return nil, false
+	}
+	return m.appendrelated_ids, true
+}
+
+// ClearRelatedIds clears the value of the "related_ids" field.
+func (m *CaseExchangeMutation) ClearRelatedIds() {
+	m.related_ids = nil
+	m.appendrelated_ids = nil
+	m.clearedFields[caseexchange.FieldRelatedIds] = struct{}{}
+}
+
+// RelatedIdsCleared returns if the "related_ids" field was cleared in this mutation.
+func (m *CaseExchangeMutation) RelatedIdsCleared() bool {
+	_, ok := m.clearedFields[caseexchange.FieldRelatedIds]
+	return ok
+}
+
+// ResetRelatedIds resets all changes to the "related_ids" field.
+func (m *CaseExchangeMutation) ResetRelatedIds() {
+	m.related_ids = nil
+	m.appendrelated_ids = nil
+	delete(m.clearedFields, caseexchange.FieldRelatedIds)
+}
+
+// SetAnsweredAt sets the "answered_at" field.
+func (m *CaseExchangeMutation) SetAnsweredAt(t time.Time) {
+	m.answered_at = &t
+}
+
+// AnsweredAt returns the value of the "answered_at" field in the mutation.
+func (m *CaseExchangeMutation) AnsweredAt() (r time.Time, exists bool) {
+	v := m.answered_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAnsweredAt returns the old "answered_at" field's value of the CaseExchange entity.
+// If the CaseExchange object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseExchangeMutation) OldAnsweredAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAnsweredAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAnsweredAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAnsweredAt: %w", err)
+	}
+	return oldValue.AnsweredAt, nil
+}
+
+// ClearAnsweredAt clears the value of the "answered_at" field.
+func (m *CaseExchangeMutation) ClearAnsweredAt() {
+	m.answered_at = nil
+	m.clearedFields[caseexchange.FieldAnsweredAt] = struct{}{}
+}
+
+// AnsweredAtCleared returns if the "answered_at" field was cleared in this mutation.
+func (m *CaseExchangeMutation) AnsweredAtCleared() bool {
+	_, ok := m.clearedFields[caseexchange.FieldAnsweredAt]
+	return ok
+}
+
+// ResetAnsweredAt resets all changes to the "answered_at" field.
+func (m *CaseExchangeMutation) ResetAnsweredAt() {
+	m.answered_at = nil
+	delete(m.clearedFields, caseexchange.FieldAnsweredAt)
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *CaseExchangeMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[caseexchange.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *CaseExchangeMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *CaseExchangeMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *CaseExchangeMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearCase clears the "case" edge to the CaseRecord entity.
+func (m *CaseExchangeMutation) ClearCase() {
+	m.cleared_case = true
+	m.clearedFields[caseexchange.FieldCaseID] = struct{}{}
+}
+
+// CaseCleared reports if the "case" edge to the CaseRecord entity was cleared.
+func (m *CaseExchangeMutation) CaseCleared() bool {
+	return m.cleared_case
+}
+
+// CaseIDs returns the "case" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CaseID instead. It exists only for internal usage by the builders.
+func (m *CaseExchangeMutation) CaseIDs() (ids []string) {
+	if id := m._case; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCase resets all changes to the "case" edge.
+func (m *CaseExchangeMutation) ResetCase() {
+	m._case = nil
+	m.cleared_case = false
+}
+
+// ClearAsker clears the "asker" edge to the User entity.
+func (m *CaseExchangeMutation) ClearAsker() {
+	m.clearedasker = true
+	m.clearedFields[caseexchange.FieldAskerID] = struct{}{}
+}
+
+// AskerCleared reports if the "asker" edge to the User entity was cleared.
+func (m *CaseExchangeMutation) AskerCleared() bool {
+	return m.clearedasker
+}
+
+// AskerIDs returns the "asker" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AskerID instead. It exists only for internal usage by the builders.
+func (m *CaseExchangeMutation) AskerIDs() (ids []string) {
+	if id := m.asker; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAsker resets all changes to the "asker" edge.
+func (m *CaseExchangeMutation) ResetAsker() {
+	m.asker = nil
+	m.clearedasker = false
+}
+
+// Where appends a list predicates to the CaseExchangeMutation builder.
+func (m *CaseExchangeMutation) Where(ps ...predicate.CaseExchange) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the CaseExchangeMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *CaseExchangeMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.CaseExchange, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *CaseExchangeMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *CaseExchangeMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (CaseExchange).
+func (m *CaseExchangeMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *CaseExchangeMutation) Fields() []string {
+	fields := make([]string, 0, 20)
+	if m.account != nil {
+		fields = append(fields, caseexchange.FieldAccountID)
+	}
+	if m._case != nil {
+		fields = append(fields, caseexchange.FieldCaseID)
+	}
+	if m.number != nil {
+		fields = append(fields, caseexchange.FieldNumber)
+	}
+	if m.asker != nil {
+		fields = append(fields, caseexchange.FieldAskerID)
+	}
+	if m.question != nil {
+		fields = append(fields, caseexchange.FieldQuestion)
+	}
+	if m.search_key != nil {
+		fields = append(fields, caseexchange.FieldSearchKey)
+	}
+	if m.context != nil {
+		fields = append(fields, caseexchange.FieldContext)
+	}
+	if m.priority != nil {
+		fields = append(fields, caseexchange.FieldPriority)
+	}
+	if m.asked_at != nil {
+		fields = append(fields, caseexchange.FieldAskedAt)
+	}
+	if m.status != nil {
+		fields = append(fields, caseexchange.FieldStatus)
+	}
+	if m.failure != nil {
+		fields = append(fields, caseexchange.FieldFailure)
+	}
+	if m.cut_off != nil {
+		fields = append(fields, caseexchange.FieldCutOff)
+	}
+	if m.rules_only != nil {
+		fields = append(fields, caseexchange.FieldRulesOnly)
+	}
+	if m.kind != nil {
+		fields = append(fields, caseexchange.FieldKind)
+	}
+	if m.answer != nil {
+		fields = append(fields, caseexchange.FieldAnswer)
+	}
+	if m.generated_by != nil {
+		fields = append(fields, caseexchange.FieldGeneratedBy)
+	}
+	if m.citations != nil {
+		fields = append(fields, caseexchange.FieldCitations)
+	}
+	if m.dropped_citation_count != nil {
+		fields = append(fields, caseexchange.FieldDroppedCitationCount)
+	}
+	if m.related_ids != nil {
+		fields = append(fields, caseexchange.FieldRelatedIds)
+	}
+	if m.answered_at != nil {
+		fields = append(fields, caseexchange.FieldAnsweredAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *CaseExchangeMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case caseexchange.FieldAccountID:
+		return m.AccountID()
+	case caseexchange.FieldCaseID:
+		return m.CaseID()
+	case caseexchange.FieldNumber:
+		return m.Number()
+	case caseexchange.FieldAskerID:
+		return m.AskerID()
+	case caseexchange.FieldQuestion:
+		return m.Question()
+	case caseexchange.FieldSearchKey:
+		return m.SearchKey()
+	case caseexchange.FieldContext:
+		return m.Context()
+	case caseexchange.FieldPriority:
+		return m.Priority()
+	case caseexchange.FieldAskedAt:
+		return m.AskedAt()
+	case caseexchange.FieldStatus:
+		return m.Status()
+	case caseexchange.FieldFailure:
+		return m.Failure()
+	case caseexchange.FieldCutOff:
+		return m.CutOff()
+	case caseexchange.FieldRulesOnly:
+		return m.RulesOnly()
+	case caseexchange.FieldKind:
+		return m.Kind()
+	case caseexchange.FieldAnswer:
+		return m.Answer()
+	case caseexchange.FieldGeneratedBy:
+		return m.GeneratedBy()
+	case caseexchange.FieldCitations:
+		return m.Citations()
+	case caseexchange.FieldDroppedCitationCount:
+		return m.DroppedCitationCount()
+	case caseexchange.FieldRelatedIds:
+		return m.RelatedIds()
+	case caseexchange.FieldAnsweredAt:
+		return m.AnsweredAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *CaseExchangeMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case caseexchange.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case caseexchange.FieldCaseID:
+		return m.OldCaseID(ctx)
+	case caseexchange.FieldNumber:
+		return m.OldNumber(ctx)
+	case caseexchange.FieldAskerID:
+		return m.OldAskerID(ctx)
+	case caseexchange.FieldQuestion:
+		return m.OldQuestion(ctx)
+	case caseexchange.FieldSearchKey:
+		return m.OldSearchKey(ctx)
+	case caseexchange.FieldContext:
+		return m.OldContext(ctx)
+	case caseexchange.FieldPriority:
+		return m.OldPriority(ctx)
+	case caseexchange.FieldAskedAt:
+		return m.OldAskedAt(ctx)
+	case caseexchange.FieldStatus:
+		return m.OldStatus(ctx)
+	case caseexchange.FieldFailure:
+		return m.OldFailure(ctx)
+	case caseexchange.FieldCutOff:
+		return m.OldCutOff(ctx)
+	case caseexchange.FieldRulesOnly:
+		return m.OldRulesOnly(ctx)
+	case caseexchange.FieldKind:
+		return m.OldKind(ctx)
+	case caseexchange.FieldAnswer:
+		return m.OldAnswer(ctx)
+	case caseexchange.FieldGeneratedBy:
+		return m.OldGeneratedBy(ctx)
+	case caseexchange.FieldCitations:
+		return m.OldCitations(ctx)
+	case caseexchange.FieldDroppedCitationCount:
+		return m.OldDroppedCitationCount(ctx)
+	case caseexchange.FieldRelatedIds:
+		return m.OldRelatedIds(ctx)
+	case caseexchange.FieldAnsweredAt:
+		return m.OldAnsweredAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown CaseExchange field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseExchangeMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case caseexchange.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case caseexchange.FieldCaseID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCaseID(v)
+		return nil
+	case caseexchange.FieldNumber:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNumber(v)
+		return nil
+	case caseexchange.FieldAskerID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAskerID(v)
+		return nil
+	case caseexchange.FieldQuestion:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetQuestion(v)
+		return nil
+	case caseexchange.FieldSearchKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSearchKey(v)
+		return nil
+	case caseexchange.FieldContext:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetContext(v)
+		return nil
+	case caseexchange.FieldPriority:
+		v, ok := value.(schema.Priority)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPriority(v)
+		return nil
+	case caseexchange.FieldAskedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAskedAt(v)
+		return nil
+	case caseexchange.FieldStatus:
+		v, ok := value.(caseexchange.Status)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStatus(v)
+		return nil
+	case caseexchange.FieldFailure:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFailure(v)
+		return nil
+	case caseexchange.FieldCutOff:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCutOff(v)
+		return nil
+	case caseexchange.FieldRulesOnly:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRulesOnly(v)
+		return nil
+	case caseexchange.FieldKind:
+		v, ok := value.(caseexchange.Kind)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetKind(v)
+		return nil
+	case caseexchange.FieldAnswer:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAnswer(v)
+		return nil
+	case caseexchange.FieldGeneratedBy:
+		v, ok := value.(schema.GeneratedBy)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetGeneratedBy(v)
+		return nil
+	case caseexchange.FieldCitations:
+		v, ok := value.([]schema.Citation)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCitations(v)
+		return nil
+	case caseexchange.FieldDroppedCitationCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDroppedCitationCount(v)
+		return nil
+	case caseexchange.FieldRelatedIds:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRelatedIds(v)
+		return nil
+	case caseexchange.FieldAnsweredAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAnsweredAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseExchange field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *CaseExchangeMutation) AddedFields() []string {
+	var fields []string
+	if m.addnumber != nil {
+		fields = append(fields, caseexchange.FieldNumber)
+	}
+	if m.adddropped_citation_count != nil {
+		fields = append(fields, caseexchange.FieldDroppedCitationCount)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *CaseExchangeMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case caseexchange.FieldNumber:
+		return m.AddedNumber()
+	case caseexchange.FieldDroppedCitationCount:
+		return m.AddedDroppedCitationCount()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseExchangeMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case caseexchange.FieldNumber:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddNumber(v)
+		return nil
+	case caseexchange.FieldDroppedCitationCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddDroppedCitationCount(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseExchange numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *CaseExchangeMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(caseexchange.FieldContext) {
+		fields = append(fields, caseexchange.FieldContext)
+	}
+	if m.FieldCleared(caseexchange.FieldPriority) {
+		fields = append(fields, caseexchange.FieldPriority)
+	}
+	if m.FieldCleared(caseexchange.FieldFailure) {
+		fields = append(fields, caseexchange.FieldFailure)
+	}
+	if m.FieldCleared(caseexchange.FieldKind) {
+		fields = append(fields, caseexchange.FieldKind)
+	}
+	if m.FieldCleared(caseexchange.FieldAnswer) {
+		fields = append(fields, caseexchange.FieldAnswer)
+	}
+	if m.FieldCleared(caseexchange.FieldGeneratedBy) {
+		fields = append(fields, caseexchange.FieldGeneratedBy)
+	}
+	if m.FieldCleared(caseexchange.FieldCitations) {
+		fields = append(fields, caseexchange.FieldCitations)
+	}
+	if m.FieldCleared(caseexchange.FieldRelatedIds) {
+		fields = append(fields, caseexchange.FieldRelatedIds)
+	}
+	if m.FieldCleared(caseexchange.FieldAnsweredAt) {
+		fields = append(fields, caseexchange.FieldAnsweredAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *CaseExchangeMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *CaseExchangeMutation) ClearField(name string) error {
+	switch name {
+	case caseexchange.FieldContext:
+		m.ClearContext()
+		return nil
+	case caseexchange.FieldPriority:
+		m.ClearPriority()
+		return nil
+	case caseexchange.FieldFailure:
+		m.ClearFailure()
+		return nil
+	case caseexchange.FieldKind:
+		m.ClearKind()
+		return nil
+	case caseexchange.FieldAnswer:
+		m.ClearAnswer()
+		return nil
+	case caseexchange.FieldGeneratedBy:
+		m.ClearGeneratedBy()
+		return nil
+	case caseexchange.FieldCitations:
+		m.ClearCitations()
+		return nil
+	case caseexchange.FieldRelatedIds:
+		m.ClearRelatedIds()
+		return nil
+	case caseexchange.FieldAnsweredAt:
+		m.ClearAnsweredAt()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseExchange nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *CaseExchangeMutation) ResetField(name string) error {
+	switch name {
+	case caseexchange.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case caseexchange.FieldCaseID:
+		m.ResetCaseID()
+		return nil
+	case caseexchange.FieldNumber:
+		m.ResetNumber()
+		return nil
+	case caseexchange.FieldAskerID:
+		m.ResetAskerID()
+		return nil
+	case caseexchange.FieldQuestion:
+		m.ResetQuestion()
+		return nil
+	case caseexchange.FieldSearchKey:
+		m.ResetSearchKey()
+		return nil
+	case caseexchange.FieldContext:
+		m.ResetContext()
+		return nil
+	case caseexchange.FieldPriority:
+		m.ResetPriority()
+		return nil
+	case caseexchange.FieldAskedAt:
+		m.ResetAskedAt()
+		return nil
+	case caseexchange.FieldStatus:
+		m.ResetStatus()
+		return nil
+	case caseexchange.FieldFailure:
+		m.ResetFailure()
+		return nil
+	case caseexchange.FieldCutOff:
+		m.ResetCutOff()
+		return nil
+	case caseexchange.FieldRulesOnly:
+		m.ResetRulesOnly()
+		return nil
+	case caseexchange.FieldKind:
+		m.ResetKind()
+		return nil
+	case caseexchange.FieldAnswer:
+		m.ResetAnswer()
+		return nil
+	case caseexchange.FieldGeneratedBy:
+		m.ResetGeneratedBy()
+		return nil
+	case caseexchange.FieldCitations:
+		m.ResetCitations()
+		return nil
+	case caseexchange.FieldDroppedCitationCount:
+		m.ResetDroppedCitationCount()
+		return nil
+	case caseexchange.FieldRelatedIds:
+		m.ResetRelatedIds()
+		return nil
+	case caseexchange.FieldAnsweredAt:
+		m.ResetAnsweredAt()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseExchange field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *CaseExchangeMutation) AddedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.account != nil {
+		edges = append(edges, caseexchange.EdgeAccount)
+	}
+	if m._case != nil {
+		edges = append(edges, caseexchange.EdgeCase)
+	}
+	if m.asker != nil {
+		edges = append(edges, caseexchange.EdgeAsker)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *CaseExchangeMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case caseexchange.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case caseexchange.EdgeCase:
+		if id := m._case; id != nil {
+			return []ent.Value{*id}
+		}
+	case caseexchange.EdgeAsker:
+		if id := m.asker; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *CaseExchangeMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 3)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *CaseExchangeMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *CaseExchangeMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.clearedaccount {
+		edges = append(edges, caseexchange.EdgeAccount)
+	}
+	if m.cleared_case {
+		edges = append(edges, caseexchange.EdgeCase)
+	}
+	if m.clearedasker {
+		edges = append(edges, caseexchange.EdgeAsker)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *CaseExchangeMutation) EdgeCleared(name string) bool {
+	switch name {
+	case caseexchange.EdgeAccount:
+		return m.clearedaccount
+	case caseexchange.EdgeCase:
+		return m.cleared_case
+	case caseexchange.EdgeAsker:
+		return m.clearedasker
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *CaseExchangeMutation) ClearEdge(name string) error {
+	switch name {
+	case caseexchange.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case caseexchange.EdgeCase:
+		m.ClearCase()
+		return nil
+	case caseexchange.EdgeAsker:
+		m.ClearAsker()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseExchange unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *CaseExchangeMutation) ResetEdge(name string) error {
+	switch name {
+	case caseexchange.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case caseexchange.EdgeCase:
+		m.ResetCase()
+		return nil
+	case caseexchange.EdgeAsker:
+		m.ResetAsker()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseExchange edge %s", name)
+}
+
+// CaseFindingMutation represents an operation that mutates the CaseFinding nodes in the graph.
+type CaseFindingMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *string
+	text           *string
+	generated_by   *schema.GeneratedBy
+	created_at     *time.Time
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	_case          *string
+	cleared_case   bool
+	author         *string
+	clearedauthor  bool
+	done           bool
+	oldValue       func(context.Context) (*CaseFinding, error)
+	predicates     []predicate.CaseFinding
+}
+
+var _ ent.Mutation = (*CaseFindingMutation)(nil)
+
+// casefindingOption allows management of the mutation configuration using functional options.
+type casefindingOption func(*CaseFindingMutation)
+
+// newCaseFindingMutation creates new mutation for the CaseFinding entity.
+func newCaseFindingMutation(c config, op Op, opts ...casefindingOption) *CaseFindingMutation {
+	m := &CaseFindingMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeCaseFinding,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withCaseFindingID sets the ID field of the mutation.
+func withCaseFindingID(id string) casefindingOption {
+	return func(m *CaseFindingMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *CaseFinding
+		)
+		m.oldValue = func(ctx context.Context) (*CaseFinding, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().CaseFinding.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withCaseFinding sets the old CaseFinding of the mutation.
+func withCaseFinding(node *CaseFinding) casefindingOption {
+	return func(m *CaseFindingMutation) {
+		m.oldValue = func(context.Context) (*CaseFinding, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m CaseFindingMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m CaseFindingMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of CaseFinding entities.
+func (m *CaseFindingMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *CaseFindingMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *CaseFindingMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().CaseFinding.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *CaseFindingMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *CaseFindingMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the CaseFinding entity.
+// If the CaseFinding object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFindingMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *CaseFindingMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetCaseID sets the "case_id" field.
+func (m *CaseFindingMutation) SetCaseID(s string) {
+	m._case = &s
+}
+
+// CaseID returns the value of the "case_id" field in the mutation.
+func (m *CaseFindingMutation) CaseID() (r string, exists bool) {
+	v := m._case
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCaseID returns the old "case_id" field's value of the CaseFinding entity.
+// If the CaseFinding object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFindingMutation) OldCaseID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCaseID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCaseID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCaseID: %w", err)
+	}
+	return oldValue.CaseID, nil
+}
+
+// ResetCaseID resets all changes to the "case_id" field.
+func (m *CaseFindingMutation) ResetCaseID() {
+	m._case = nil
+}
+
+// SetText sets the "text" field.
+func (m *CaseFindingMutation) SetText(s string) {
+	m.text = &s
+}
+
+// Text returns the value of the "text" field in the mutation.
+func (m *CaseFindingMutation) Text() (r string, exists bool) {
+	v := m.text
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldText returns the old "text" field's value of the CaseFinding entity.
+// If the CaseFinding object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFindingMutation) OldText(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldText is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldText requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldText: %w", err)
+	}
+	return oldValue.Text, nil
+}
+
+// ResetText resets all changes to the "text" field.
+func (m *CaseFindingMutation) ResetText() {
+	m.text = nil
+}
+
+// SetAuthorID sets the "author_id" field.
+func (m *CaseFindingMutation) SetAuthorID(s string) {
+	m.author = &s
+}
+
+// AuthorID returns the value of the "author_id" field in the mutation.
+func (m *CaseFindingMutation) AuthorID() (r string, exists bool) {
+	v := m.author
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAuthorID returns the old "author_id" field's value of the CaseFinding entity.
+// If the CaseFinding object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFindingMutation) OldAuthorID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAuthorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAuthorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAuthorID: %w", err)
+	}
+	return oldValue.AuthorID, nil
+}
+
+// ClearAuthorID clears the value of the "author_id" field.
+func (m *CaseFindingMutation) ClearAuthorID() {
+	m.author = nil
+	m.clearedFields[casefinding.FieldAuthorID] = struct{}{}
+}
+
+// AuthorIDCleared returns if the "author_id" field was cleared in this mutation.
+func (m *CaseFindingMutation) AuthorIDCleared() bool {
+	_, ok := m.clearedFields[casefinding.FieldAuthorID]
+	return ok
+}
+
+// ResetAuthorID resets all changes to the "author_id" field.
+func (m *CaseFindingMutation) ResetAuthorID() {
+	m.author = nil
+	delete(m.clearedFields, casefinding.FieldAuthorID)
+}
+
+// SetGeneratedBy sets the "generated_by" field.
+func (m *CaseFindingMutation) SetGeneratedBy(sb schema.GeneratedBy) {
+	m.generated_by = &sb
+}
+
+// GeneratedBy returns the value of the "generated_by" field in the mutation.
+func (m *CaseFindingMutation) GeneratedBy() (r schema.GeneratedBy, exists bool) {
+	v := m.generated_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldGeneratedBy returns the old "generated_by" field's value of the CaseFinding entity.
+// If the CaseFinding object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFindingMutation) OldGeneratedBy(ctx context.Context) (v *schema.GeneratedBy, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldGeneratedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldGeneratedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldGeneratedBy: %w", err)
+	}
+	return oldValue.GeneratedBy, nil
+}
+
+// ClearGeneratedBy clears the value of the "generated_by" field.
+func (m *CaseFindingMutation) ClearGeneratedBy() {
+	m.generated_by = nil
+	m.clearedFields[casefinding.FieldGeneratedBy] = struct{}{}
+}
+
+// GeneratedByCleared returns if the "generated_by" field was cleared in this mutation.
+func (m *CaseFindingMutation) GeneratedByCleared() bool {
+	_, ok := m.clearedFields[casefinding.FieldGeneratedBy]
+	return ok
+}
+
+// ResetGeneratedBy resets all changes to the "generated_by" field.
+func (m *CaseFindingMutation) ResetGeneratedBy() {
+	m.generated_by = nil
+	delete(m.clearedFields, casefinding.FieldGeneratedBy)
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *CaseFindingMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *CaseFindingMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the CaseFinding entity.
+// If the CaseFinding object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFindingMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *CaseFindingMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *CaseFindingMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[casefinding.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *CaseFindingMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *CaseFindingMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *CaseFindingMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearCase clears the "case" edge to the CaseRecord entity.
+func (m *CaseFindingMutation) ClearCase() {
+	m.cleared_case = true
+	m.clearedFields[casefinding.FieldCaseID] = struct{}{}
+}
+
+// CaseCleared reports if the "case" edge to the CaseRecord entity was cleared.
+func (m *CaseFindingMutation) CaseCleared() bool {
+	return m.cleared_case
+}
+
+// CaseIDs returns the "case" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CaseID instead. It exists only for internal usage by the builders.
+func (m *CaseFindingMutation) CaseIDs() (ids []string) {
+	if id := m._case; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCase resets all changes to the "case" edge.
+func (m *CaseFindingMutation) ResetCase() {
+	m._case = nil
+	m.cleared_case = false
+}
+
+// ClearAuthor clears the "author" edge to the User entity.
+func (m *CaseFindingMutation) ClearAuthor() {
+	m.clearedauthor = true
+	m.clearedFields[casefinding.FieldAuthorID] = struct{}{}
+}
+
+// AuthorCleared reports if the "author" edge to the User entity was cleared.
+func (m *CaseFindingMutation) AuthorCleared() bool {
+	return m.AuthorIDCleared() || m.clearedauthor
+}
+
+// AuthorIDs returns the "author" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AuthorID instead. It exists only for internal usage by the builders.
+func (m *CaseFindingMutation) AuthorIDs() (ids []string) {
+	if id := m.author; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAuthor resets all changes to the "author" edge.
+func (m *CaseFindingMutation) ResetAuthor() {
+	m.author = nil
+	m.clearedauthor = false
+}
+
+// Where appends a list predicates to the CaseFindingMutation builder.
+func (m *CaseFindingMutation) Where(ps ...predicate.CaseFinding) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the CaseFindingMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *CaseFindingMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.CaseFinding, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *CaseFindingMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *CaseFindingMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (CaseFinding).
+func (m *CaseFindingMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *CaseFindingMutation) Fields() []string {
+	fields := make([]string, 0, 6)
+	if m.account != nil {
+		fields = append(fields, casefinding.FieldAccountID)
+	}
+	if m._case != nil {
+		fields = append(fields, casefinding.FieldCaseID)
+	}
+	if m.text != nil {
+		fields = append(fields, casefinding.FieldText)
+	}
+	if m.author != nil {
+		fields = append(fields, casefinding.FieldAuthorID)
+	}
+	if m.generated_by != nil {
+		fields = append(fields, casefinding.FieldGeneratedBy)
+	}
+	if m.created_at != nil {
+		fields = append(fields, casefinding.FieldCreatedAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *CaseFindingMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case casefinding.FieldAccountID:
+		return m.AccountID()
+	case casefinding.FieldCaseID:
+		return m.CaseID()
+	case casefinding.FieldText:
+		return m.Text()
+	case casefinding.FieldAuthorID:
+		return m.AuthorID()
+	case casefinding.FieldGeneratedBy:
+		return m.GeneratedBy()
+	case casefinding.FieldCreatedAt:
+		return m.CreatedAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *CaseFindingMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case casefinding.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case casefinding.FieldCaseID:
+		return m.OldCaseID(ctx)
+	case casefinding.FieldText:
+		return m.OldText(ctx)
+	case casefinding.FieldAuthorID:
+		return m.OldAuthorID(ctx)
+	case casefinding.FieldGeneratedBy:
+		return m.OldGeneratedBy(ctx)
+	case casefinding.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown CaseFinding field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseFindingMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case casefinding.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case casefinding.FieldCaseID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCaseID(v)
+		return nil
+	case casefinding.FieldText:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetText(v)
+		return nil
+	case casefinding.FieldAuthorID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAuthorID(v)
+		return nil
+	case casefinding.FieldGeneratedBy:
+		v, ok := value.(schema.GeneratedBy)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetGeneratedBy(v)
+		return nil
+	case casefinding.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseFinding field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *CaseFindingMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *CaseFindingMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseFindingMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown CaseFinding numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *CaseFindingMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(casefinding.FieldAuthorID) {
+		fields = append(fields, casefinding.FieldAuthorID)
+	}
+	if m.FieldCleared(casefinding.FieldGeneratedBy) {
+		fields = append(fields, casefinding.FieldGeneratedBy)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *CaseFindingMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *CaseFindingMutation) ClearField(name string) error {
+	switch name {
+	case casefinding.FieldAuthorID:
+		m.ClearAuthorID()
+		return nil
+	case casefinding.FieldGeneratedBy:
+		m.ClearGeneratedBy()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseFinding nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *CaseFindingMutation) ResetField(name string) error {
+	switch name {
+	case casefinding.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case casefinding.FieldCaseID:
+		m.ResetCaseID()
+		return nil
+	case casefinding.FieldText:
+		m.ResetText()
+		return nil
+	case casefinding.FieldAuthorID:
+		m.ResetAuthorID()
+		return nil
+	case casefinding.FieldGeneratedBy:
+		m.ResetGeneratedBy()
+		return nil
+	case casefinding.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseFinding field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *CaseFindingMutation) AddedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.account != nil {
+		edges = append(edges, casefinding.EdgeAccount)
+	}
+	if m._case != nil {
+		edges = append(edges, casefinding.EdgeCase)
+	}
+	if m.author != nil {
+		edges = append(edges, casefinding.EdgeAuthor)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *CaseFindingMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case casefinding.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case casefinding.EdgeCase:
+		if id := m._case; id != nil {
+			return []ent.Value{*id}
+		}
+	case casefinding.EdgeAuthor:
+		if id := m.author; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *CaseFindingMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 3)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *CaseFindingMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *CaseFindingMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.clearedaccount {
+		edges = append(edges, casefinding.EdgeAccount)
+	}
+	if m.cleared_case {
+		edges = append(edges, casefinding.EdgeCase)
+	}
+	if m.clearedauthor {
+		edges = append(edges, casefinding.EdgeAuthor)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *CaseFindingMutation) EdgeCleared(name string) bool {
+	switch name {
+	case casefinding.EdgeAccount:
+		return m.clearedaccount
+	case casefinding.EdgeCase:
+		return m.cleared_case
+	case casefinding.EdgeAuthor:
+		return m.clearedauthor
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *CaseFindingMutation) ClearEdge(name string) error {
+	switch name {
+	case casefinding.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case casefinding.EdgeCase:
+		m.ClearCase()
+		return nil
+	case casefinding.EdgeAuthor:
+		m.ClearAuthor()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseFinding unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *CaseFindingMutation) ResetEdge(name string) error {
+	switch name {
+	case casefinding.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case casefinding.EdgeCase:
+		m.ResetCase()
+		return nil
+	case casefinding.EdgeAuthor:
+		m.ResetAuthor()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseFinding edge %s", name)
+}
+
+// CaseFixMutation represents an operation that mutates the CaseFix nodes in the graph.
+type CaseFixMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *string
+	title          *string
+	description    *string
+	status         *casefix.Status
+	untried        *bool
+	pending_reason *string
+	outcome_reason *string
+	applied_at     *time.Time
+	verified_at    *time.Time
+	superseded_at  *time.Time
+	generated_by   *schema.GeneratedBy
+	created_at     *time.Time
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	_case          *string
+	cleared_case   bool
+	author         *string
+	clearedauthor  bool
+	done           bool
+	oldValue       func(context.Context) (*CaseFix, error)
+	predicates     []predicate.CaseFix
+}
+
+var _ ent.Mutation = (*CaseFixMutation)(nil)
+
+// casefixOption allows management of the mutation configuration using functional options.
+type casefixOption func(*CaseFixMutation)
+
+// newCaseFixMutation creates new mutation for the CaseFix entity.
+func newCaseFixMutation(c config, op Op, opts ...casefixOption) *CaseFixMutation {
+	m := &CaseFixMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeCaseFix,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withCaseFixID sets the ID field of the mutation.
+func withCaseFixID(id string) casefixOption {
+	return func(m *CaseFixMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *CaseFix
+		)
+		m.oldValue = func(ctx context.Context) (*CaseFix, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().CaseFix.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withCaseFix sets the old CaseFix of the mutation.
+func withCaseFix(node *CaseFix) casefixOption {
+	return func(m *CaseFixMutation) {
+		m.oldValue = func(context.Context) (*CaseFix, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m CaseFixMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m CaseFixMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of CaseFix entities.
+func (m *CaseFixMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *CaseFixMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *CaseFixMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().CaseFix.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *CaseFixMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *CaseFixMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the CaseFix entity.
+// If the CaseFix object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFixMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *CaseFixMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetCaseID sets the "case_id" field.
+func (m *CaseFixMutation) SetCaseID(s string) {
+	m._case = &s
+}
+
+// CaseID returns the value of the "case_id" field in the mutation.
+func (m *CaseFixMutation) CaseID() (r string, exists bool) {
+	v := m._case
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCaseID returns the old "case_id" field's value of the CaseFix entity.
+// If the CaseFix object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFixMutation) OldCaseID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCaseID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCaseID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCaseID: %w", err)
+	}
+	return oldValue.CaseID, nil
+}
+
+// ResetCaseID resets all changes to the "case_id" field.
+func (m *CaseFixMutation) ResetCaseID() {
+	m._case = nil
+}
+
+// SetTitle sets the "title" field.
+func (m *CaseFixMutation) SetTitle(s string) {
+	m.title = &s
+}
+
+// Title returns the value of the "title" field in the mutation.
+func (m *CaseFixMutation) Title() (r string, exists bool) {
+	v := m.title
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTitle returns the old "title" field's value of the CaseFix entity.
+// If the CaseFix object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFixMutation) OldTitle(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTitle is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTitle requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTitle: %w", err)
+	}
+	return oldValue.Title, nil
+}
+
+// ResetTitle resets all changes to the "title" field.
+func (m *CaseFixMutation) ResetTitle() {
+	m.title = nil
+}
+
+// SetDescription sets the "description" field.
+func (m *CaseFixMutation) SetDescription(s string) {
+	m.description = &s
+}
+
+// Description returns the value of the "description" field in the mutation.
+func (m *CaseFixMutation) Description() (r string, exists bool) {
+	v := m.description
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDescription returns the old "description" field's value of the CaseFix entity.
+// If the CaseFix object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFixMutation) OldDescription(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDescription is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDescription requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDescription: %w", err)
+	}
+	return oldValue.Description, nil
+}
+
+// ClearDescription clears the value of the "description" field.
+func (m *CaseFixMutation) ClearDescription() {
+	m.description = nil
+	m.clearedFields[casefix.FieldDescription] = struct{}{}
+}
+
+// DescriptionCleared returns if the "description" field was cleared in this mutation.
+func (m *CaseFixMutation) DescriptionCleared() bool {
+	_, ok := m.clearedFields[casefix.FieldDescription]
+	return ok
+}
+
+// ResetDescription resets all changes to the "description" field.
+func (m *CaseFixMutation) ResetDescription() {
+	m.description = nil
+	delete(m.clearedFields, casefix.FieldDescription)
+}
+
+// SetStatus sets the "status" field.
+func (m *CaseFixMutation) SetStatus(c casefix.Status) {
+	m.status = &c
+}
+
+// Status returns the value of the "status" field in the mutation.
+func (m *CaseFixMutation) Status() (r casefix.Status, exists bool) {
+	v := m.status
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStatus returns the old "status" field's value of the CaseFix entity.
+// If the CaseFix object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFixMutation) OldStatus(ctx context.Context) (v casefix.Status, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStatus is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStatus requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStatus: %w", err)
+	}
+	return oldValue.Status, nil
+}
+
+// ResetStatus resets all changes to the "status" field.
+func (m *CaseFixMutation) ResetStatus() {
+	m.status = nil
+}
+
+// SetUntried sets the "untried" field.
+func (m *CaseFixMutation) SetUntried(b bool) {
+	m.untried = &b
+}
+
+// Untried returns the value of the "untried" field in the mutation.
+func (m *CaseFixMutation) Untried() (r bool, exists bool) {
+	v := m.untried
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUntried returns the old "untried" field's value of the CaseFix entity.
+// If the CaseFix object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFixMutation) OldUntried(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUntried is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUntried requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUntried: %w", err)
+	}
+	return oldValue.Untried, nil
+}
+
+// ResetUntried resets all changes to the "untried" field.
+func (m *CaseFixMutation) ResetUntried() {
+	m.untried = nil
+}
+
+// SetPendingReason sets the "pending_reason" field.
+func (m *CaseFixMutation) SetPendingReason(s string) {
+	m.pending_reason = &s
+}
+
+// PendingReason returns the value of the "pending_reason" field in the mutation.
+func (m *CaseFixMutation) PendingReason() (r string, exists bool) {
+	v := m.pending_reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPendingReason returns the old "pending_reason" field's value of the CaseFix entity.
+// If the CaseFix object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFixMutation) OldPendingReason(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPendingReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPendingReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPendingReason: %w", err)
+	}
+	return oldValue.PendingReason, nil
+}
+
+// ClearPendingReason clears the value of the "pending_reason" field.
+func (m *CaseFixMutation) ClearPendingReason() {
+	m.pending_reason = nil
+	m.clearedFields[casefix.FieldPendingReason] = struct{}{}
+}
+
+// PendingReasonCleared returns if the "pending_reason" field was cleared in this mutation.
+func (m *CaseFixMutation) PendingReasonCleared() bool {
+	_, ok := m.clearedFields[casefix.FieldPendingReason]
+	return ok
+}
+
+// ResetPendingReason resets all changes to the "pending_reason" field.
+func (m *CaseFixMutation) ResetPendingReason() {
+	m.pending_reason = nil
+	delete(m.clearedFields, casefix.FieldPendingReason)
+}
+
+// SetOutcomeReason sets the "outcome_reason" field.
+func (m *CaseFixMutation) SetOutcomeReason(s string) {
+	m.outcome_reason = &s
+}
+
+// OutcomeReason returns the value of the "outcome_reason" field in the mutation.
+func (m *CaseFixMutation) OutcomeReason() (r string, exists bool) {
+	v := m.outcome_reason
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOutcomeReason returns the old "outcome_reason" field's value of the CaseFix entity.
+// If the CaseFix object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFixMutation) OldOutcomeReason(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOutcomeReason is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOutcomeReason requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOutcomeReason: %w", err)
+	}
+	return oldValue.OutcomeReason, nil
+}
+
+// ClearOutcomeReason clears the value of the "outcome_reason" field.
+func (m *CaseFixMutation) ClearOutcomeReason() {
+	m.outcome_reason = nil
+	m.clearedFields[casefix.FieldOutcomeReason] = struct{}{}
+}
+
+// OutcomeReasonCleared returns if the "outcome_reason" field was cleared in this mutation.
+func (m *CaseFixMutation) OutcomeReasonCleared() bool {
+	_, ok := m.clearedFields[casefix.FieldOutcomeReason]
+	return ok
+}
+
+// ResetOutcomeReason resets all changes to the "outcome_reason" field.
+func (m *CaseFixMutation) ResetOutcomeReason() {
+	m.outcome_reason = nil
+	delete(m.clearedFields, casefix.FieldOutcomeReason)
+}
+
+// SetAppliedAt sets the "applied_at" field.
+func (m *CaseFixMutation) SetAppliedAt(t time.Time) {
+	m.applied_at = &t
+}
+
+// AppliedAt returns the value of the "applied_at" field in the mutation.
+func (m *CaseFixMutation) AppliedAt() (r time.Time, exists bool) {
+	v := m.applied_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAppliedAt returns the old "applied_at" field's value of the CaseFix entity.
+// If the CaseFix object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFixMutation) OldAppliedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAppliedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAppliedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAppliedAt: %w", err)
+	}
+	return oldValue.AppliedAt, nil
+}
+
+// ClearAppliedAt clears the value of the "applied_at" field.
+func (m *CaseFixMutation) ClearAppliedAt() {
+	m.applied_at = nil
+	m.clearedFields[casefix.FieldAppliedAt] = struct{}{}
+}
+
+// AppliedAtCleared returns if the "applied_at" field was cleared in this mutation.
+func (m *CaseFixMutation) AppliedAtCleared() bool {
+	_, ok := m.clearedFields[casefix.FieldAppliedAt]
+	return ok
+}
+
+// ResetAppliedAt resets all changes to the "applied_at" field.
+func (m *CaseFixMutation) ResetAppliedAt() {
+	m.applied_at = nil
+	delete(m.clearedFields, casefix.FieldAppliedAt)
+}
+
+// SetVerifiedAt sets the "verified_at" field.
+func (m *CaseFixMutation) SetVerifiedAt(t time.Time) {
+	m.verified_at = &t
+}
+
+// VerifiedAt returns the value of the "verified_at" field in the mutation.
+func (m *CaseFixMutation) VerifiedAt() (r time.Time, exists bool) {
+	v := m.verified_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldVerifiedAt returns the old "verified_at" field's value of the CaseFix entity.
+// If the CaseFix object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFixMutation) OldVerifiedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldVerifiedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldVerifiedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldVerifiedAt: %w", err)
+	}
+	return oldValue.VerifiedAt, nil
+}
+
+// ClearVerifiedAt clears the value of the "verified_at" field.
+func (m *CaseFixMutation) ClearVerifiedAt() {
+	m.verified_at = nil
+	m.clearedFields[casefix.FieldVerifiedAt] = struct{}{}
+}
+
+// VerifiedAtCleared returns if the "verified_at" field was cleared in this mutation.
+func (m *CaseFixMutation) VerifiedAtCleared() bool {
+	_, ok := m.clearedFields[casefix.FieldVerifiedAt]
+	return ok
+}
+
+// ResetVerifiedAt resets all changes to the "verified_at" field.
+func (m *CaseFixMutation) ResetVerifiedAt() {
+	m.verified_at = nil
+	delete(m.clearedFields, casefix.FieldVerifiedAt)
+}
+
+// SetSupersededAt sets the "superseded_at" field.
+func (m *CaseFixMutation) SetSupersededAt(t time.Time) {
+	m.superseded_at = &t
+}
+
+// SupersededAt returns the value of the "superseded_at" field in the mutation.
+func (m *CaseFixMutation) SupersededAt() (r time.Time, exists bool) {
+	v := m.superseded_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSupersededAt returns the old "superseded_at" field's value of the CaseFix entity.
+// If the CaseFix object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFixMutation) OldSupersededAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSupersededAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSupersededAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSupersededAt: %w", err)
+	}
+	return oldValue.SupersededAt, nil
+}
+
+// ClearSupersededAt clears the value of the "superseded_at" field.
+func (m *CaseFixMutation) ClearSupersededAt() {
+	m.superseded_at = nil
+	m.clearedFields[casefix.FieldSupersededAt] = struct{}{}
+}
+
+// SupersededAtCleared returns if the "superseded_at" field was cleared in this mutation.
+func (m *CaseFixMutation) SupersededAtCleared() bool {
+	_, ok := m.clearedFields[casefix.FieldSupersededAt]
+	return ok
+}
+
+// ResetSupersededAt resets all changes to the "superseded_at" field.
+func (m *CaseFixMutation) ResetSupersededAt() {
+	m.superseded_at = nil
+	delete(m.clearedFields, casefix.FieldSupersededAt)
+}
+
+// SetAuthorID sets the "author_id" field.
+func (m *CaseFixMutation) SetAuthorID(s string) {
+	m.author = &s
+}
+
+// AuthorID returns the value of the "author_id" field in the mutation.
+func (m *CaseFixMutation) AuthorID() (r string, exists bool) {
+	v := m.author
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAuthorID returns the old "author_id" field's value of the CaseFix entity.
+// If the CaseFix object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFixMutation) OldAuthorID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAuthorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAuthorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAuthorID: %w", err)
+	}
+	return oldValue.AuthorID, nil
+}
+
+// ClearAuthorID clears the value of the "author_id" field.
+func (m *CaseFixMutation) ClearAuthorID() {
+	m.author = nil
+	m.clearedFields[casefix.FieldAuthorID] = struct{}{}
+}
+
+// AuthorIDCleared returns if the "author_id" field was cleared in this mutation.
+func (m *CaseFixMutation) AuthorIDCleared() bool {
+	_, ok := m.clearedFields[casefix.FieldAuthorID]
+	return ok
+}
+
+// ResetAuthorID resets all changes to the "author_id" field.
+func (m *CaseFixMutation) ResetAuthorID() {
+	m.author = nil
+	delete(m.clearedFields, casefix.FieldAuthorID)
+}
+
+// SetGeneratedBy sets the "generated_by" field.
+func (m *CaseFixMutation) SetGeneratedBy(sb schema.GeneratedBy) {
+	m.generated_by = &sb
+}
+
+// GeneratedBy returns the value of the "generated_by" field in the mutation.
+func (m *CaseFixMutation) GeneratedBy() (r schema.GeneratedBy, exists bool) {
+	v := m.generated_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldGeneratedBy returns the old "generated_by" field's value of the CaseFix entity.
+// If the CaseFix object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFixMutation) OldGeneratedBy(ctx context.Context) (v *schema.GeneratedBy, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldGeneratedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldGeneratedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldGeneratedBy: %w", err)
+	}
+	return oldValue.GeneratedBy, nil
+}
+
+// ClearGeneratedBy clears the value of the "generated_by" field.
+func (m *CaseFixMutation) ClearGeneratedBy() {
+	m.generated_by = nil
+	m.clearedFields[casefix.FieldGeneratedBy] = struct{}{}
+}
+
+// GeneratedByCleared returns if the "generated_by" field was cleared in this mutation.
+func (m *CaseFixMutation) GeneratedByCleared() bool {
+	_, ok := m.clearedFields[casefix.FieldGeneratedBy]
+	return ok
+}
+
+// ResetGeneratedBy resets all changes to the "generated_by" field.
+func (m *CaseFixMutation) ResetGeneratedBy() {
+	m.generated_by = nil
+	delete(m.clearedFields, casefix.FieldGeneratedBy)
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *CaseFixMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *CaseFixMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the CaseFix entity.
+// If the CaseFix object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseFixMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *CaseFixMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *CaseFixMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[casefix.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *CaseFixMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *CaseFixMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *CaseFixMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearCase clears the "case" edge to the CaseRecord entity.
+func (m *CaseFixMutation) ClearCase() {
+	m.cleared_case = true
+	m.clearedFields[casefix.FieldCaseID] = struct{}{}
+}
+
+// CaseCleared reports if the "case" edge to the CaseRecord entity was cleared.
+func (m *CaseFixMutation) CaseCleared() bool {
+	return m.cleared_case
+}
+
+// CaseIDs returns the "case" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CaseID instead. It exists only for internal usage by the builders.
+func (m *CaseFixMutation) CaseIDs() (ids []string) {
+	if id := m._case; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCase resets all changes to the "case" edge.
+func (m *CaseFixMutation) ResetCase() {
+	m._case = nil
+	m.cleared_case = false
+}
+
+// ClearAuthor clears the "author" edge to the User entity.
+func (m *CaseFixMutation) ClearAuthor() {
+	m.clearedauthor = true
+	m.clearedFields[casefix.FieldAuthorID] = struct{}{}
+}
+
+// AuthorCleared reports if the "author" edge to the User entity was cleared.
+func (m *CaseFixMutation) AuthorCleared() bool {
+	return m.AuthorIDCleared() || m.clearedauthor
+}
+
+// AuthorIDs returns the "author" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AuthorID instead. It exists only for internal usage by the builders.
+func (m *CaseFixMutation) AuthorIDs() (ids []string) {
+	if id := m.author; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAuthor resets all changes to the "author" edge.
+func (m *CaseFixMutation) ResetAuthor() {
+	m.author = nil
+	m.clearedauthor = false
+}
+
+// Where appends a list predicates to the CaseFixMutation builder.
+func (m *CaseFixMutation) Where(ps ...predicate.CaseFix) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the CaseFixMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *CaseFixMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.CaseFix, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *CaseFixMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *CaseFixMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (CaseFix).
+func (m *CaseFixMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *CaseFixMutation) Fields() []string {
+	fields := make([]string, 0, 14)
+	if m.account != nil {
+		fields = append(fields, casefix.FieldAccountID)
+	}
+	if m._case != nil {
+		fields = append(fields, casefix.FieldCaseID)
+	}
+	if m.title != nil {
+		fields = append(fields, casefix.FieldTitle)
+	}
+	if m.description != nil {
+		fields = append(fields, casefix.FieldDescription)
+	}
+	if m.status != nil {
+		fields = append(fields, casefix.FieldStatus)
+	}
+	if m.untried != nil {
+		fields = append(fields, casefix.FieldUntried)
+	}
+	if m.pending_reason != nil {
+		fields = append(fields, casefix.FieldPendingReason)
+	}
+	if m.outcome_reason != nil {
+		fields = append(fields, casefix.FieldOutcomeReason)
+	}
+	if m.applied_at != nil {
+		fields = append(fields, casefix.FieldAppliedAt)
+	}
+	if m.verified_at != nil {
+		fields = append(fields, casefix.FieldVerifiedAt)
+	}
+	if m.superseded_at != nil {
+		fields = append(fields, casefix.FieldSupersededAt)
+	}
+	if m.author != nil {
+		fields = append(fields, casefix.FieldAuthorID)
+	}
+	if m.generated_by != nil {
+		fields = append(fields, casefix.FieldGeneratedBy)
+	}
+	if m.created_at != nil {
+		fields = append(fields, casefix.FieldCreatedAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *CaseFixMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case casefix.FieldAccountID:
+		return m.AccountID()
+	case casefix.FieldCaseID:
+		return m.CaseID()
+	case casefix.FieldTitle:
+		return m.Title()
+	case casefix.FieldDescription:
+		return m.Description()
+	case casefix.FieldStatus:
+		return m.Status()
+	case casefix.FieldUntried:
+		return m.Untried()
+	case casefix.FieldPendingReason:
+		return m.PendingReason()
+	case casefix.FieldOutcomeReason:
+		return m.OutcomeReason()
+	case casefix.FieldAppliedAt:
+		return m.AppliedAt()
+	case casefix.FieldVerifiedAt:
+		return m.VerifiedAt()
+	case casefix.FieldSupersededAt:
+		return m.SupersededAt()
+	case casefix.FieldAuthorID:
+		return m.AuthorID()
+	case casefix.FieldGeneratedBy:
+		return m.GeneratedBy()
+	case casefix.FieldCreatedAt:
+		return m.CreatedAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *CaseFixMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case casefix.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case casefix.FieldCaseID:
+		return m.OldCaseID(ctx)
+	case casefix.FieldTitle:
+		return m.OldTitle(ctx)
+	case casefix.FieldDescription:
+		return m.OldDescription(ctx)
+	case casefix.FieldStatus:
+		return m.OldStatus(ctx)
+	case casefix.FieldUntried:
+		return m.OldUntried(ctx)
+	case casefix.FieldPendingReason:
+		return m.OldPendingReason(ctx)
+	case casefix.FieldOutcomeReason:
+		return m.OldOutcomeReason(ctx)
+	case casefix.FieldAppliedAt:
+		return m.OldAppliedAt(ctx)
+	case casefix.FieldVerifiedAt:
+		return m.OldVerifiedAt(ctx)
+	case casefix.FieldSupersededAt:
+		return m.OldSupersededAt(ctx)
+	case casefix.FieldAuthorID:
+		return m.OldAuthorID(ctx)
+	case casefix.FieldGeneratedBy:
+		return m.OldGeneratedBy(ctx)
+	case casefix.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown CaseFix field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseFixMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case casefix.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case casefix.FieldCaseID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCaseID(v)
+		return nil
+	case casefix.FieldTitle:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTitle(v)
+		return nil
+	case casefix.FieldDescription:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDescription(v)
+		return nil
+	case casefix.FieldStatus:
+		v, ok := value.(casefix.Status)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStatus(v)
+		return nil
+	case casefix.FieldUntried:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUntried(v)
+		return nil
+	case casefix.FieldPendingReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPendingReason(v)
+		return nil
+	case casefix.FieldOutcomeReason:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOutcomeReason(v)
+		return nil
+	case casefix.FieldAppliedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAppliedAt(v)
+		return nil
+	case casefix.FieldVerifiedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetVerifiedAt(v)
+		return nil
+	case casefix.FieldSupersededAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSupersededAt(v)
+		return nil
+	case casefix.FieldAuthorID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAuthorID(v)
+		return nil
+	case casefix.FieldGeneratedBy:
+		v, ok := value.(schema.GeneratedBy)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetGeneratedBy(v)
+		return nil
+	case casefix.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseFix field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *CaseFixMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *CaseFixMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseFixMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown CaseFix numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *CaseFixMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(casefix.FieldDescription) {
+		fields = append(fields, casefix.FieldDescription)
+	}
+	if m.FieldCleared(casefix.FieldPendingReason) {
+		fields = append(fields, casefix.FieldPendingReason)
+	}
+	if m.FieldCleared(casefix.FieldOutcomeReason) {
+		fields = append(fields, casefix.FieldOutcomeReason)
+	}
+	if m.FieldCleared(casefix.FieldAppliedAt) {
+		fields = append(fields, casefix.FieldAppliedAt)
+	}
+	if m.FieldCleared(casefix.FieldVerifiedAt) {
+		fields = append(fields, casefix.FieldVerifiedAt)
+	}
+	if m.FieldCleared(casefix.FieldSupersededAt) {
+		fields = append(fields, casefix.FieldSupersededAt)
+	}
+	if m.FieldCleared(casefix.FieldAuthorID) {
+		fields = append(fields, casefix.FieldAuthorID)
+	}
+	if m.FieldCleared(casefix.FieldGeneratedBy) {
+		fields = append(fields, casefix.FieldGeneratedBy)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *CaseFixMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *CaseFixMutation) ClearField(name string) error {
+	switch name {
+	case casefix.FieldDescription:
+		m.ClearDescription()
+		return nil
+	case casefix.FieldPendingReason:
+		m.ClearPendingReason()
+		return nil
+	case casefix.FieldOutcomeReason:
+		m.ClearOutcomeReason()
+		return nil
+	case casefix.FieldAppliedAt:
+		m.ClearAppliedAt()
+		return nil
+	case casefix.FieldVerifiedAt:
+		m.ClearVerifiedAt()
+		return nil
+	case casefix.FieldSupersededAt:
+		m.ClearSupersededAt()
+		return nil
+	case casefix.FieldAuthorID:
+		m.ClearAuthorID()
+		return nil
+	case casefix.FieldGeneratedBy:
+		m.ClearGeneratedBy()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseFix nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *CaseFixMutation) ResetField(name string) error {
+	switch name {
+	case casefix.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case casefix.FieldCaseID:
+		m.ResetCaseID()
+		return nil
+	case casefix.FieldTitle:
+		m.ResetTitle()
+		return nil
+	case casefix.FieldDescription:
+		m.ResetDescription()
+		return nil
+	case casefix.FieldStatus:
+		m.ResetStatus()
+		return nil
+	case casefix.FieldUntried:
+		m.ResetUntried()
+		return nil
+	case casefix.FieldPendingReason:
+		m.ResetPendingReason()
+		return nil
+	case casefix.FieldOutcomeReason:
+		m.ResetOutcomeReason()
+		return nil
+	case casefix.FieldAppliedAt:
+		m.ResetAppliedAt()
+		return nil
+	case casefix.FieldVerifiedAt:
+		m.ResetVerifiedAt()
+		return nil
+	case casefix.FieldSupersededAt:
+		m.ResetSupersededAt()
+		return nil
+	case casefix.FieldAuthorID:
+		m.ResetAuthorID()
+		return nil
+	case casefix.FieldGeneratedBy:
+		m.ResetGeneratedBy()
+		return nil
+	case casefix.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseFix field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *CaseFixMutation) AddedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.account != nil {
+		edges = append(edges, casefix.EdgeAccount)
+	}
+	if m._case != nil {
+		edges = append(edges, casefix.EdgeCase)
+	}
+	if m.author != nil {
+		edges = append(edges, casefix.EdgeAuthor)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *CaseFixMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case casefix.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case casefix.EdgeCase:
+		if id := m._case; id != nil {
+			return []ent.Value{*id}
+		}
+	case casefix.EdgeAuthor:
+		if id := m.author; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *CaseFixMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 3)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *CaseFixMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *CaseFixMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.clearedaccount {
+		edges = append(edges, casefix.EdgeAccount)
+	}
+	if m.cleared_case {
+		edges = append(edges, casefix.EdgeCase)
+	}
+	if m.clearedauthor {
+		edges = append(edges, casefix.EdgeAuthor)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *CaseFixMutation) EdgeCleared(name string) bool {
+	switch name {
+	case casefix.EdgeAccount:
+		return m.clearedaccount
+	case casefix.EdgeCase:
+		return m.cleared_case
+	case casefix.EdgeAuthor:
+		return m.clearedauthor
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *CaseFixMutation) ClearEdge(name string) error {
+	switch name {
+	case casefix.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case casefix.EdgeCase:
+		m.ClearCase()
+		return nil
+	case casefix.EdgeAuthor:
+		m.ClearAuthor()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseFix unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *CaseFixMutation) ResetEdge(name string) error {
+	switch name {
+	case casefix.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case casefix.EdgeCase:
+		m.ResetCase()
+		return nil
+	case casefix.EdgeAuthor:
+		m.ResetAuthor()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseFix edge %s", name)
+}
+
+// CaseModelUseMutation represents an operation that mutates the CaseModelUse nodes in the graph.
+type CaseModelUseMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *string
+	month          *string
+	case_id        *string
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	done           bool
+	oldValue       func(context.Context) (*CaseModelUse, error)
+	predicates     []predicate.CaseModelUse
+}
+
+var _ ent.Mutation = (*CaseModelUseMutation)(nil)
+
+// casemodeluseOption allows management of the mutation configuration using functional options.
+type casemodeluseOption func(*CaseModelUseMutation)
+
+// newCaseModelUseMutation creates new mutation for the CaseModelUse entity.
+func newCaseModelUseMutation(c config, op Op, opts ...casemodeluseOption) *CaseModelUseMutation {
+	m := &CaseModelUseMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeCaseModelUse,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withCaseModelUseID sets the ID field of the mutation.
+func withCaseModelUseID(id string) casemodeluseOption {
+	return func(m *CaseModelUseMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *CaseModelUse
+		)
+		m.oldValue = func(ctx context.Context) (*CaseModelUse, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().CaseModelUse.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withCaseModelUse sets the old CaseModelUse of the mutation.
+func withCaseModelUse(node *CaseModelUse) casemodeluseOption {
+	return func(m *CaseModelUseMutation) {
+		m.oldValue = func(context.Context) (*CaseModelUse, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m CaseModelUseMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m CaseModelUseMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of CaseModelUse entities.
+func (m *CaseModelUseMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *CaseModelUseMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *CaseModelUseMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().CaseModelUse.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *CaseModelUseMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *CaseModelUseMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the CaseModelUse entity.
+// If the CaseModelUse object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseModelUseMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *CaseModelUseMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetMonth sets the "month" field.
+func (m *CaseModelUseMutation) SetMonth(s string) {
+	m.month = &s
+}
+
+// Month returns the value of the "month" field in the mutation.
+func (m *CaseModelUseMutation) Month() (r string, exists bool) {
+	v := m.month
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMonth returns the old "month" field's value of the CaseModelUse entity.
+// If the CaseModelUse object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseModelUseMutation) OldMonth(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMonth is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMonth requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMonth: %w", err)
+	}
+	return oldValue.Month, nil
+}
+
+// ResetMonth resets all changes to the "month" field.
+func (m *CaseModelUseMutation) ResetMonth() {
+	m.month = nil
+}
+
+// SetCaseID sets the "case_id" field.
+func (m *CaseModelUseMutation) SetCaseID(s string) {
+	m.case_id = &s
+}
+
+// CaseID returns the value of the "case_id" field in the mutation.
+func (m *CaseModelUseMutation) CaseID() (r string, exists bool) {
+	v := m.case_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCaseID returns the old "case_id" field's value of the CaseModelUse entity.
+// If the CaseModelUse object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseModelUseMutation) OldCaseID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCaseID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCaseID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCaseID: %w", err)
+	}
+	return oldValue.CaseID, nil
+}
+
+// ResetCaseID resets all changes to the "case_id" field.
+func (m *CaseModelUseMutation) ResetCaseID() {
+	m.case_id = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *CaseModelUseMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[casemodeluse.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *CaseModelUseMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *CaseModelUseMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *CaseModelUseMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// Where appends a list predicates to the CaseModelUseMutation builder.
+func (m *CaseModelUseMutation) Where(ps ...predicate.CaseModelUse) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the CaseModelUseMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *CaseModelUseMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.CaseModelUse, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *CaseModelUseMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *CaseModelUseMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (CaseModelUse).
+func (m *CaseModelUseMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *CaseModelUseMutation) Fields() []string {
+	fields := make([]string, 0, 3)
+	if m.account != nil {
+		fields = append(fields, casemodeluse.FieldAccountID)
+	}
+	if m.month != nil {
+		fields = append(fields, casemodeluse.FieldMonth)
+	}
+	if m.case_id != nil {
+		fields = append(fields, casemodeluse.FieldCaseID)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *CaseModelUseMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case casemodeluse.FieldAccountID:
+		return m.AccountID()
+	case casemodeluse.FieldMonth:
+		return m.Month()
+	case casemodeluse.FieldCaseID:
+		return m.CaseID()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *CaseModelUseMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case casemodeluse.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case casemodeluse.FieldMonth:
+		return m.OldMonth(ctx)
+	case casemodeluse.FieldCaseID:
+		return m.OldCaseID(ctx)
+	}
+	return nil, fmt.Errorf("unknown CaseModelUse field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseModelUseMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case casemodeluse.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case casemodeluse.FieldMonth:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMonth(v)
+		return nil
+	case casemodeluse.FieldCaseID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCaseID(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseModelUse field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *CaseModelUseMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *CaseModelUseMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseModelUseMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown CaseModelUse numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *CaseModelUseMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *CaseModelUseMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *CaseModelUseMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown CaseModelUse nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *CaseModelUseMutation) ResetField(name string) error {
+	switch name {
+	case casemodeluse.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case casemodeluse.FieldMonth:
+		m.ResetMonth()
+		return nil
+	case casemodeluse.FieldCaseID:
+		m.ResetCaseID()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseModelUse field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *CaseModelUseMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.account != nil {
+		edges = append(edges, casemodeluse.EdgeAccount)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *CaseModelUseMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case casemodeluse.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *CaseModelUseMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *CaseModelUseMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *CaseModelUseMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.clearedaccount {
+		edges = append(edges, casemodeluse.EdgeAccount)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *CaseModelUseMutation) EdgeCleared(name string) bool {
+	switch name {
+	case casemodeluse.EdgeAccount:
+		return m.clearedaccount
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *CaseModelUseMutation) ClearEdge(name string) error {
+	switch name {
+	case casemodeluse.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseModelUse unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *CaseModelUseMutation) ResetEdge(name string) error {
+	switch name {
+	case casemodeluse.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseModelUse edge %s", name)
+}
+
+// CaseRecordMutation represents an operation that mutates the CaseRecord nodes in the graph.
+type CaseRecordMutation struct {
+	config
+	op                  Op
+	typ                 string
+	id                  *string
+	title               *string
+	untitled            *bool
+	status              *caserecord.Status
+	archived_from       *string
+	priority            *schema.Priority
+	summary             *string
+	summary_by_rules    *bool
+	search_key          *string
+	needs_data          *bool
+	waiting             *bool
+	origin              *string
+	tenant_id           *string
+	concern_family      *string
+	change_count        *int
+	addchange_count     *int
+	created_at          *time.Time
+	updated_at          *time.Time
+	solved_at           *time.Time
+	seconds_to_solve    *int64
+	addseconds_to_solve *int64
+	clearedFields       map[string]struct{}
+	account             *string
+	clearedaccount      bool
+	owner               *string
+	clearedowner        bool
+	claimant            *string
+	clearedclaimant     bool
+	template            *string
+	clearedtemplate     bool
+	done                bool
+	oldValue            func(context.Context) (*CaseRecord, error)
+	predicates          []predicate.CaseRecord
+}
+
+var _ ent.Mutation = (*CaseRecordMutation)(nil)
+
+// caserecordOption allows management of the mutation configuration using functional options.
+type caserecordOption func(*CaseRecordMutation)
+
+// newCaseRecordMutation creates new mutation for the CaseRecord entity.
+func newCaseRecordMutation(c config, op Op, opts ...caserecordOption) *CaseRecordMutation {
+	m := &CaseRecordMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeCaseRecord,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withCaseRecordID sets the ID field of the mutation.
+func withCaseRecordID(id string) caserecordOption {
+	return func(m *CaseRecordMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *CaseRecord
+		)
+		m.oldValue = func(ctx context.Context) (*CaseRecord, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().CaseRecord.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withCaseRecord sets the old CaseRecord of the mutation.
+func withCaseRecord(node *CaseRecord) caserecordOption {
+	return func(m *CaseRecordMutation) {
+		m.oldValue = func(context.Context) (*CaseRecord, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m CaseRecordMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m CaseRecordMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of CaseRecord entities.
+func (m *CaseRecordMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *CaseRecordMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *CaseRecordMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().CaseRecord.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *CaseRecordMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *CaseRecordMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *CaseRecordMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetOwnerID sets the "owner_id" field.
+func (m *CaseRecordMutation) SetOwnerID(s string) {
+	m.owner = &s
+}
+
+// OwnerID returns the value of the "owner_id" field in the mutation.
+func (m *CaseRecordMutation) OwnerID() (r string, exists bool) {
+	v := m.owner
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOwnerID returns the old "owner_id" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldOwnerID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOwnerID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOwnerID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOwnerID: %w", err)
+	}
+	return oldValue.OwnerID, nil
+}
+
+// ResetOwnerID resets all changes to the "owner_id" field.
+func (m *CaseRecordMutation) ResetOwnerID() {
+	m.owner = nil
+}
+
+// SetTitle sets the "title" field.
+func (m *CaseRecordMutation) SetTitle(s string) {
+	m.title = &s
+}
+
+// Title returns the value of the "title" field in the mutation.
+func (m *CaseRecordMutation) Title() (r string, exists bool) {
+	v := m.title
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTitle returns the old "title" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldTitle(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTitle is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTitle requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTitle: %w", err)
+	}
+	return oldValue.Title, nil
+}
+
+// ResetTitle resets all changes to the "title" field.
+func (m *CaseRecordMutation) ResetTitle() {
+	m.title = nil
+}
+
+// SetUntitled sets the "untitled" field.
+func (m *CaseRecordMutation) SetUntitled(b bool) {
+	m.untitled = &b
+}
+
+// Untitled returns the value of the "untitled" field in the mutation.
+func (m *CaseRecordMutation) Untitled() (r bool, exists bool) {
+	v := m.untitled
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUntitled returns the old "untitled" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldUntitled(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUntitled is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUntitled requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUntitled: %w", err)
+	}
+	return oldValue.Untitled, nil
+}
+
+// ResetUntitled resets all changes to the "untitled" field.
+func (m *CaseRecordMutation) ResetUntitled() {
+	m.untitled = nil
+}
+
+// SetStatus sets the "status" field.
+func (m *CaseRecordMutation) SetStatus(c caserecord.Status) {
+	m.status = &c
+}
+
+// Status returns the value of the "status" field in the mutation.
+func (m *CaseRecordMutation) Status() (r caserecord.Status, exists bool) {
+	v := m.status
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStatus returns the old "status" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldStatus(ctx context.Context) (v caserecord.Status, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStatus is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStatus requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStatus: %w", err)
+	}
+	return oldValue.Status, nil
+}
+
+// ResetStatus resets all changes to the "status" field.
+func (m *CaseRecordMutation) ResetStatus() {
+	m.status = nil
+}
+
+// SetArchivedFrom sets the "archived_from" field.
+func (m *CaseRecordMutation) SetArchivedFrom(s string) {
+	m.archived_from = &s
+}
+
+// ArchivedFrom returns the value of the "archived_from" field in the mutation.
+func (m *CaseRecordMutation) ArchivedFrom() (r string, exists bool) {
+	v := m.archived_from
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldArchivedFrom returns the old "archived_from" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldArchivedFrom(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldArchivedFrom is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldArchivedFrom requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldArchivedFrom: %w", err)
+	}
+	return oldValue.ArchivedFrom, nil
+}
+
+// ClearArchivedFrom clears the value of the "archived_from" field.
+func (m *CaseRecordMutation) ClearArchivedFrom() {
+	m.archived_from = nil
+	m.clearedFields[caserecord.FieldArchivedFrom] = struct{}{}
+}
+
+// ArchivedFromCleared returns if the "archived_from" field was cleared in this mutation.
+func (m *CaseRecordMutation) ArchivedFromCleared() bool {
+	_, ok := m.clearedFields[caserecord.FieldArchivedFrom]
+	return ok
+}
+
+// ResetArchivedFrom resets all changes to the "archived_from" field.
+func (m *CaseRecordMutation) ResetArchivedFrom() {
+	m.archived_from = nil
+	delete(m.clearedFields, caserecord.FieldArchivedFrom)
+}
+
+// SetPriority sets the "priority" field.
+func (m *CaseRecordMutation) SetPriority(s schema.Priority) {
+	m.priority = &s
+}
+
+// Priority returns the value of the "priority" field in the mutation.
+func (m *CaseRecordMutation) Priority() (r schema.Priority, exists bool) {
+	v := m.priority
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPriority returns the old "priority" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldPriority(ctx context.Context) (v schema.Priority, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPriority is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPriority requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPriority: %w", err)
+	}
+	return oldValue.Priority, nil
+}
+
+// ResetPriority resets all changes to the "priority" field.
+func (m *CaseRecordMutation) ResetPriority() {
+	m.priority = nil
+}
+
+// SetSummary sets the "summary" field.
+func (m *CaseRecordMutation) SetSummary(s string) {
+	m.summary = &s
+}
+
+// Summary returns the value of the "summary" field in the mutation.
+func (m *CaseRecordMutation) Summary() (r string, exists bool) {
+	v := m.summary
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSummary returns the old "summary" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldSummary(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSummary is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSummary requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSummary: %w", err)
+	}
+	return oldValue.Summary, nil
+}
+
+// ClearSummary clears the value of the "summary" field.
+func (m *CaseRecordMutation) ClearSummary() {
+	m.summary = nil
+	m.clearedFields[caserecord.FieldSummary] = struct{}{}
+}
+
+// SummaryCleared returns if the "summary" field was cleared in this mutation.
+func (m *CaseRecordMutation) SummaryCleared() bool {
+	_, ok := m.clearedFields[caserecord.FieldSummary]
+	return ok
+}
+
+// ResetSummary resets all changes to the "summary" field.
+func (m *CaseRecordMutation) ResetSummary() {
+	m.summary = nil
+	delete(m.clearedFields, caserecord.FieldSummary)
+}
+
+// SetSummaryByRules sets the "summary_by_rules" field.
+func (m *CaseRecordMutation) SetSummaryByRules(b bool) {
+	m.summary_by_rules = &b
+}
+
+// SummaryByRules returns the value of the "summary_by_rules" field in the mutation.
+func (m *CaseRecordMutation) SummaryByRules() (r bool, exists bool) {
+	v := m.summary_by_rules
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSummaryByRules returns the old "summary_by_rules" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldSummaryByRules(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSummaryByRules is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSummaryByRules requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSummaryByRules: %w", err)
+	}
+	return oldValue.SummaryByRules, nil
+}
+
+// ResetSummaryByRules resets all changes to the "summary_by_rules" field.
+func (m *CaseRecordMutation) ResetSummaryByRules() {
+	m.summary_by_rules = nil
+}
+
+// SetSearchKey sets the "search_key" field.
+func (m *CaseRecordMutation) SetSearchKey(s string) {
+	m.search_key = &s
+}
+
+// SearchKey returns the value of the "search_key" field in the mutation.
+func (m *CaseRecordMutation) SearchKey() (r string, exists bool) {
+	v := m.search_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSearchKey returns the old "search_key" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldSearchKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSearchKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSearchKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSearchKey: %w", err)
+	}
+	return oldValue.SearchKey, nil
+}
+
+// ResetSearchKey resets all changes to the "search_key" field.
+func (m *CaseRecordMutation) ResetSearchKey() {
+	m.search_key = nil
+}
+
+// SetNeedsData sets the "needs_data" field.
+func (m *CaseRecordMutation) SetNeedsData(b bool) {
+	m.needs_data = &b
+}
+
+// NeedsData returns the value of the "needs_data" field in the mutation.
+func (m *CaseRecordMutation) NeedsData() (r bool, exists bool) {
+	v := m.needs_data
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNeedsData returns the old "needs_data" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldNeedsData(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNeedsData is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNeedsData requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNeedsData: %w", err)
+	}
+	return oldValue.NeedsData, nil
+}
+
+// ResetNeedsData resets all changes to the "needs_data" field.
+func (m *CaseRecordMutation) ResetNeedsData() {
+	m.needs_data = nil
+}
+
+// SetWaiting sets the "waiting" field.
+func (m *CaseRecordMutation) SetWaiting(b bool) {
+	m.waiting = &b
+}
+
+// Waiting returns the value of the "waiting" field in the mutation.
+func (m *CaseRecordMutation) Waiting() (r bool, exists bool) {
+	v := m.waiting
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldWaiting returns the old "waiting" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldWaiting(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldWaiting is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldWaiting requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldWaiting: %w", err)
+	}
+	return oldValue.Waiting, nil
+}
+
+// ResetWaiting resets all changes to the "waiting" field.
+func (m *CaseRecordMutation) ResetWaiting() {
+	m.waiting = nil
+}
+
+// SetClaimantID sets the "claimant_id" field.
+func (m *CaseRecordMutation) SetClaimantID(s string) {
+	m.claimant = &s
+}
+
+// ClaimantID returns the value of the "claimant_id" field in the mutation.
+func (m *CaseRecordMutation) ClaimantID() (r string, exists bool) {
+	v := m.claimant
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldClaimantID returns the old "claimant_id" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldClaimantID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldClaimantID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldClaimantID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldClaimantID: %w", err)
+	}
+	return oldValue.ClaimantID, nil
+}
+
+// ClearClaimantID clears the value of the "claimant_id" field.
+func (m *CaseRecordMutation) ClearClaimantID() {
+	m.claimant = nil
+	m.clearedFields[caserecord.FieldClaimantID] = struct{}{}
+}
+
+// ClaimantIDCleared returns if the "claimant_id" field was cleared in this mutation.
+func (m *CaseRecordMutation) ClaimantIDCleared() bool {
+	_, ok := m.clearedFields[caserecord.FieldClaimantID]
+	return ok
+}
+
+// ResetClaimantID resets all changes to the "claimant_id" field.
+func (m *CaseRecordMutation) ResetClaimantID() {
+	m.claimant = nil
+	delete(m.clearedFields, caserecord.FieldClaimantID)
+}
+
+// SetOrigin sets the "origin" field.
+func (m *CaseRecordMutation) SetOrigin(s string) {
+	m.origin = &s
+}
+
+// Origin returns the value of the "origin" field in the mutation.
+func (m *CaseRecordMutation) Origin() (r string, exists bool) {
+	v := m.origin
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldOrigin returns the old "origin" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldOrigin(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldOrigin is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldOrigin requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldOrigin: %w", err)
+	}
+	return oldValue.Origin, nil
+}
+
+// ClearOrigin clears the value of the "origin" field.
+func (m *CaseRecordMutation) ClearOrigin() {
+	m.origin = nil
+	m.clearedFields[caserecord.FieldOrigin] = struct{}{}
+}
+
+// OriginCleared returns if the "origin" field was cleared in this mutation.
+func (m *CaseRecordMutation) OriginCleared() bool {
+	_, ok := m.clearedFields[caserecord.FieldOrigin]
+	return ok
+}
+
+// ResetOrigin resets all changes to the "origin" field.
+func (m *CaseRecordMutation) ResetOrigin() {
+	m.origin = nil
+	delete(m.clearedFields, caserecord.FieldOrigin)
+}
+
+// SetTemplateID sets the "template_id" field.
+func (m *CaseRecordMutation) SetTemplateID(s string) {
+	m.template = &s
+}
+
+// TemplateID returns the value of the "template_id" field in the mutation.
+func (m *CaseRecordMutation) TemplateID() (r string, exists bool) {
+	v := m.template
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTemplateID returns the old "template_id" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldTemplateID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTemplateID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTemplateID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTemplateID: %w", err)
+	}
+	return oldValue.TemplateID, nil
+}
+
+// ClearTemplateID clears the value of the "template_id" field.
+func (m *CaseRecordMutation) ClearTemplateID() {
+	m.template = nil
+	m.clearedFields[caserecord.FieldTemplateID] = struct{}{}
+}
+
+// TemplateIDCleared returns if the "template_id" field was cleared in this mutation.
+func (m *CaseRecordMutation) TemplateIDCleared() bool {
+	_, ok := m.clearedFields[caserecord.FieldTemplateID]
+	return ok
+}
+
+// ResetTemplateID resets all changes to the "template_id" field.
+func (m *CaseRecordMutation) ResetTemplateID() {
+	m.template = nil
+	delete(m.clearedFields, caserecord.FieldTemplateID)
+}
+
+// SetTenantID sets the "tenant_id" field.
+func (m *CaseRecordMutation) SetTenantID(s string) {
+	m.tenant_id = &s
+}
+
+// TenantID returns the value of the "tenant_id" field in the mutation.
+func (m *CaseRecordMutation) TenantID() (r string, exists bool) {
+	v := m.tenant_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTenantID returns the old "tenant_id" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldTenantID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTenantID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTenantID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTenantID: %w", err)
+	}
+	return oldValue.TenantID, nil
+}
+
+// ClearTenantID clears the value of the "tenant_id" field.
+func (m *CaseRecordMutation) ClearTenantID() {
+	m.tenant_id = nil
+	m.clearedFields[caserecord.FieldTenantID] = struct{}{}
+}
+
+// TenantIDCleared returns if the "tenant_id" field was cleared in this mutation.
+func (m *CaseRecordMutation) TenantIDCleared() bool {
+	_, ok := m.clearedFields[caserecord.FieldTenantID]
+	return ok
+}
+
+// ResetTenantID resets all changes to the "tenant_id" field.
+func (m *CaseRecordMutation) ResetTenantID() {
+	m.tenant_id = nil
+	delete(m.clearedFields, caserecord.FieldTenantID)
+}
+
+// SetConcernFamily sets the "concern_family" field.
+func (m *CaseRecordMutation) SetConcernFamily(s string) {
+	m.concern_family = &s
+}
+
+// ConcernFamily returns the value of the "concern_family" field in the mutation.
+func (m *CaseRecordMutation) ConcernFamily() (r string, exists bool) {
+	v := m.concern_family
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldConcernFamily returns the old "concern_family" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldConcernFamily(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldConcernFamily is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldConcernFamily requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldConcernFamily: %w", err)
+	}
+	return oldValue.ConcernFamily, nil
+}
+
+// ClearConcernFamily clears the value of the "concern_family" field.
+func (m *CaseRecordMutation) ClearConcernFamily() {
+	m.concern_family = nil
+	m.clearedFields[caserecord.FieldConcernFamily] = struct{}{}
+}
+
+// ConcernFamilyCleared returns if the "concern_family" field was cleared in this mutation.
+func (m *CaseRecordMutation) ConcernFamilyCleared() bool {
+	_, ok := m.clearedFields[caserecord.FieldConcernFamily]
+	return ok
+}
+
+// ResetConcernFamily resets all changes to the "concern_family" field.
+func (m *CaseRecordMutation) ResetConcernFamily() {
+	m.concern_family = nil
+	delete(m.clearedFields, caserecord.FieldConcernFamily)
+}
+
+// SetChangeCount sets the "change_count" field.
+func (m *CaseRecordMutation) SetChangeCount(i int) {
+	m.change_count = &i
+	m.addchange_count = nil
+}
+
+// ChangeCount returns the value of the "change_count" field in the mutation.
+func (m *CaseRecordMutation) ChangeCount() (r int, exists bool) {
+	v := m.change_count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldChangeCount returns the old "change_count" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldChangeCount(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldChangeCount is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldChangeCount requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldChangeCount: %w", err)
+	}
+	return oldValue.ChangeCount, nil
+}
+
+// AddChangeCount adds i to the "change_count" field.
+func (m *CaseRecordMutation) AddChangeCount(i int) {
+	if m.addchange_count != nil {
+		*m.addchange_count += i
+	} else {
+		m.addchange_count = &i
+	}
+}
+
+// AddedChangeCount returns the value that was added to the "change_count" field in this mutation.
+func (m *CaseRecordMutation) AddedChangeCount() (r int, exists bool) {
+	v := m.addchange_count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetChangeCount resets all changes to the "change_count" field.
+func (m *CaseRecordMutation) ResetChangeCount() {
+	m.change_count = nil
+	m.addchange_count = nil
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *CaseRecordMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *CaseRecordMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *CaseRecordMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetUpdatedAt sets the "updated_at" field.
+func (m *CaseRecordMutation) SetUpdatedAt(t time.Time) {
+	m.updated_at = &t
+}
+
+// UpdatedAt returns the value of the "updated_at" field in the mutation.
+func (m *CaseRecordMutation) UpdatedAt() (r time.Time, exists bool) {
+	v := m.updated_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUpdatedAt returns the old "updated_at" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldUpdatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUpdatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUpdatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUpdatedAt: %w", err)
+	}
+	return oldValue.UpdatedAt, nil
+}
+
+// ResetUpdatedAt resets all changes to the "updated_at" field.
+func (m *CaseRecordMutation) ResetUpdatedAt() {
+	m.updated_at = nil
+}
+
+// SetSolvedAt sets the "solved_at" field.
+func (m *CaseRecordMutation) SetSolvedAt(t time.Time) {
+	m.solved_at = &t
+}
+
+// SolvedAt returns the value of the "solved_at" field in the mutation.
+func (m *CaseRecordMutation) SolvedAt() (r time.Time, exists bool) {
+	v := m.solved_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSolvedAt returns the old "solved_at" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldSolvedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSolvedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSolvedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSolvedAt: %w", err)
+	}
+	return oldValue.SolvedAt, nil
+}
+
+// ClearSolvedAt clears the value of the "solved_at" field.
+func (m *CaseRecordMutation) ClearSolvedAt() {
+	m.solved_at = nil
+	m.clearedFields[caserecord.FieldSolvedAt] = struct{}{}
+}
+
+// SolvedAtCleared returns if the "solved_at" field was cleared in this mutation.
+func (m *CaseRecordMutation) SolvedAtCleared() bool {
+	_, ok := m.clearedFields[caserecord.FieldSolvedAt]
+	return ok
+}
+
+// ResetSolvedAt resets all changes to the "solved_at" field.
+func (m *CaseRecordMutation) ResetSolvedAt() {
+	m.solved_at = nil
+	delete(m.clearedFields, caserecord.FieldSolvedAt)
+}
+
+// SetSecondsToSolve sets the "seconds_to_solve" field.
+func (m *CaseRecordMutation) SetSecondsToSolve(i int64) {
+	m.seconds_to_solve = &i
+	m.addseconds_to_solve = nil
+}
+
+// SecondsToSolve returns the value of the "seconds_to_solve" field in the mutation.
+func (m *CaseRecordMutation) SecondsToSolve() (r int64, exists bool) {
+	v := m.seconds_to_solve
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSecondsToSolve returns the old "seconds_to_solve" field's value of the CaseRecord entity.
+// If the CaseRecord object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRecordMutation) OldSecondsToSolve(ctx context.Context) (v *int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSecondsToSolve is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSecondsToSolve requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSecondsToSolve: %w", err)
+	}
+	return oldValue.SecondsToSolve, nil
+}
+
+// AddSecondsToSolve adds i to the "seconds_to_solve" field.
+func (m *CaseRecordMutation) AddSecondsToSolve(i int64) {
+	if m.addseconds_to_solve != nil {
+		*m.addseconds_to_solve += i
+	} else {
+		m.addseconds_to_solve = &i
+	}
+}
+
+// AddedSecondsToSolve returns the value that was added to the "seconds_to_solve" field in this mutation.
+func (m *CaseRecordMutation) AddedSecondsToSolve() (r int64, exists bool) {
+	v := m.addseconds_to_solve
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearSecondsToSolve clears the value of the "seconds_to_solve" field.
+func (m *CaseRecordMutation) ClearSecondsToSolve() {
+	m.seconds_to_solve = nil
+	m.addseconds_to_solve = nil
+	m.clearedFields[caserecord.FieldSecondsToSolve] = struct{}{}
+}
+
+// SecondsToSolveCleared returns if the "seconds_to_solve" field was cleared in this mutation.
+func (m *CaseRecordMutation) SecondsToSolveCleared() bool {
+	_, ok := m.clearedFields[caserecord.FieldSecondsToSolve]
+	return ok
+}
+
+// ResetSecondsToSolve resets all changes to the "seconds_to_solve" field.
+func (m *CaseRecordMutation) ResetSecondsToSolve() {
+	m.seconds_to_solve = nil
+	m.addseconds_to_solve = nil
+	delete(m.clearedFields, caserecord.FieldSecondsToSolve)
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *CaseRecordMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[caserecord.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *CaseRecordMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *CaseRecordMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *CaseRecordMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearOwner clears the "owner" edge to the User entity.
+func (m *CaseRecordMutation) ClearOwner() {
+	m.clearedowner = true
+	m.clearedFields[caserecord.FieldOwnerID] = struct{}{}
+}
+
+// OwnerCleared reports if the "owner" edge to the User entity was cleared.
+func (m *CaseRecordMutation) OwnerCleared() bool {
+	return m.clearedowner
+}
+
+// OwnerIDs returns the "owner" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// OwnerID instead. It exists only for internal usage by the builders.
+func (m *CaseRecordMutation) OwnerIDs() (ids []string) {
+	if id := m.owner; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetOwner resets all changes to the "owner" edge.
+func (m *CaseRecordMutation) ResetOwner() {
+	m.owner = nil
+	m.clearedowner = false
+}
+
+// ClearClaimant clears the "claimant" edge to the User entity.
+func (m *CaseRecordMutation) ClearClaimant() {
+	m.clearedclaimant = true
+	m.clearedFields[caserecord.FieldClaimantID] = struct{}{}
+}
+
+// ClaimantCleared reports if the "claimant" edge to the User entity was cleared.
+func (m *CaseRecordMutation) ClaimantCleared() bool {
+	return m.ClaimantIDCleared() || m.clearedclaimant
+}
+
+// ClaimantIDs returns the "claimant" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// ClaimantID instead. It exists only for internal usage by the builders.
+func (m *CaseRecordMutation) ClaimantIDs() (ids []string) {
+	if id := m.claimant; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetClaimant resets all changes to the "claimant" edge.
+func (m *CaseRecordMutation) ResetClaimant() {
+	m.claimant = nil
+	m.clearedclaimant = false
+}
+
+// ClearTemplate clears the "template" edge to the CaseTemplate entity.
+func (m *CaseRecordMutation) ClearTemplate() {
+	m.clearedtemplate = true
+	m.clearedFields[caserecord.FieldTemplateID] = struct{}{}
+}
+
+// TemplateCleared reports if the "template" edge to the CaseTemplate entity was cleared.
+func (m *CaseRecordMutation) TemplateCleared() bool {
+	return m.TemplateIDCleared() || m.clearedtemplate
+}
+
+// TemplateIDs returns the "template" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// TemplateID instead. It exists only for internal usage by the builders.
+func (m *CaseRecordMutation) TemplateIDs() (ids []string) {
+	if id := m.template; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetTemplate resets all changes to the "template" edge.
+func (m *CaseRecordMutation) ResetTemplate() {
+	m.template = nil
+	m.clearedtemplate = false
+}
+
+// Where appends a list predicates to the CaseRecordMutation builder.
+func (m *CaseRecordMutation) Where(ps ...predicate.CaseRecord) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the CaseRecordMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *CaseRecordMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.CaseRecord, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *CaseRecordMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *CaseRecordMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (CaseRecord).
+func (m *CaseRecordMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *CaseRecordMutation) Fields() []string {
+	fields := make([]string, 0, 22)
+	if m.account != nil {
+		fields = append(fields, caserecord.FieldAccountID)
+	}
+	if m.owner != nil {
+		fields = append(fields, caserecord.FieldOwnerID)
+	}
+	if m.title != nil {
+		fields = append(fields, caserecord.FieldTitle)
+	}
+	if m.untitled != nil {
+		fields = append(fields, caserecord.FieldUntitled)
+	}
+	if m.status != nil {
+		fields = append(fields, caserecord.FieldStatus)
+	}
+	if m.archived_from != nil {
+		fields = append(fields, caserecord.FieldArchivedFrom)
+	}
+	if m.priority != nil {
+		fields = append(fields, caserecord.FieldPriority)
+	}
+	if m.summary != nil {
+		fields = append(fields, caserecord.FieldSummary)
+	}
+	if m.summary_by_rules != nil {
+		fields = append(fields, caserecord.FieldSummaryByRules)
+	}
+	if m.search_key != nil {
+		fields = append(fields, caserecord.FieldSearchKey)
+	}
+	if m.needs_data != nil {
+		fields = append(fields, caserecord.FieldNeedsData)
+	}
+	if m.waiting != nil {
+		fields = append(fields, caserecord.FieldWaiting)
+	}
+	if m.claimant != nil {
+		fields = append(fields, caserecord.FieldClaimantID)
+	}
+	if m.origin != nil {
+		fields = append(fields, caserecord.FieldOrigin)
+	}
+	if m.template != nil {
+		fields = append(fields, caserecord.FieldTemplateID)
+	}
+	if m.tenant_id != nil {
+		fields = append(fields, caserecord.FieldTenantID)
+	}
+	if m.concern_family != nil {
+		fields = append(fields, caserecord.FieldConcernFamily)
+	}
+	if m.change_count != nil {
+		fields = append(fields, caserecord.FieldChangeCount)
+	}
+	if m.created_at != nil {
+		fields = append(fields, caserecord.FieldCreatedAt)
+	}
+	if m.updated_at != nil {
+		fields = append(fields, caserecord.FieldUpdatedAt)
+	}
+	if m.solved_at != nil {
+		fields = append(fields, caserecord.FieldSolvedAt)
+	}
+	if m.seconds_to_solve != nil {
+		fields = append(fields, caserecord.FieldSecondsToSolve)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *CaseRecordMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case caserecord.FieldAccountID:
+		return m.AccountID()
+	case caserecord.FieldOwnerID:
+		return m.OwnerID()
+	case caserecord.FieldTitle:
+		return m.Title()
+	case caserecord.FieldUntitled:
+		return m.Untitled()
+	case caserecord.FieldStatus:
+		return m.Status()
+	case caserecord.FieldArchivedFrom:
+		return m.ArchivedFrom()
+	case caserecord.FieldPriority:
+		return m.Priority()
+	case caserecord.FieldSummary:
+		return m.Summary()
+	case caserecord.FieldSummaryByRules:
+		return m.SummaryByRules()
+	case caserecord.FieldSearchKey:
+		return m.SearchKey()
+	case caserecord.FieldNeedsData:
+		return m.NeedsData()
+	case caserecord.FieldWaiting:
+		return m.Waiting()
+	case caserecord.FieldClaimantID:
+		return m.ClaimantID()
+	case caserecord.FieldOrigin:
+		return m.Origin()
+	case caserecord.FieldTemplateID:
+		return m.TemplateID()
+	case caserecord.FieldTenantID:
+		return m.TenantID()
+	case caserecord.FieldConcernFamily:
+		return m.ConcernFamily()
+	case caserecord.FieldChangeCount:
+		return m.ChangeCount()
+	case caserecord.FieldCreatedAt:
+		return m.CreatedAt()
+	case caserecord.FieldUpdatedAt:
+		return m.UpdatedAt()
+	case caserecord.FieldSolvedAt:
+		return m.SolvedAt()
+	case caserecord.FieldSecondsToSolve:
+		return m.SecondsToSolve()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *CaseRecordMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case caserecord.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case caserecord.FieldOwnerID:
+		return m.OldOwnerID(ctx)
+	case caserecord.FieldTitle:
+		return m.OldTitle(ctx)
+	case caserecord.FieldUntitled:
+		return m.OldUntitled(ctx)
+	case caserecord.FieldStatus:
+		return m.OldStatus(ctx)
+	case caserecord.FieldArchivedFrom:
+		return m.OldArchivedFrom(ctx)
+	case caserecord.FieldPriority:
+		return m.OldPriority(ctx)
+	case caserecord.FieldSummary:
+		return m.OldSummary(ctx)
+	case caserecord.FieldSummaryByRules:
+		return m.OldSummaryByRules(ctx)
+	case caserecord.FieldSearchKey:
+		return m.OldSearchKey(ctx)
+	case caserecord.FieldNeedsData:
+		return m.OldNeedsData(ctx)
+	case caserecord.FieldWaiting:
+		return m.OldWaiting(ctx)
+	case caserecord.FieldClaimantID:
+		return m.OldClaimantID(ctx)
+	case caserecord.FieldOrigin:
+		return m.OldOrigin(ctx)
+	case caserecord.FieldTemplateID:
+		return m.OldTemplateID(ctx)
+	case caserecord.FieldTenantID:
+		return m.OldTenantID(ctx)
+	case caserecord.FieldConcernFamily:
+		return m.OldConcernFamily(ctx)
+	case caserecord.FieldChangeCount:
+		return m.OldChangeCount(ctx)
+	case caserecord.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case caserecord.FieldUpdatedAt:
+		return m.OldUpdatedAt(ctx)
+	case caserecord.FieldSolvedAt:
+		return m.OldSolvedAt(ctx)
+	case caserecord.FieldSecondsToSolve:
+		return m.OldSecondsToSolve(ctx)
+	}
+	return nil, fmt.Errorf("unknown CaseRecord field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseRecordMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case caserecord.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case caserecord.FieldOwnerID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOwnerID(v)
+		return nil
+	case caserecord.FieldTitle:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTitle(v)
+		return nil
+	case caserecord.FieldUntitled:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUntitled(v)
+		return nil
+	case caserecord.FieldStatus:
+		v, ok := value.(caserecord.Status)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStatus(v)
+		return nil
+	case caserecord.FieldArchivedFrom:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetArchivedFrom(v)
+		return nil
+	case caserecord.FieldPriority:
+		v, ok := value.(schema.Priority)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPriority(v)
+		return nil
+	case caserecord.FieldSummary:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSummary(v)
+		return nil
+	case caserecord.FieldSummaryByRules:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSummaryByRules(v)
+		return nil
+	case caserecord.FieldSearchKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSearchKey(v)
+		return nil
+	case caserecord.FieldNeedsData:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNeedsData(v)
+		return nil
+	case caserecord.FieldWaiting:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetWaiting(v)
+		return nil
+	case caserecord.FieldClaimantID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetClaimantID(v)
+		return nil
+	case caserecord.FieldOrigin:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetOrigin(v)
+		return nil
+	case caserecord.FieldTemplateID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTemplateID(v)
+		return nil
+	case caserecord.FieldTenantID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTenantID(v)
+		return nil
+	case caserecord.FieldConcernFamily:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetConcernFamily(v)
+		return nil
+	case caserecord.FieldChangeCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetChangeCount(v)
+		return nil
+	case caserecord.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case caserecord.FieldUpdatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUpdatedAt(v)
+		return nil
+	case caserecord.FieldSolvedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSolvedAt(v)
+		return nil
+	case caserecord.FieldSecondsToSolve:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSecondsToSolve(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseRecord field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *CaseRecordMutation) AddedFields() []string {
+	var fields []string
+	if m.addchange_count != nil {
+		fields = append(fields, caserecord.FieldChangeCount)
+	}
+	if m.addseconds_to_solve != nil {
+		fields = append(fields, caserecord.FieldSecondsToSolve)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *CaseRecordMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case caserecord.FieldChangeCount:
+		return m.AddedChangeCount()
+	case caserecord.FieldSecondsToSolve:
+		return m.AddedSecondsToSolve()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseRecordMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case caserecord.FieldChangeCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddChangeCount(v)
+		return nil
+	case caserecord.FieldSecondsToSolve:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSecondsToSolve(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseRecord numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *CaseRecordMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(caserecord.FieldArchivedFrom) {
+		fields = append(fields, caserecord.FieldArchivedFrom)
+	}
+	if m.FieldCleared(caserecord.FieldSummary) {
+		fields = append(fields, caserecord.FieldSummary)
+	}
+	if m.FieldCleared(caserecord.FieldClaimantID) {
+		fields = append(fields, caserecord.FieldClaimantID)
+	}
+	if m.FieldCleared(caserecord.FieldOrigin) {
+		fields = append(fields, caserecord.FieldOrigin)
+	}
+	if m.FieldCleared(caserecord.FieldTemplateID) {
+		fields = append(fields, caserecord.FieldTemplateID)
+	}
+	if m.FieldCleared(caserecord.FieldTenantID) {
+		fields = append(fields, caserecord.FieldTenantID)
+	}
+	if m.FieldCleared(caserecord.FieldConcernFamily) {
+		fields = append(fields, caserecord.FieldConcernFamily)
+	}
+	if m.FieldCleared(caserecord.FieldSolvedAt) {
+		fields = append(fields, caserecord.FieldSolvedAt)
+	}
+	if m.FieldCleared(caserecord.FieldSecondsToSolve) {
+		fields = append(fields, caserecord.FieldSecondsToSolve)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *CaseRecordMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *CaseRecordMutation) ClearField(name string) error {
+	switch name {
+	case caserecord.FieldArchivedFrom:
+		m.ClearArchivedFrom()
+		return nil
+	case caserecord.FieldSummary:
+		m.ClearSummary()
+		return nil
+	case caserecord.FieldClaimantID:
+		m.ClearClaimantID()
+		return nil
+	case caserecord.FieldOrigin:
+		m.ClearOrigin()
+		return nil
+	case caserecord.FieldTemplateID:
+		m.ClearTemplateID()
+		return nil
+	case caserecord.FieldTenantID:
+		m.ClearTenantID()
+		return nil
+	case caserecord.FieldConcernFamily:
+		m.ClearConcernFamily()
+		return nil
+	case caserecord.FieldSolvedAt:
+		m.ClearSolvedAt()
+		return nil
+	case caserecord.FieldSecondsToSolve:
+		m.ClearSecondsToSolve()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseRecord nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *CaseRecordMutation) ResetField(name string) error {
+	switch name {
+	case caserecord.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case caserecord.FieldOwnerID:
+		m.ResetOwnerID()
+		return nil
+	case caserecord.FieldTitle:
+		m.ResetTitle()
+		return nil
+	case caserecord.FieldUntitled:
+		m.ResetUntitled()
+		return nil
+	case caserecord.FieldStatus:
+		m.ResetStatus()
+		return nil
+	case caserecord.FieldArchivedFrom:
+		m.ResetArchivedFrom()
+		return nil
+	case caserecord.FieldPriority:
+		m.ResetPriority()
+		return nil
+	case caserecord.FieldSummary:
+		m.ResetSummary()
+		return nil
+	case caserecord.FieldSummaryByRules:
+		m.ResetSummaryByRules()
+		return nil
+	case caserecord.FieldSearchKey:
+		m.ResetSearchKey()
+		return nil
+	case caserecord.FieldNeedsData:
+		m.ResetNeedsData()
+		return nil
+	case caserecord.FieldWaiting:
+		m.ResetWaiting()
+		return nil
+	case caserecord.FieldClaimantID:
+		m.ResetClaimantID()
+		return nil
+	case caserecord.FieldOrigin:
+		m.ResetOrigin()
+		return nil
+	case caserecord.FieldTemplateID:
+		m.ResetTemplateID()
+		return nil
+	case caserecord.FieldTenantID:
+		m.ResetTenantID()
+		return nil
+	case caserecord.FieldConcernFamily:
+		m.ResetConcernFamily()
+		return nil
+	case caserecord.FieldChangeCount:
+		m.ResetChangeCount()
+		return nil
+	case caserecord.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case caserecord.FieldUpdatedAt:
+		m.ResetUpdatedAt()
+		return nil
+	case caserecord.FieldSolvedAt:
+		m.ResetSolvedAt()
+		return nil
+	case caserecord.FieldSecondsToSolve:
+		m.ResetSecondsToSolve()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseRecord field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *CaseRecordMutation) AddedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.account != nil {
+		edges = append(edges, caserecord.EdgeAccount)
+	}
+	if m.owner != nil {
+		edges = append(edges, caserecord.EdgeOwner)
+	}
+	if m.claimant != nil {
+		edges = append(edges, caserecord.EdgeClaimant)
+	}
+	if m.template != nil {
+		edges = append(edges, caserecord.EdgeTemplate)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *CaseRecordMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case caserecord.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case caserecord.EdgeOwner:
+		if id := m.owner; id != nil {
+			return []ent.Value{*id}
+		}
+	case caserecord.EdgeClaimant:
+		if id := m.claimant; id != nil {
+			return []ent.Value{*id}
+		}
+	case caserecord.EdgeTemplate:
+		if id := m.template; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *CaseRecordMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 4)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *CaseRecordMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *CaseRecordMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 4)
+	if m.clearedaccount {
+		edges = append(edges, caserecord.EdgeAccount)
+	}
+	if m.clearedowner {
+		edges = append(edges, caserecord.EdgeOwner)
+	}
+	if m.clearedclaimant {
+		edges = append(edges, caserecord.EdgeClaimant)
+	}
+	if m.clearedtemplate {
+		edges = append(edges, caserecord.EdgeTemplate)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *CaseRecordMutation) EdgeCleared(name string) bool {
+	switch name {
+	case caserecord.EdgeAccount:
+		return m.clearedaccount
+	case caserecord.EdgeOwner:
+		return m.clearedowner
+	case caserecord.EdgeClaimant:
+		return m.clearedclaimant
+	case caserecord.EdgeTemplate:
+		return m.clearedtemplate
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *CaseRecordMutation) ClearEdge(name string) error {
+	switch name {
+	case caserecord.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case caserecord.EdgeOwner:
+		m.ClearOwner()
+		return nil
+	case caserecord.EdgeClaimant:
+		m.ClearClaimant()
+		return nil
+	case caserecord.EdgeTemplate:
+		m.ClearTemplate()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseRecord unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *CaseRecordMutation) ResetEdge(name string) error {
+	switch name {
+	case caserecord.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case caserecord.EdgeOwner:
+		m.ResetOwner()
+		return nil
+	case caserecord.EdgeClaimant:
+		m.ResetClaimant()
+		return nil
+	case caserecord.EdgeTemplate:
+		m.ResetTemplate()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseRecord edge %s", name)
+}
+
+// CaseRunMutation represents an operation that mutates the CaseRun nodes in the graph.
+type CaseRunMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *string
+	run_id         *string
+	is_origin      *bool
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	_case          *string
+	cleared_case   bool
+	done           bool
+	oldValue       func(context.Context) (*CaseRun, error)
+	predicates     []predicate.CaseRun
+}
+
+var _ ent.Mutation = (*CaseRunMutation)(nil)
+
+// caserunOption allows management of the mutation configuration using functional options.
+type caserunOption func(*CaseRunMutation)
+
+// newCaseRunMutation creates new mutation for the CaseRun entity.
+func newCaseRunMutation(c config, op Op, opts ...caserunOption) *CaseRunMutation {
+	m := &CaseRunMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeCaseRun,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withCaseRunID sets the ID field of the mutation.
+func withCaseRunID(id string) caserunOption {
+	return func(m *CaseRunMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *CaseRun
+		)
+		m.oldValue = func(ctx context.Context) (*CaseRun, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().CaseRun.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withCaseRun sets the old CaseRun of the mutation.
+func withCaseRun(node *CaseRun) caserunOption {
+	return func(m *CaseRunMutation) {
+		m.oldValue = func(context.Context) (*CaseRun, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m CaseRunMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m CaseRunMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of CaseRun entities.
+func (m *CaseRunMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *CaseRunMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *CaseRunMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().CaseRun.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *CaseRunMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *CaseRunMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the CaseRun entity.
+// If the CaseRun object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRunMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *CaseRunMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetCaseID sets the "case_id" field.
+func (m *CaseRunMutation) SetCaseID(s string) {
+	m._case = &s
+}
+
+// CaseID returns the value of the "case_id" field in the mutation.
+func (m *CaseRunMutation) CaseID() (r string, exists bool) {
+	v := m._case
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCaseID returns the old "case_id" field's value of the CaseRun entity.
+// If the CaseRun object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRunMutation) OldCaseID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCaseID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCaseID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCaseID: %w", err)
+	}
+	return oldValue.CaseID, nil
+}
+
+// ResetCaseID resets all changes to the "case_id" field.
+func (m *CaseRunMutation) ResetCaseID() {
+	m._case = nil
+}
+
+// SetRunID sets the "run_id" field.
+func (m *CaseRunMutation) SetRunID(s string) {
+	m.run_id = &s
+}
+
+// RunID returns the value of the "run_id" field in the mutation.
+func (m *CaseRunMutation) RunID() (r string, exists bool) {
+	v := m.run_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRunID returns the old "run_id" field's value of the CaseRun entity.
+// If the CaseRun object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRunMutation) OldRunID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRunID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRunID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRunID: %w", err)
+	}
+	return oldValue.RunID, nil
+}
+
+// ResetRunID resets all changes to the "run_id" field.
+func (m *CaseRunMutation) ResetRunID() {
+	m.run_id = nil
+}
+
+// SetIsOrigin sets the "is_origin" field.
+func (m *CaseRunMutation) SetIsOrigin(b bool) {
+	m.is_origin = &b
+}
+
+// IsOrigin returns the value of the "is_origin" field in the mutation.
+func (m *CaseRunMutation) IsOrigin() (r bool, exists bool) {
+	v := m.is_origin
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIsOrigin returns the old "is_origin" field's value of the CaseRun entity.
+// If the CaseRun object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseRunMutation) OldIsOrigin(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIsOrigin is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIsOrigin requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIsOrigin: %w", err)
+	}
+	return oldValue.IsOrigin, nil
+}
+
+// ResetIsOrigin resets all changes to the "is_origin" field.
+func (m *CaseRunMutation) ResetIsOrigin() {
+	m.is_origin = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *CaseRunMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[caserun.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *CaseRunMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *CaseRunMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *CaseRunMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearCase clears the "case" edge to the CaseRecord entity.
+func (m *CaseRunMutation) ClearCase() {
+	m.cleared_case = true
+	m.clearedFields[caserun.FieldCaseID] = struct{}{}
+}
+
+// CaseCleared reports if the "case" edge to the CaseRecord entity was cleared.
+func (m *CaseRunMutation) CaseCleared() bool {
+	return m.cleared_case
+}
+
+// CaseIDs returns the "case" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CaseID instead. It exists only for internal usage by the builders.
+func (m *CaseRunMutation) CaseIDs() (ids []string) {
+	if id := m._case; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCase resets all changes to the "case" edge.
+func (m *CaseRunMutation) ResetCase() {
+	m._case = nil
+	m.cleared_case = false
+}
+
+// Where appends a list predicates to the CaseRunMutation builder.
+func (m *CaseRunMutation) Where(ps ...predicate.CaseRun) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the CaseRunMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *CaseRunMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.CaseRun, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *CaseRunMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *CaseRunMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (CaseRun).
+func (m *CaseRunMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *CaseRunMutation) Fields() []string {
+	fields := make([]string, 0, 4)
+	if m.account != nil {
+		fields = append(fields, caserun.FieldAccountID)
+	}
+	if m._case != nil {
+		fields = append(fields, caserun.FieldCaseID)
+	}
+	if m.run_id != nil {
+		fields = append(fields, caserun.FieldRunID)
+	}
+	if m.is_origin != nil {
+		fields = append(fields, caserun.FieldIsOrigin)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *CaseRunMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case caserun.FieldAccountID:
+		return m.AccountID()
+	case caserun.FieldCaseID:
+		return m.CaseID()
+	case caserun.FieldRunID:
+		return m.RunID()
+	case caserun.FieldIsOrigin:
+		return m.IsOrigin()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *CaseRunMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case caserun.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case caserun.FieldCaseID:
+		return m.OldCaseID(ctx)
+	case caserun.FieldRunID:
+		return m.OldRunID(ctx)
+	case caserun.FieldIsOrigin:
+		return m.OldIsOrigin(ctx)
+	}
+	return nil, fmt.Errorf("unknown CaseRun field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseRunMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case caserun.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case caserun.FieldCaseID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCaseID(v)
+		return nil
+	case caserun.FieldRunID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRunID(v)
+		return nil
+	case caserun.FieldIsOrigin:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIsOrigin(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseRun field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *CaseRunMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *CaseRunMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseRunMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown CaseRun numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *CaseRunMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *CaseRunMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *CaseRunMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown CaseRun nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *CaseRunMutation) ResetField(name string) error {
+	switch name {
+	case caserun.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case caserun.FieldCaseID:
+		m.ResetCaseID()
+		return nil
+	case caserun.FieldRunID:
+		m.ResetRunID()
+		return nil
+	case caserun.FieldIsOrigin:
+		m.ResetIsOrigin()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseRun field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *CaseRunMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.account != nil {
+		edges = append(edges, caserun.EdgeAccount)
+	}
+	if m._case != nil {
+		edges = append(edges, caserun.EdgeCase)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *CaseRunMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case caserun.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case caserun.EdgeCase:
+		if id := m._case; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *CaseRunMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *CaseRunMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *CaseRunMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedaccount {
+		edges = append(edges, caserun.EdgeAccount)
+	}
+	if m.cleared_case {
+		edges = append(edges, caserun.EdgeCase)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *CaseRunMutation) EdgeCleared(name string) bool {
+	switch name {
+	case caserun.EdgeAccount:
+		return m.clearedaccount
+	case caserun.EdgeCase:
+		return m.cleared_case
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *CaseRunMutation) ClearEdge(name string) error {
+	switch name {
+	case caserun.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case caserun.EdgeCase:
+		m.ClearCase()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseRun unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *CaseRunMutation) ResetEdge(name string) error {
+	switch name {
+	case caserun.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case caserun.EdgeCase:
+		m.ResetCase()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseRun edge %s", name)
+}
+
+// CaseTaskMutation represents an operation that mutates the CaseTask nodes in the graph.
+type CaseTaskMutation struct {
+	config
+	op             Op
+	typ            string
+	id             *string
+	kind           *casetask.Kind
+	text           *string
+	status         *casetask.Status
+	response       *string
+	generated_by   *schema.GeneratedBy
+	created_at     *time.Time
+	clearedFields  map[string]struct{}
+	account        *string
+	clearedaccount bool
+	_case          *string
+	cleared_case   bool
+	author         *string
+	clearedauthor  bool
+	done           bool
+	oldValue       func(context.Context) (*CaseTask, error)
+	predicates     []predicate.CaseTask
+}
+
+var _ ent.Mutation = (*CaseTaskMutation)(nil)
+
+// casetaskOption allows management of the mutation configuration using functional options.
+type casetaskOption func(*CaseTaskMutation)
+
+// newCaseTaskMutation creates new mutation for the CaseTask entity.
+func newCaseTaskMutation(c config, op Op, opts ...casetaskOption) *CaseTaskMutation {
+	m := &CaseTaskMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeCaseTask,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withCaseTaskID sets the ID field of the mutation.
+func withCaseTaskID(id string) casetaskOption {
+	return func(m *CaseTaskMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *CaseTask
+		)
+		m.oldValue = func(ctx context.Context) (*CaseTask, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().CaseTask.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withCaseTask sets the old CaseTask of the mutation.
+func withCaseTask(node *CaseTask) casetaskOption {
+	return func(m *CaseTaskMutation) {
+		m.oldValue = func(context.Context) (*CaseTask, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m CaseTaskMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m CaseTaskMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of CaseTask entities.
+func (m *CaseTaskMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *CaseTaskMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *CaseTaskMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().CaseTask.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *CaseTaskMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *CaseTaskMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the CaseTask entity.
+// If the CaseTask object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTaskMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *CaseTaskMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetCaseID sets the "case_id" field.
+func (m *CaseTaskMutation) SetCaseID(s string) {
+	m._case = &s
+}
+
+// CaseID returns the value of the "case_id" field in the mutation.
+func (m *CaseTaskMutation) CaseID() (r string, exists bool) {
+	v := m._case
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCaseID returns the old "case_id" field's value of the CaseTask entity.
+// If the CaseTask object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTaskMutation) OldCaseID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCaseID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCaseID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCaseID: %w", err)
+	}
+	return oldValue.CaseID, nil
+}
+
+// ResetCaseID resets all changes to the "case_id" field.
+func (m *CaseTaskMutation) ResetCaseID() {
+	m._case = nil
+}
+
+// SetKind sets the "kind" field.
+func (m *CaseTaskMutation) SetKind(c casetask.Kind) {
+	m.kind = &c
+}
+
+// Kind returns the value of the "kind" field in the mutation.
+func (m *CaseTaskMutation) Kind() (r casetask.Kind, exists bool) {
+	v := m.kind
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldKind returns the old "kind" field's value of the CaseTask entity.
+// If the CaseTask object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTaskMutation) OldKind(ctx context.Context) (v casetask.Kind, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldKind is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldKind requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldKind: %w", err)
+	}
+	return oldValue.Kind, nil
+}
+
+// ResetKind resets all changes to the "kind" field.
+func (m *CaseTaskMutation) ResetKind() {
+	m.kind = nil
+}
+
+// SetText sets the "text" field.
+func (m *CaseTaskMutation) SetText(s string) {
+	m.text = &s
+}
+
+// Text returns the value of the "text" field in the mutation.
+func (m *CaseTaskMutation) Text() (r string, exists bool) {
+	v := m.text
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldText returns the old "text" field's value of the CaseTask entity.
+// If the CaseTask object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTaskMutation) OldText(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldText is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldText requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldText: %w", err)
+	}
+	return oldValue.Text, nil
+}
+
+// ResetText resets all changes to the "text" field.
+func (m *CaseTaskMutation) ResetText() {
+	m.text = nil
+}
+
+// SetStatus sets the "status" field.
+func (m *CaseTaskMutation) SetStatus(c casetask.Status) {
+	m.status = &c
+}
+
+// Status returns the value of the "status" field in the mutation.
+func (m *CaseTaskMutation) Status() (r casetask.Status, exists bool) {
+	v := m.status
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStatus returns the old "status" field's value of the CaseTask entity.
+// If the CaseTask object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTaskMutation) OldStatus(ctx context.Context) (v casetask.Status, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStatus is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStatus requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStatus: %w", err)
+	}
+	return oldValue.Status, nil
+}
+
+// ResetStatus resets all changes to the "status" field.
+func (m *CaseTaskMutation) ResetStatus() {
+	m.status = nil
+}
+
+// SetResponse sets the "response" field.
+func (m *CaseTaskMutation) SetResponse(s string) {
+	m.response = &s
+}
+
+// Response returns the value of the "response" field in the mutation.
+func (m *CaseTaskMutation) Response() (r string, exists bool) {
+	v := m.response
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldResponse returns the old "response" field's value of the CaseTask entity.
+// If the CaseTask object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTaskMutation) OldResponse(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldResponse is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldResponse requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldResponse: %w", err)
+	}
+	return oldValue.Response, nil
+}
+
+// ClearResponse clears the value of the "response" field.
+func (m *CaseTaskMutation) ClearResponse() {
+	m.response = nil
+	m.clearedFields[casetask.FieldResponse] = struct{}{}
+}
+
+// ResponseCleared returns if the "response" field was cleared in this mutation.
+func (m *CaseTaskMutation) ResponseCleared() bool {
+	_, ok := m.clearedFields[casetask.FieldResponse]
+	return ok
+}
+
+// ResetResponse resets all changes to the "response" field.
+func (m *CaseTaskMutation) ResetResponse() {
+	m.response = nil
+	delete(m.clearedFields, casetask.FieldResponse)
+}
+
+// SetAuthorID sets the "author_id" field.
+func (m *CaseTaskMutation) SetAuthorID(s string) {
+	m.author = &s
+}
+
+// AuthorID returns the value of the "author_id" field in the mutation.
+func (m *CaseTaskMutation) AuthorID() (r string, exists bool) {
+	v := m.author
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAuthorID returns the old "author_id" field's value of the CaseTask entity.
+// If the CaseTask object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTaskMutation) OldAuthorID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAuthorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAuthorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAuthorID: %w", err)
+	}
+	return oldValue.AuthorID, nil
+}
+
+// ClearAuthorID clears the value of the "author_id" field.
+func (m *CaseTaskMutation) ClearAuthorID() {
+	m.author = nil
+	m.clearedFields[casetask.FieldAuthorID] = struct{}{}
+}
+
+// AuthorIDCleared returns if the "author_id" field was cleared in this mutation.
+func (m *CaseTaskMutation) AuthorIDCleared() bool {
+	_, ok := m.clearedFields[casetask.FieldAuthorID]
+	return ok
+}
+
+// ResetAuthorID resets all changes to the "author_id" field.
+func (m *CaseTaskMutation) ResetAuthorID() {
+	m.author = nil
+	delete(m.clearedFields, casetask.FieldAuthorID)
+}
+
+// SetGeneratedBy sets the "generated_by" field.
+func (m *CaseTaskMutation) SetGeneratedBy(sb schema.GeneratedBy) {
+	m.generated_by = &sb
+}
+
+// GeneratedBy returns the value of the "generated_by" field in the mutation.
+func (m *CaseTaskMutation) GeneratedBy() (r schema.GeneratedBy, exists bool) {
+	v := m.generated_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldGeneratedBy returns the old "generated_by" field's value of the CaseTask entity.
+// If the CaseTask object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTaskMutation) OldGeneratedBy(ctx context.Context) (v *schema.GeneratedBy, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldGeneratedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldGeneratedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldGeneratedBy: %w", err)
+	}
+	return oldValue.GeneratedBy, nil
+}
+
+// ClearGeneratedBy clears the value of the "generated_by" field.
+func (m *CaseTaskMutation) ClearGeneratedBy() {
+	m.generated_by = nil
+	m.clearedFields[casetask.FieldGeneratedBy] = struct{}{}
+}
+
+// GeneratedByCleared returns if the "generated_by" field was cleared in this mutation.
+func (m *CaseTaskMutation) GeneratedByCleared() bool {
+	_, ok := m.clearedFields[casetask.FieldGeneratedBy]
+	return ok
+}
+
+// ResetGeneratedBy resets all changes to the "generated_by" field.
+func (m *CaseTaskMutation) ResetGeneratedBy() {
+	m.generated_by = nil
+	delete(m.clearedFields, casetask.FieldGeneratedBy)
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *CaseTaskMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *CaseTaskMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the CaseTask entity.
+// If the CaseTask object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTaskMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *CaseTaskMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *CaseTaskMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[casetask.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *CaseTaskMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *CaseTaskMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *CaseTaskMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearCase clears the "case" edge to the CaseRecord entity.
+func (m *CaseTaskMutation) ClearCase() {
+	m.cleared_case = true
+	m.clearedFields[casetask.FieldCaseID] = struct{}{}
+}
+
+// CaseCleared reports if the "case" edge to the CaseRecord entity was cleared.
+func (m *CaseTaskMutation) CaseCleared() bool {
+	return m.cleared_case
+}
+
+// CaseIDs returns the "case" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// CaseID instead. It exists only for internal usage by the builders.
+func (m *CaseTaskMutation) CaseIDs() (ids []string) {
+	if id := m._case; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetCase resets all changes to the "case" edge.
+func (m *CaseTaskMutation) ResetCase() {
+	m._case = nil
+	m.cleared_case = false
+}
+
+// ClearAuthor clears the "author" edge to the User entity.
+func (m *CaseTaskMutation) ClearAuthor() {
+	m.clearedauthor = true
+	m.clearedFields[casetask.FieldAuthorID] = struct{}{}
+}
+
+// AuthorCleared reports if the "author" edge to the User entity was cleared.
+func (m *CaseTaskMutation) AuthorCleared() bool {
+	return m.AuthorIDCleared() || m.clearedauthor
+}
+
+// AuthorIDs returns the "author" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AuthorID instead. It exists only for internal usage by the builders.
+func (m *CaseTaskMutation) AuthorIDs() (ids []string) {
+	if id := m.author; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAuthor resets all changes to the "author" edge.
+func (m *CaseTaskMutation) ResetAuthor() {
+	m.author = nil
+	m.clearedauthor = false
+}
+
+// Where appends a list predicates to the CaseTaskMutation builder.
+func (m *CaseTaskMutation) Where(ps ...predicate.CaseTask) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the CaseTaskMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *CaseTaskMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.CaseTask, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *CaseTaskMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *CaseTaskMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (CaseTask).
+func (m *CaseTaskMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *CaseTaskMutation) Fields() []string {
+	fields := make([]string, 0, 9)
+	if m.account != nil {
+		fields = append(fields, casetask.FieldAccountID)
+	}
+	if m._case != nil {
+		fields = append(fields, casetask.FieldCaseID)
+	}
+	if m.kind != nil {
+		fields = append(fields, casetask.FieldKind)
+	}
+	if m.text != nil {
+		fields = append(fields, casetask.FieldText)
+	}
+	if m.status != nil {
+		fields = append(fields, casetask.FieldStatus)
+	}
+	if m.response != nil {
+		fields = append(fields, casetask.FieldResponse)
+	}
+	if m.author != nil {
+		fields = append(fields, casetask.FieldAuthorID)
+	}
+	if m.generated_by != nil {
+		fields = append(fields, casetask.FieldGeneratedBy)
+	}
+	if m.created_at != nil {
+		fields = append(fields, casetask.FieldCreatedAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *CaseTaskMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case casetask.FieldAccountID:
+		return m.AccountID()
+	case casetask.FieldCaseID:
+		return m.CaseID()
+	case casetask.FieldKind:
+		return m.Kind()
+	case casetask.FieldText:
+		return m.Text()
+	case casetask.FieldStatus:
+		return m.Status()
+	case casetask.FieldResponse:
+		return m.Response()
+	case casetask.FieldAuthorID:
+		return m.AuthorID()
+	case casetask.FieldGeneratedBy:
+		return m.GeneratedBy()
+	case casetask.FieldCreatedAt:
+		return m.CreatedAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *CaseTaskMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case casetask.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case casetask.FieldCaseID:
+		return m.OldCaseID(ctx)
+	case casetask.FieldKind:
+		return m.OldKind(ctx)
+	case casetask.FieldText:
+		return m.OldText(ctx)
+	case casetask.FieldStatus:
+		return m.OldStatus(ctx)
+	case casetask.FieldResponse:
+		return m.OldResponse(ctx)
+	case casetask.FieldAuthorID:
+		return m.OldAuthorID(ctx)
+	case casetask.FieldGeneratedBy:
+		return m.OldGeneratedBy(ctx)
+	case casetask.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown CaseTask field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseTaskMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case casetask.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case casetask.FieldCaseID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCaseID(v)
+		return nil
+	case casetask.FieldKind:
+		v, ok := value.(casetask.Kind)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetKind(v)
+		return nil
+	case casetask.FieldText:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetText(v)
+		return nil
+	case casetask.FieldStatus:
+		v, ok := value.(casetask.Status)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStatus(v)
+		return nil
+	case casetask.FieldResponse:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetResponse(v)
+		return nil
+	case casetask.FieldAuthorID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAuthorID(v)
+		return nil
+	case casetask.FieldGeneratedBy:
+		v, ok := value.(schema.GeneratedBy)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetGeneratedBy(v)
+		return nil
+	case casetask.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseTask field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *CaseTaskMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *CaseTaskMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseTaskMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown CaseTask numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *CaseTaskMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(casetask.FieldResponse) {
+		fields = append(fields, casetask.FieldResponse)
+	}
+	if m.FieldCleared(casetask.FieldAuthorID) {
+		fields = append(fields, casetask.FieldAuthorID)
+	}
+	if m.FieldCleared(casetask.FieldGeneratedBy) {
+		fields = append(fields, casetask.FieldGeneratedBy)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *CaseTaskMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *CaseTaskMutation) ClearField(name string) error {
+	switch name {
+	case casetask.FieldResponse:
+		m.ClearResponse()
+		return nil
+	case casetask.FieldAuthorID:
+		m.ClearAuthorID()
+		return nil
+	case casetask.FieldGeneratedBy:
+		m.ClearGeneratedBy()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseTask nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *CaseTaskMutation) ResetField(name string) error {
+	switch name {
+	case casetask.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case casetask.FieldCaseID:
+		m.ResetCaseID()
+		return nil
+	case casetask.FieldKind:
+		m.ResetKind()
+		return nil
+	case casetask.FieldText:
+		m.ResetText()
+		return nil
+	case casetask.FieldStatus:
+		m.ResetStatus()
+		return nil
+	case casetask.FieldResponse:
+		m.ResetResponse()
+		return nil
+	case casetask.FieldAuthorID:
+		m.ResetAuthorID()
+		return nil
+	case casetask.FieldGeneratedBy:
+		m.ResetGeneratedBy()
+		return nil
+	case casetask.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseTask field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *CaseTaskMutation) AddedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.account != nil {
+		edges = append(edges, casetask.EdgeAccount)
+	}
+	if m._case != nil {
+		edges = append(edges, casetask.EdgeCase)
+	}
+	if m.author != nil {
+		edges = append(edges, casetask.EdgeAuthor)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *CaseTaskMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case casetask.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case casetask.EdgeCase:
+		if id := m._case; id != nil {
+			return []ent.Value{*id}
+		}
+	case casetask.EdgeAuthor:
+		if id := m.author; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *CaseTaskMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 3)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *CaseTaskMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *CaseTaskMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.clearedaccount {
+		edges = append(edges, casetask.EdgeAccount)
+	}
+	if m.cleared_case {
+		edges = append(edges, casetask.EdgeCase)
+	}
+	if m.clearedauthor {
+		edges = append(edges, casetask.EdgeAuthor)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *CaseTaskMutation) EdgeCleared(name string) bool {
+	switch name {
+	case casetask.EdgeAccount:
+		return m.clearedaccount
+	case casetask.EdgeCase:
+		return m.cleared_case
+	case casetask.EdgeAuthor:
+		return m.clearedauthor
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *CaseTaskMutation) ClearEdge(name string) error {
+	switch name {
+	case casetask.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case casetask.EdgeCase:
+		m.ClearCase()
+		return nil
+	case casetask.EdgeAuthor:
+		m.ClearAuthor()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseTask unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *CaseTaskMutation) ResetEdge(name string) error {
+	switch name {
+	case casetask.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case casetask.EdgeCase:
+		m.ResetCase()
+		return nil
+	case casetask.EdgeAuthor:
+		m.ResetAuthor()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseTask edge %s", name)
+}
+
+// CaseTemplateMutation represents an operation that mutates the CaseTemplate nodes in the graph.
+type CaseTemplateMutation struct {
+	config
+	op              Op
+	typ             string
+	id              *string
+	name            *string
+	name_key        *string
+	description     *string
+	title           *string
+	priority        *schema.Priority
+	tasks           *[]string
+	appendtasks     []string
+	questions       *[]string
+	appendquestions []string
+	clearedFields   map[string]struct{}
+	account         *string
+	clearedaccount  bool
+	done            bool
+	oldValue        func(context.Context) (*CaseTemplate, error)
+	predicates      []predicate.CaseTemplate
+}
+
+var _ ent.Mutation = (*CaseTemplateMutation)(nil)
+
+// casetemplateOption allows management of the mutation configuration using functional options.
+type casetemplateOption func(*CaseTemplateMutation)
+
+// newCaseTemplateMutation creates new mutation for the CaseTemplate entity.
+func newCaseTemplateMutation(c config, op Op, opts ...casetemplateOption) *CaseTemplateMutation {
+	m := &CaseTemplateMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeCaseTemplate,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withCaseTemplateID sets the ID field of the mutation.
+func withCaseTemplateID(id string) casetemplateOption {
+	return func(m *CaseTemplateMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *CaseTemplate
+		)
+		m.oldValue = func(ctx context.Context) (*CaseTemplate, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().CaseTemplate.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withCaseTemplate sets the old CaseTemplate of the mutation.
+func withCaseTemplate(node *CaseTemplate) casetemplateOption {
+	return func(m *CaseTemplateMutation) {
+		m.oldValue = func(context.Context) (*CaseTemplate, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m CaseTemplateMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m CaseTemplateMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of CaseTemplate entities.
+func (m *CaseTemplateMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *CaseTemplateMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *CaseTemplateMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().CaseTemplate.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *CaseTemplateMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *CaseTemplateMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the CaseTemplate entity.
+// If the CaseTemplate object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTemplateMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *CaseTemplateMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetName sets the "name" field.
+func (m *CaseTemplateMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *CaseTemplateMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the CaseTemplate entity.
+// If the CaseTemplate object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTemplateMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *CaseTemplateMutation) ResetName() {
+	m.name = nil
+}
+
+// SetNameKey sets the "name_key" field.
+func (m *CaseTemplateMutation) SetNameKey(s string) {
+	m.name_key = &s
+}
+
+// NameKey returns the value of the "name_key" field in the mutation.
+func (m *CaseTemplateMutation) NameKey() (r string, exists bool) {
+	v := m.name_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNameKey returns the old "name_key" field's value of the CaseTemplate entity.
+// If the CaseTemplate object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTemplateMutation) OldNameKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNameKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNameKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNameKey: %w", err)
+	}
+	return oldValue.NameKey, nil
+}
+
+// ResetNameKey resets all changes to the "name_key" field.
+func (m *CaseTemplateMutation) ResetNameKey() {
+	m.name_key = nil
+}
+
+// SetDescription sets the "description" field.
+func (m *CaseTemplateMutation) SetDescription(s string) {
+	m.description = &s
+}
+
+// Description returns the value of the "description" field in the mutation.
+func (m *CaseTemplateMutation) Description() (r string, exists bool) {
+	v := m.description
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldDescription returns the old "description" field's value of the CaseTemplate entity.
+// If the CaseTemplate object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTemplateMutation) OldDescription(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldDescription is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldDescription requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldDescription: %w", err)
+	}
+	return oldValue.Description, nil
+}
+
+// ClearDescription clears the value of the "description" field.
+func (m *CaseTemplateMutation) ClearDescription() {
+	m.description = nil
+	m.clearedFields[casetemplate.FieldDescription] = struct{}{}
+}
+
+// DescriptionCleared returns if the "description" field was cleared in this mutation.
+func (m *CaseTemplateMutation) DescriptionCleared() bool {
+	_, ok := m.clearedFields[casetemplate.FieldDescription]
+	return ok
+}
+
+// ResetDescription resets all changes to the "description" field.
+func (m *CaseTemplateMutation) ResetDescription() {
+	m.description = nil
+	delete(m.clearedFields, casetemplate.FieldDescription)
+}
+
+// SetTitle sets the "title" field.
+func (m *CaseTemplateMutation) SetTitle(s string) {
+	m.title = &s
+}
+
+// Title returns the value of the "title" field in the mutation.
+func (m *CaseTemplateMutation) Title() (r string, exists bool) {
+	v := m.title
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTitle returns the old "title" field's value of the CaseTemplate entity.
+// If the CaseTemplate object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTemplateMutation) OldTitle(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTitle is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTitle requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTitle: %w", err)
+	}
+	return oldValue.Title, nil
+}
+
+// ClearTitle clears the value of the "title" field.
+func (m *CaseTemplateMutation) ClearTitle() {
+	m.title = nil
+	m.clearedFields[casetemplate.FieldTitle] = struct{}{}
+}
+
+// TitleCleared returns if the "title" field was cleared in this mutation.
+func (m *CaseTemplateMutation) TitleCleared() bool {
+	_, ok := m.clearedFields[casetemplate.FieldTitle]
+	return ok
+}
+
+// ResetTitle resets all changes to the "title" field.
+func (m *CaseTemplateMutation) ResetTitle() {
+	m.title = nil
+	delete(m.clearedFields, casetemplate.FieldTitle)
+}
+
+// SetPriority sets the "priority" field.
+func (m *CaseTemplateMutation) SetPriority(s schema.Priority) {
+	m.priority = &s
+}
+
+// Priority returns the value of the "priority" field in the mutation.
+func (m *CaseTemplateMutation) Priority() (r schema.Priority, exists bool) {
+	v := m.priority
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPriority returns the old "priority" field's value of the CaseTemplate entity.
+// If the CaseTemplate object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTemplateMutation) OldPriority(ctx context.Context) (v *schema.Priority, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPriority is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPriority requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPriority: %w", err)
+	}
+	return oldValue.Priority, nil
+}
+
+// ClearPriority clears the value of the "priority" field.
+func (m *CaseTemplateMutation) ClearPriority() {
+	m.priority = nil
+	m.clearedFields[casetemplate.FieldPriority] = struct{}{}
+}
+
+// PriorityCleared returns if the "priority" field was cleared in this mutation.
+func (m *CaseTemplateMutation) PriorityCleared() bool {
+	_, ok := m.clearedFields[casetemplate.FieldPriority]
+	return ok
+}
+
+// ResetPriority resets all changes to the "priority" field.
+func (m *CaseTemplateMutation) ResetPriority() {
+	m.priority = nil
+	delete(m.clearedFields, casetemplate.FieldPriority)
+}
+
+// SetTasks sets the "tasks" field.
+func (m *CaseTemplateMutation) SetTasks(s []string) {
+	m.tasks = &s
+	m.appendtasks = nil
+}
+
+// Tasks returns the value of the "tasks" field in the mutation.
+func (m *CaseTemplateMutation) Tasks() (r []string, exists bool) {
+	v := m.tasks
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTasks returns the old "tasks" field's value of the CaseTemplate entity.
+// If the CaseTemplate object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTemplateMutation) OldTasks(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTasks is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTasks requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTasks: %w", err)
+	}
+	return oldValue.Tasks, nil
+}
+
+// AppendTasks adds s to the "tasks" field.
+func (m *CaseTemplateMutation) AppendTasks(s []string) {
+	m.appendtasks = append(m.appendtasks, s...)
+}
+
+// AppendedTasks returns the list of values that were appended to the "tasks" field in this mutation.
+func (m *CaseTemplateMutation) AppendedTasks() ([]string, bool) {
+	if len(m.appendtasks) == 0 {
+		return nil, false
+	}
+	return m.appendtasks, true
+}
+
+// ResetTasks resets all changes to the "tasks" field.
+func (m *CaseTemplateMutation) ResetTasks() {
+	m.tasks = nil
+	m.appendtasks = nil
+}
+
+// SetQuestions sets the "questions" field.
+func (m *CaseTemplateMutation) SetQuestions(s []string) {
+	m.questions = &s
+	m.appendquestions = nil
+}
+
+// Questions returns the value of the "questions" field in the mutation.
+func (m *CaseTemplateMutation) Questions() (r []string, exists bool) {
+	v := m.questions
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldQuestions returns the old "questions" field's value of the CaseTemplate entity.
+// If the CaseTemplate object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CaseTemplateMutation) OldQuestions(ctx context.Context) (v []string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldQuestions is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldQuestions requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldQuestions: %w", err)
+	}
+	return oldValue.Questions, nil
+}
+
+// AppendQuestions adds s to the "questions" field.
+func (m *CaseTemplateMutation) AppendQuestions(s []string) {
+	m.appendquestions = append(m.appendquestions, s...)
+}
+
+// AppendedQuestions returns the list of values that were appended to the "questions" field in this mutation.
+func (m *CaseTemplateMutation) AppendedQuestions() ([]string, bool) {
+	if len(m.appendquestions) == 0 {
+		return nil, false
+	}
+	return m.appendquestions, true
+}
+
+// ResetQuestions resets all changes to the "questions" field.
+func (m *CaseTemplateMutation) ResetQuestions() {
+	m.questions = nil
+	m.appendquestions = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *CaseTemplateMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[casetemplate.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *CaseTemplateMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *CaseTemplateMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *CaseTemplateMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// Where appends a list predicates to the CaseTemplateMutation builder.
+func (m *CaseTemplateMutation) Where(ps ...predicate.CaseTemplate) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the CaseTemplateMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *CaseTemplateMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.CaseTemplate, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *CaseTemplateMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *CaseTemplateMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (CaseTemplate).
+func (m *CaseTemplateMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *CaseTemplateMutation) Fields() []string {
+	fields := make([]string, 0, 8)
+	if m.account != nil {
+		fields = append(fields, casetemplate.FieldAccountID)
+	}
+	if m.name != nil {
+		fields = append(fields, casetemplate.FieldName)
+	}
+	if m.name_key != nil {
+		fields = append(fields, casetemplate.FieldNameKey)
+	}
+	if m.description != nil {
+		fields = append(fields, casetemplate.FieldDescription)
+	}
+	if m.title != nil {
+		fields = append(fields, casetemplate.FieldTitle)
+	}
+	if m.priority != nil {
+		fields = append(fields, casetemplate.FieldPriority)
+	}
+	if m.tasks != nil {
+		fields = append(fields, casetemplate.FieldTasks)
+	}
+	if m.questions != nil {
+		fields = append(fields, casetemplate.FieldQuestions)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *CaseTemplateMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case casetemplate.FieldAccountID:
+		return m.AccountID()
+	case casetemplate.FieldName:
+		return m.Name()
+	case casetemplate.FieldNameKey:
+		return m.NameKey()
+	case casetemplate.FieldDescription:
+		return m.Description()
+	case casetemplate.FieldTitle:
+		return m.Title()
+	case casetemplate.FieldPriority:
+		return m.Priority()
+	case casetemplate.FieldTasks:
+		return m.Tasks()
+	case casetemplate.FieldQuestions:
+		return m.Questions()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *CaseTemplateMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case casetemplate.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case casetemplate.FieldName:
+		return m.OldName(ctx)
+	case casetemplate.FieldNameKey:
+		return m.OldNameKey(ctx)
+	case casetemplate.FieldDescription:
+		return m.OldDescription(ctx)
+	case casetemplate.FieldTitle:
+		return m.OldTitle(ctx)
+	case casetemplate.FieldPriority:
+		return m.OldPriority(ctx)
+	case casetemplate.FieldTasks:
+		return m.OldTasks(ctx)
+	case casetemplate.FieldQuestions:
+		return m.OldQuestions(ctx)
+	}
+	return nil, fmt.Errorf("unknown CaseTemplate field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseTemplateMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case casetemplate.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case casetemplate.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case casetemplate.FieldNameKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNameKey(v)
+		return nil
+	case casetemplate.FieldDescription:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetDescription(v)
+		return nil
+	case casetemplate.FieldTitle:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTitle(v)
+		return nil
+	case casetemplate.FieldPriority:
+		v, ok := value.(schema.Priority)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPriority(v)
+		return nil
+	case casetemplate.FieldTasks:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTasks(v)
+		return nil
+	case casetemplate.FieldQuestions:
+		v, ok := value.([]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetQuestions(v)
+		return nil
+	}
+	return fmt.Errorf("unknown CaseTemplate field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *CaseTemplateMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *CaseTemplateMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CaseTemplateMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown CaseTemplate numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *CaseTemplateMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(casetemplate.FieldDescription) {
+		fields = append(fields, casetemplate.FieldDescription)
+	}
+	if m.FieldCleared(casetemplate.FieldTitle) {
+		fields = append(fields, casetemplate.FieldTitle)
+	}
+	if m.FieldCleared(casetemplate.FieldPriority) {
+		fields = append(fields, casetemplate.FieldPriority)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *CaseTemplateMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *CaseTemplateMutation) ClearField(name string) error {
+	switch name {
+	case casetemplate.FieldDescription:
+		m.ClearDescription()
+		return nil
+	case casetemplate.FieldTitle:
+		m.ClearTitle()
+		return nil
+	case casetemplate.FieldPriority:
+		m.ClearPriority()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseTemplate nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *CaseTemplateMutation) ResetField(name string) error {
+	switch name {
+	case casetemplate.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case casetemplate.FieldName:
+		m.ResetName()
+		return nil
+	case casetemplate.FieldNameKey:
+		m.ResetNameKey()
+		return nil
+	case casetemplate.FieldDescription:
+		m.ResetDescription()
+		return nil
+	case casetemplate.FieldTitle:
+		m.ResetTitle()
+		return nil
+	case casetemplate.FieldPriority:
+		m.ResetPriority()
+		return nil
+	case casetemplate.FieldTasks:
+		m.ResetTasks()
+		return nil
+	case casetemplate.FieldQuestions:
+		m.ResetQuestions()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseTemplate field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *CaseTemplateMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.account != nil {
+		edges = append(edges, casetemplate.EdgeAccount)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *CaseTemplateMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case casetemplate.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *CaseTemplateMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *CaseTemplateMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *CaseTemplateMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.clearedaccount {
+		edges = append(edges, casetemplate.EdgeAccount)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *CaseTemplateMutation) EdgeCleared(name string) bool {
+	switch name {
+	case casetemplate.EdgeAccount:
+		return m.clearedaccount
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *CaseTemplateMutation) ClearEdge(name string) error {
+	switch name {
+	case casetemplate.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseTemplate unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *CaseTemplateMutation) ResetEdge(name string) error {
+	switch name {
+	case casetemplate.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	}
+	return fmt.Errorf("unknown CaseTemplate edge %s", name)
+}
+
 // EditSessionMutation represents an operation that mutates the EditSession nodes in the graph.
 type EditSessionMutation struct {
 	config
@@ -4638,6 +17787,768 @@ func (m *EditSessionMutation) ResetEdge(name string) error {
 		return nil
 	}
 	return fmt.Errorf("unknown EditSession edge %s", name)
+}
+
+// EscalationDraftMutation represents an operation that mutates the EscalationDraft nodes in the graph.
+type EscalationDraftMutation struct {
+	config
+	op                Op
+	typ               string
+	id                *string
+	audience          *string
+	text              *string
+	generated_by      *schema.GeneratedBy
+	expires_at        *time.Time
+	clearedFields     map[string]struct{}
+	account           *string
+	clearedaccount    bool
+	escalation        *string
+	clearedescalation bool
+	done              bool
+	oldValue          func(context.Context) (*EscalationDraft, error)
+	predicates        []predicate.EscalationDraft
+}
+
+var _ ent.Mutation = (*EscalationDraftMutation)(nil)
+
+// escalationdraftOption allows management of the mutation configuration using functional options.
+type escalationdraftOption func(*EscalationDraftMutation)
+
+// newEscalationDraftMutation creates new mutation for the EscalationDraft entity.
+func newEscalationDraftMutation(c config, op Op, opts ...escalationdraftOption) *EscalationDraftMutation {
+	m := &EscalationDraftMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeEscalationDraft,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withEscalationDraftID sets the ID field of the mutation.
+func withEscalationDraftID(id string) escalationdraftOption {
+	return func(m *EscalationDraftMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *EscalationDraft
+		)
+		m.oldValue = func(ctx context.Context) (*EscalationDraft, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().EscalationDraft.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withEscalationDraft sets the old EscalationDraft of the mutation.
+func withEscalationDraft(node *EscalationDraft) escalationdraftOption {
+	return func(m *EscalationDraftMutation) {
+		m.oldValue = func(context.Context) (*EscalationDraft, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m EscalationDraftMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m EscalationDraftMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of EscalationDraft entities.
+func (m *EscalationDraftMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *EscalationDraftMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *EscalationDraftMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().EscalationDraft.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *EscalationDraftMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *EscalationDraftMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the EscalationDraft entity.
+// If the EscalationDraft object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EscalationDraftMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *EscalationDraftMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetEscalationID sets the "escalation_id" field.
+func (m *EscalationDraftMutation) SetEscalationID(s string) {
+	m.escalation = &s
+}
+
+// EscalationID returns the value of the "escalation_id" field in the mutation.
+func (m *EscalationDraftMutation) EscalationID() (r string, exists bool) {
+	v := m.escalation
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEscalationID returns the old "escalation_id" field's value of the EscalationDraft entity.
+// If the EscalationDraft object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EscalationDraftMutation) OldEscalationID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEscalationID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEscalationID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEscalationID: %w", err)
+	}
+	return oldValue.EscalationID, nil
+}
+
+// ResetEscalationID resets all changes to the "escalation_id" field.
+func (m *EscalationDraftMutation) ResetEscalationID() {
+	m.escalation = nil
+}
+
+// SetAudience sets the "audience" field.
+func (m *EscalationDraftMutation) SetAudience(s string) {
+	m.audience = &s
+}
+
+// Audience returns the value of the "audience" field in the mutation.
+func (m *EscalationDraftMutation) Audience() (r string, exists bool) {
+	v := m.audience
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAudience returns the old "audience" field's value of the EscalationDraft entity.
+// If the EscalationDraft object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EscalationDraftMutation) OldAudience(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAudience is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAudience requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAudience: %w", err)
+	}
+	return oldValue.Audience, nil
+}
+
+// ResetAudience resets all changes to the "audience" field.
+func (m *EscalationDraftMutation) ResetAudience() {
+	m.audience = nil
+}
+
+// SetText sets the "text" field.
+func (m *EscalationDraftMutation) SetText(s string) {
+	m.text = &s
+}
+
+// Text returns the value of the "text" field in the mutation.
+func (m *EscalationDraftMutation) Text() (r string, exists bool) {
+	v := m.text
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldText returns the old "text" field's value of the EscalationDraft entity.
+// If the EscalationDraft object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EscalationDraftMutation) OldText(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldText is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldText requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldText: %w", err)
+	}
+	return oldValue.Text, nil
+}
+
+// ClearText clears the value of the "text" field.
+func (m *EscalationDraftMutation) ClearText() {
+	m.text = nil
+	m.clearedFields[escalationdraft.FieldText] = struct{}{}
+}
+
+// TextCleared returns if the "text" field was cleared in this mutation.
+func (m *EscalationDraftMutation) TextCleared() bool {
+	_, ok := m.clearedFields[escalationdraft.FieldText]
+	return ok
+}
+
+// ResetText resets all changes to the "text" field.
+func (m *EscalationDraftMutation) ResetText() {
+	m.text = nil
+	delete(m.clearedFields, escalationdraft.FieldText)
+}
+
+// SetGeneratedBy sets the "generated_by" field.
+func (m *EscalationDraftMutation) SetGeneratedBy(sb schema.GeneratedBy) {
+	m.generated_by = &sb
+}
+
+// GeneratedBy returns the value of the "generated_by" field in the mutation.
+func (m *EscalationDraftMutation) GeneratedBy() (r schema.GeneratedBy, exists bool) {
+	v := m.generated_by
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldGeneratedBy returns the old "generated_by" field's value of the EscalationDraft entity.
+// If the EscalationDraft object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EscalationDraftMutation) OldGeneratedBy(ctx context.Context) (v schema.GeneratedBy, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldGeneratedBy is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldGeneratedBy requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldGeneratedBy: %w", err)
+	}
+	return oldValue.GeneratedBy, nil
+}
+
+// ClearGeneratedBy clears the value of the "generated_by" field.
+func (m *EscalationDraftMutation) ClearGeneratedBy() {
+	m.generated_by = nil
+	m.clearedFields[escalationdraft.FieldGeneratedBy] = struct{}{}
+}
+
+// GeneratedByCleared returns if the "generated_by" field was cleared in this mutation.
+func (m *EscalationDraftMutation) GeneratedByCleared() bool {
+	_, ok := m.clearedFields[escalationdraft.FieldGeneratedBy]
+	return ok
+}
+
+// ResetGeneratedBy resets all changes to the "generated_by" field.
+func (m *EscalationDraftMutation) ResetGeneratedBy() {
+	m.generated_by = nil
+	delete(m.clearedFields, escalationdraft.FieldGeneratedBy)
+}
+
+// SetExpiresAt sets the "expires_at" field.
+func (m *EscalationDraftMutation) SetExpiresAt(t time.Time) {
+	m.expires_at = &t
+}
+
+// ExpiresAt returns the value of the "expires_at" field in the mutation.
+func (m *EscalationDraftMutation) ExpiresAt() (r time.Time, exists bool) {
+	v := m.expires_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldExpiresAt returns the old "expires_at" field's value of the EscalationDraft entity.
+// If the EscalationDraft object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EscalationDraftMutation) OldExpiresAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldExpiresAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldExpiresAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldExpiresAt: %w", err)
+	}
+	return oldValue.ExpiresAt, nil
+}
+
+// ClearExpiresAt clears the value of the "expires_at" field.
+func (m *EscalationDraftMutation) ClearExpiresAt() {
+	m.expires_at = nil
+	m.clearedFields[escalationdraft.FieldExpiresAt] = struct{}{}
+}
+
+// ExpiresAtCleared returns if the "expires_at" field was cleared in this mutation.
+func (m *EscalationDraftMutation) ExpiresAtCleared() bool {
+	_, ok := m.clearedFields[escalationdraft.FieldExpiresAt]
+	return ok
+}
+
+// ResetExpiresAt resets all changes to the "expires_at" field.
+func (m *EscalationDraftMutation) ResetExpiresAt() {
+	m.expires_at = nil
+	delete(m.clearedFields, escalationdraft.FieldExpiresAt)
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *EscalationDraftMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[escalationdraft.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *EscalationDraftMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *EscalationDraftMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *EscalationDraftMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearEscalation clears the "escalation" edge to the CaseEscalation entity.
+func (m *EscalationDraftMutation) ClearEscalation() {
+	m.clearedescalation = true
+	m.clearedFields[escalationdraft.FieldEscalationID] = struct{}{}
+}
+
+// EscalationCleared reports if the "escalation" edge to the CaseEscalation entity was cleared.
+func (m *EscalationDraftMutation) EscalationCleared() bool {
+	return m.clearedescalation
+}
+
+// EscalationIDs returns the "escalation" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// EscalationID instead. It exists only for internal usage by the builders.
+func (m *EscalationDraftMutation) EscalationIDs() (ids []string) {
+	if id := m.escalation; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetEscalation resets all changes to the "escalation" edge.
+func (m *EscalationDraftMutation) ResetEscalation() {
+	m.escalation = nil
+	m.clearedescalation = false
+}
+
+// Where appends a list predicates to the EscalationDraftMutation builder.
+func (m *EscalationDraftMutation) Where(ps ...predicate.EscalationDraft) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the EscalationDraftMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *EscalationDraftMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.EscalationDraft, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *EscalationDraftMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *EscalationDraftMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (EscalationDraft).
+func (m *EscalationDraftMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *EscalationDraftMutation) Fields() []string {
+	fields := make([]string, 0, 6)
+	if m.account != nil {
+		fields = append(fields, escalationdraft.FieldAccountID)
+	}
+	if m.escalation != nil {
+		fields = append(fields, escalationdraft.FieldEscalationID)
+	}
+	if m.audience != nil {
+		fields = append(fields, escalationdraft.FieldAudience)
+	}
+	if m.text != nil {
+		fields = append(fields, escalationdraft.FieldText)
+	}
+	if m.generated_by != nil {
+		fields = append(fields, escalationdraft.FieldGeneratedBy)
+	}
+	if m.expires_at != nil {
+		fields = append(fields, escalationdraft.FieldExpiresAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *EscalationDraftMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case escalationdraft.FieldAccountID:
+		return m.AccountID()
+	case escalationdraft.FieldEscalationID:
+		return m.EscalationID()
+	case escalationdraft.FieldAudience:
+		return m.Audience()
+	case escalationdraft.FieldText:
+		return m.Text()
+	case escalationdraft.FieldGeneratedBy:
+		return m.GeneratedBy()
+	case escalationdraft.FieldExpiresAt:
+		return m.ExpiresAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *EscalationDraftMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case escalationdraft.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case escalationdraft.FieldEscalationID:
+		return m.OldEscalationID(ctx)
+	case escalationdraft.FieldAudience:
+		return m.OldAudience(ctx)
+	case escalationdraft.FieldText:
+		return m.OldText(ctx)
+	case escalationdraft.FieldGeneratedBy:
+		return m.OldGeneratedBy(ctx)
+	case escalationdraft.FieldExpiresAt:
+		return m.OldExpiresAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown EscalationDraft field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *EscalationDraftMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case escalationdraft.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case escalationdraft.FieldEscalationID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEscalationID(v)
+		return nil
+	case escalationdraft.FieldAudience:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAudience(v)
+		return nil
+	case escalationdraft.FieldText:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetText(v)
+		return nil
+	case escalationdraft.FieldGeneratedBy:
+		v, ok := value.(schema.GeneratedBy)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetGeneratedBy(v)
+		return nil
+	case escalationdraft.FieldExpiresAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetExpiresAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown EscalationDraft field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *EscalationDraftMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *EscalationDraftMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *EscalationDraftMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown EscalationDraft numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *EscalationDraftMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(escalationdraft.FieldText) {
+		fields = append(fields, escalationdraft.FieldText)
+	}
+	if m.FieldCleared(escalationdraft.FieldGeneratedBy) {
+		fields = append(fields, escalationdraft.FieldGeneratedBy)
+	}
+	if m.FieldCleared(escalationdraft.FieldExpiresAt) {
+		fields = append(fields, escalationdraft.FieldExpiresAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *EscalationDraftMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *EscalationDraftMutation) ClearField(name string) error {
+	switch name {
+	case escalationdraft.FieldText:
+		m.ClearText()
+		return nil
+	case escalationdraft.FieldGeneratedBy:
+		m.ClearGeneratedBy()
+		return nil
+	case escalationdraft.FieldExpiresAt:
+		m.ClearExpiresAt()
+		return nil
+	}
+	return fmt.Errorf("unknown EscalationDraft nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *EscalationDraftMutation) ResetField(name string) error {
+	switch name {
+	case escalationdraft.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case escalationdraft.FieldEscalationID:
+		m.ResetEscalationID()
+		return nil
+	case escalationdraft.FieldAudience:
+		m.ResetAudience()
+		return nil
+	case escalationdraft.FieldText:
+		m.ResetText()
+		return nil
+	case escalationdraft.FieldGeneratedBy:
+		m.ResetGeneratedBy()
+		return nil
+	case escalationdraft.FieldExpiresAt:
+		m.ResetExpiresAt()
+		return nil
+	}
+	return fmt.Errorf("unknown EscalationDraft field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *EscalationDraftMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.account != nil {
+		edges = append(edges, escalationdraft.EdgeAccount)
+	}
+	if m.escalation != nil {
+		edges = append(edges, escalationdraft.EdgeEscalation)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *EscalationDraftMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case escalationdraft.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case escalationdraft.EdgeEscalation:
+		if id := m.escalation; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *EscalationDraftMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *EscalationDraftMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *EscalationDraftMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedaccount {
+		edges = append(edges, escalationdraft.EdgeAccount)
+	}
+	if m.clearedescalation {
+		edges = append(edges, escalationdraft.EdgeEscalation)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *EscalationDraftMutation) EdgeCleared(name string) bool {
+	switch name {
+	case escalationdraft.EdgeAccount:
+		return m.clearedaccount
+	case escalationdraft.EdgeEscalation:
+		return m.clearedescalation
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *EscalationDraftMutation) ClearEdge(name string) error {
+	switch name {
+	case escalationdraft.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case escalationdraft.EdgeEscalation:
+		m.ClearEscalation()
+		return nil
+	}
+	return fmt.Errorf("unknown EscalationDraft unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *EscalationDraftMutation) ResetEdge(name string) error {
+	switch name {
+	case escalationdraft.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case escalationdraft.EdgeEscalation:
+		m.ResetEscalation()
+		return nil
+	}
+	return fmt.Errorf("unknown EscalationDraft edge %s", name)
 }
 
 // EventCounterMutation represents an operation that mutates the EventCounter nodes in the graph.
@@ -15129,6 +29040,1370 @@ func (m *LocalFileMutation) ResetEdge(name string) error {
 		return nil
 	}
 	return fmt.Errorf("unknown LocalFile edge %s", name)
+}
+
+// LogPatternMutation represents an operation that mutates the LogPattern nodes in the graph.
+type LogPatternMutation struct {
+	config
+	op                Op
+	typ               string
+	id                *string
+	rank              *int
+	addrank           *int
+	template          *string
+	count             *int
+	addcount          *int
+	severity          *uint8
+	addseverity       *int8
+	first_at          *time.Time
+	last_at           *time.Time
+	line_set          *[]byte
+	first_line        *int
+	addfirst_line     *int
+	example           *string
+	is_problem        *bool
+	is_burst          *bool
+	has_stack_trace   *bool
+	is_catch_all      *bool
+	clearedFields     map[string]struct{}
+	account           *string
+	clearedaccount    bool
+	attachment        *string
+	clearedattachment bool
+	done              bool
+	oldValue          func(context.Context) (*LogPattern, error)
+	predicates        []predicate.LogPattern
+}
+
+var _ ent.Mutation = (*LogPatternMutation)(nil)
+
+// logpatternOption allows management of the mutation configuration using functional options.
+type logpatternOption func(*LogPatternMutation)
+
+// newLogPatternMutation creates new mutation for the LogPattern entity.
+func newLogPatternMutation(c config, op Op, opts ...logpatternOption) *LogPatternMutation {
+	m := &LogPatternMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeLogPattern,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withLogPatternID sets the ID field of the mutation.
+func withLogPatternID(id string) logpatternOption {
+	return func(m *LogPatternMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *LogPattern
+		)
+		m.oldValue = func(ctx context.Context) (*LogPattern, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().LogPattern.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withLogPattern sets the old LogPattern of the mutation.
+func withLogPattern(node *LogPattern) logpatternOption {
+	return func(m *LogPatternMutation) {
+		m.oldValue = func(context.Context) (*LogPattern, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m LogPatternMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m LogPatternMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of LogPattern entities.
+func (m *LogPatternMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *LogPatternMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *LogPatternMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().LogPattern.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *LogPatternMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *LogPatternMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *LogPatternMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetAttachmentID sets the "attachment_id" field.
+func (m *LogPatternMutation) SetAttachmentID(s string) {
+	m.attachment = &s
+}
+
+// AttachmentID returns the value of the "attachment_id" field in the mutation.
+func (m *LogPatternMutation) AttachmentID() (r string, exists bool) {
+	v := m.attachment
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAttachmentID returns the old "attachment_id" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldAttachmentID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAttachmentID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAttachmentID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAttachmentID: %w", err)
+	}
+	return oldValue.AttachmentID, nil
+}
+
+// ResetAttachmentID resets all changes to the "attachment_id" field.
+func (m *LogPatternMutation) ResetAttachmentID() {
+	m.attachment = nil
+}
+
+// SetRank sets the "rank" field.
+func (m *LogPatternMutation) SetRank(i int) {
+	m.rank = &i
+	m.addrank = nil
+}
+
+// Rank returns the value of the "rank" field in the mutation.
+func (m *LogPatternMutation) Rank() (r int, exists bool) {
+	v := m.rank
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRank returns the old "rank" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldRank(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRank is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRank requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRank: %w", err)
+	}
+	return oldValue.Rank, nil
+}
+
+// AddRank adds i to the "rank" field.
+func (m *LogPatternMutation) AddRank(i int) {
+	if m.addrank != nil {
+		*m.addrank += i
+	} else {
+		m.addrank = &i
+	}
+}
+
+// AddedRank returns the value that was added to the "rank" field in this mutation.
+func (m *LogPatternMutation) AddedRank() (r int, exists bool) {
+	v := m.addrank
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetRank resets all changes to the "rank" field.
+func (m *LogPatternMutation) ResetRank() {
+	m.rank = nil
+	m.addrank = nil
+}
+
+// SetTemplate sets the "template" field.
+func (m *LogPatternMutation) SetTemplate(s string) {
+	m.template = &s
+}
+
+// Template returns the value of the "template" field in the mutation.
+func (m *LogPatternMutation) Template() (r string, exists bool) {
+	v := m.template
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTemplate returns the old "template" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldTemplate(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTemplate is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTemplate requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTemplate: %w", err)
+	}
+	return oldValue.Template, nil
+}
+
+// ResetTemplate resets all changes to the "template" field.
+func (m *LogPatternMutation) ResetTemplate() {
+	m.template = nil
+}
+
+// SetCount sets the "count" field.
+func (m *LogPatternMutation) SetCount(i int) {
+	m.count = &i
+	m.addcount = nil
+}
+
+// Count returns the value of the "count" field in the mutation.
+func (m *LogPatternMutation) Count() (r int, exists bool) {
+	v := m.count
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCount returns the old "count" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldCount(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCount is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCount requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCount: %w", err)
+	}
+	return oldValue.Count, nil
+}
+
+// AddCount adds i to the "count" field.
+func (m *LogPatternMutation) AddCount(i int) {
+	if m.addcount != nil {
+		*m.addcount += i
+	} else {
+		m.addcount = &i
+	}
+}
+
+// AddedCount returns the value that was added to the "count" field in this mutation.
+func (m *LogPatternMutation) AddedCount() (r int, exists bool) {
+	v := m.addcount
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetCount resets all changes to the "count" field.
+func (m *LogPatternMutation) ResetCount() {
+	m.count = nil
+	m.addcount = nil
+}
+
+// SetSeverity sets the "severity" field.
+func (m *LogPatternMutation) SetSeverity(u uint8) {
+	m.severity = &u
+	m.addseverity = nil
+}
+
+// Severity returns the value of the "severity" field in the mutation.
+func (m *LogPatternMutation) Severity() (r uint8, exists bool) {
+	v := m.severity
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSeverity returns the old "severity" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldSeverity(ctx context.Context) (v uint8, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSeverity is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSeverity requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSeverity: %w", err)
+	}
+	return oldValue.Severity, nil
+}
+
+// AddSeverity adds u to the "severity" field.
+func (m *LogPatternMutation) AddSeverity(u int8) {
+	if m.addseverity != nil {
+		*m.addseverity += u
+	} else {
+		m.addseverity = &u
+	}
+}
+
+// AddedSeverity returns the value that was added to the "severity" field in this mutation.
+func (m *LogPatternMutation) AddedSeverity() (r int8, exists bool) {
+	v := m.addseverity
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetSeverity resets all changes to the "severity" field.
+func (m *LogPatternMutation) ResetSeverity() {
+	m.severity = nil
+	m.addseverity = nil
+}
+
+// SetFirstAt sets the "first_at" field.
+func (m *LogPatternMutation) SetFirstAt(t time.Time) {
+	m.first_at = &t
+}
+
+// FirstAt returns the value of the "first_at" field in the mutation.
+func (m *LogPatternMutation) FirstAt() (r time.Time, exists bool) {
+	v := m.first_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirstAt returns the old "first_at" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldFirstAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirstAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirstAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirstAt: %w", err)
+	}
+	return oldValue.FirstAt, nil
+}
+
+// ClearFirstAt clears the value of the "first_at" field.
+func (m *LogPatternMutation) ClearFirstAt() {
+	m.first_at = nil
+	m.clearedFields[logpattern.FieldFirstAt] = struct{}{}
+}
+
+// FirstAtCleared returns if the "first_at" field was cleared in this mutation.
+func (m *LogPatternMutation) FirstAtCleared() bool {
+	_, ok := m.clearedFields[logpattern.FieldFirstAt]
+	return ok
+}
+
+// ResetFirstAt resets all changes to the "first_at" field.
+func (m *LogPatternMutation) ResetFirstAt() {
+	m.first_at = nil
+	delete(m.clearedFields, logpattern.FieldFirstAt)
+}
+
+// SetLastAt sets the "last_at" field.
+func (m *LogPatternMutation) SetLastAt(t time.Time) {
+	m.last_at = &t
+}
+
+// LastAt returns the value of the "last_at" field in the mutation.
+func (m *LogPatternMutation) LastAt() (r time.Time, exists bool) {
+	v := m.last_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLastAt returns the old "last_at" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldLastAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLastAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLastAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLastAt: %w", err)
+	}
+	return oldValue.LastAt, nil
+}
+
+// ClearLastAt clears the value of the "last_at" field.
+func (m *LogPatternMutation) ClearLastAt() {
+	m.last_at = nil
+	m.clearedFields[logpattern.FieldLastAt] = struct{}{}
+}
+
+// LastAtCleared returns if the "last_at" field was cleared in this mutation.
+func (m *LogPatternMutation) LastAtCleared() bool {
+	_, ok := m.clearedFields[logpattern.FieldLastAt]
+	return ok
+}
+
+// ResetLastAt resets all changes to the "last_at" field.
+func (m *LogPatternMutation) ResetLastAt() {
+	m.last_at = nil
+	delete(m.clearedFields, logpattern.FieldLastAt)
+}
+
+// SetLineSet sets the "line_set" field.
+func (m *LogPatternMutation) SetLineSet(b []byte) {
+	m.line_set = &b
+}
+
+// LineSet returns the value of the "line_set" field in the mutation.
+func (m *LogPatternMutation) LineSet() (r []byte, exists bool) {
+	v := m.line_set
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLineSet returns the old "line_set" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldLineSet(ctx context.Context) (v []byte, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLineSet is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLineSet requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLineSet: %w", err)
+	}
+	return oldValue.LineSet, nil
+}
+
+// ResetLineSet resets all changes to the "line_set" field.
+func (m *LogPatternMutation) ResetLineSet() {
+	m.line_set = nil
+}
+
+// SetFirstLine sets the "first_line" field.
+func (m *LogPatternMutation) SetFirstLine(i int) {
+	m.first_line = &i
+	m.addfirst_line = nil
+}
+
+// FirstLine returns the value of the "first_line" field in the mutation.
+func (m *LogPatternMutation) FirstLine() (r int, exists bool) {
+	v := m.first_line
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldFirstLine returns the old "first_line" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldFirstLine(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldFirstLine is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldFirstLine requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldFirstLine: %w", err)
+	}
+	return oldValue.FirstLine, nil
+}
+
+// AddFirstLine adds i to the "first_line" field.
+func (m *LogPatternMutation) AddFirstLine(i int) {
+	if m.addfirst_line != nil {
+		*m.addfirst_line += i
+	} else {
+		m.addfirst_line = &i
+	}
+}
+
+// AddedFirstLine returns the value that was added to the "first_line" field in this mutation.
+func (m *LogPatternMutation) AddedFirstLine() (r int, exists bool) {
+	v := m.addfirst_line
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetFirstLine resets all changes to the "first_line" field.
+func (m *LogPatternMutation) ResetFirstLine() {
+	m.first_line = nil
+	m.addfirst_line = nil
+}
+
+// SetExample sets the "example" field.
+func (m *LogPatternMutation) SetExample(s string) {
+	m.example = &s
+}
+
+// Example returns the value of the "example" field in the mutation.
+func (m *LogPatternMutation) Example() (r string, exists bool) {
+	v := m.example
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldExample returns the old "example" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldExample(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldExample is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldExample requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldExample: %w", err)
+	}
+	return oldValue.Example, nil
+}
+
+// ResetExample resets all changes to the "example" field.
+func (m *LogPatternMutation) ResetExample() {
+	m.example = nil
+}
+
+// SetIsProblem sets the "is_problem" field.
+func (m *LogPatternMutation) SetIsProblem(b bool) {
+	m.is_problem = &b
+}
+
+// IsProblem returns the value of the "is_problem" field in the mutation.
+func (m *LogPatternMutation) IsProblem() (r bool, exists bool) {
+	v := m.is_problem
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIsProblem returns the old "is_problem" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldIsProblem(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIsProblem is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIsProblem requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIsProblem: %w", err)
+	}
+	return oldValue.IsProblem, nil
+}
+
+// ResetIsProblem resets all changes to the "is_problem" field.
+func (m *LogPatternMutation) ResetIsProblem() {
+	m.is_problem = nil
+}
+
+// SetIsBurst sets the "is_burst" field.
+func (m *LogPatternMutation) SetIsBurst(b bool) {
+	m.is_burst = &b
+}
+
+// IsBurst returns the value of the "is_burst" field in the mutation.
+func (m *LogPatternMutation) IsBurst() (r bool, exists bool) {
+	v := m.is_burst
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIsBurst returns the old "is_burst" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldIsBurst(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIsBurst is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIsBurst requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIsBurst: %w", err)
+	}
+	return oldValue.IsBurst, nil
+}
+
+// ResetIsBurst resets all changes to the "is_burst" field.
+func (m *LogPatternMutation) ResetIsBurst() {
+	m.is_burst = nil
+}
+
+// SetHasStackTrace sets the "has_stack_trace" field.
+func (m *LogPatternMutation) SetHasStackTrace(b bool) {
+	m.has_stack_trace = &b
+}
+
+// HasStackTrace returns the value of the "has_stack_trace" field in the mutation.
+func (m *LogPatternMutation) HasStackTrace() (r bool, exists bool) {
+	v := m.has_stack_trace
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldHasStackTrace returns the old "has_stack_trace" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldHasStackTrace(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldHasStackTrace is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldHasStackTrace requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldHasStackTrace: %w", err)
+	}
+	return oldValue.HasStackTrace, nil
+}
+
+// ResetHasStackTrace resets all changes to the "has_stack_trace" field.
+func (m *LogPatternMutation) ResetHasStackTrace() {
+	m.has_stack_trace = nil
+}
+
+// SetIsCatchAll sets the "is_catch_all" field.
+func (m *LogPatternMutation) SetIsCatchAll(b bool) {
+	m.is_catch_all = &b
+}
+
+// IsCatchAll returns the value of the "is_catch_all" field in the mutation.
+func (m *LogPatternMutation) IsCatchAll() (r bool, exists bool) {
+	v := m.is_catch_all
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIsCatchAll returns the old "is_catch_all" field's value of the LogPattern entity.
+// If the LogPattern object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LogPatternMutation) OldIsCatchAll(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIsCatchAll is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIsCatchAll requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIsCatchAll: %w", err)
+	}
+	return oldValue.IsCatchAll, nil
+}
+
+// ResetIsCatchAll resets all changes to the "is_catch_all" field.
+func (m *LogPatternMutation) ResetIsCatchAll() {
+	m.is_catch_all = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *LogPatternMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[logpattern.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *LogPatternMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *LogPatternMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *LogPatternMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearAttachment clears the "attachment" edge to the CaseAttachment entity.
+func (m *LogPatternMutation) ClearAttachment() {
+	m.clearedattachment = true
+	m.clearedFields[logpattern.FieldAttachmentID] = struct{}{}
+}
+
+// AttachmentCleared reports if the "attachment" edge to the CaseAttachment entity was cleared.
+func (m *LogPatternMutation) AttachmentCleared() bool {
+	return m.clearedattachment
+}
+
+// AttachmentIDs returns the "attachment" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AttachmentID instead. It exists only for internal usage by the builders.
+func (m *LogPatternMutation) AttachmentIDs() (ids []string) {
+	if id := m.attachment; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAttachment resets all changes to the "attachment" edge.
+func (m *LogPatternMutation) ResetAttachment() {
+	m.attachment = nil
+	m.clearedattachment = false
+}
+
+// Where appends a list predicates to the LogPatternMutation builder.
+func (m *LogPatternMutation) Where(ps ...predicate.LogPattern) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the LogPatternMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *LogPatternMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.LogPattern, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *LogPatternMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *LogPatternMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (LogPattern).
+func (m *LogPatternMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *LogPatternMutation) Fields() []string {
+	fields := make([]string, 0, 15)
+	if m.account != nil {
+		fields = append(fields, logpattern.FieldAccountID)
+	}
+	if m.attachment != nil {
+		fields = append(fields, logpattern.FieldAttachmentID)
+	}
+	if m.rank != nil {
+		fields = append(fields, logpattern.FieldRank)
+	}
+	if m.template != nil {
+		fields = append(fields, logpattern.FieldTemplate)
+	}
+	if m.count != nil {
+		fields = append(fields, logpattern.FieldCount)
+	}
+	if m.severity != nil {
+		fields = append(fields, logpattern.FieldSeverity)
+	}
+	if m.first_at != nil {
+		fields = append(fields, logpattern.FieldFirstAt)
+	}
+	if m.last_at != nil {
+		fields = append(fields, logpattern.FieldLastAt)
+	}
+	if m.line_set != nil {
+		fields = append(fields, logpattern.FieldLineSet)
+	}
+	if m.first_line != nil {
+		fields = append(fields, logpattern.FieldFirstLine)
+	}
+	if m.example != nil {
+		fields = append(fields, logpattern.FieldExample)
+	}
+	if m.is_problem != nil {
+		fields = append(fields, logpattern.FieldIsProblem)
+	}
+	if m.is_burst != nil {
+		fields = append(fields, logpattern.FieldIsBurst)
+	}
+	if m.has_stack_trace != nil {
+		fields = append(fields, logpattern.FieldHasStackTrace)
+	}
+	if m.is_catch_all != nil {
+		fields = append(fields, logpattern.FieldIsCatchAll)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *LogPatternMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case logpattern.FieldAccountID:
+		return m.AccountID()
+	case logpattern.FieldAttachmentID:
+		return m.AttachmentID()
+	case logpattern.FieldRank:
+		return m.Rank()
+	case logpattern.FieldTemplate:
+		return m.Template()
+	case logpattern.FieldCount:
+		return m.Count()
+	case logpattern.FieldSeverity:
+		return m.Severity()
+	case logpattern.FieldFirstAt:
+		return m.FirstAt()
+	case logpattern.FieldLastAt:
+		return m.LastAt()
+	case logpattern.FieldLineSet:
+		return m.LineSet()
+	case logpattern.FieldFirstLine:
+		return m.FirstLine()
+	case logpattern.FieldExample:
+		return m.Example()
+	case logpattern.FieldIsProblem:
+		return m.IsProblem()
+	case logpattern.FieldIsBurst:
+		return m.IsBurst()
+	case logpattern.FieldHasStackTrace:
+		return m.HasStackTrace()
+	case logpattern.FieldIsCatchAll:
+		return m.IsCatchAll()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *LogPatternMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case logpattern.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case logpattern.FieldAttachmentID:
+		return m.OldAttachmentID(ctx)
+	case logpattern.FieldRank:
+		return m.OldRank(ctx)
+	case logpattern.FieldTemplate:
+		return m.OldTemplate(ctx)
+	case logpattern.FieldCount:
+		return m.OldCount(ctx)
+	case logpattern.FieldSeverity:
+		return m.OldSeverity(ctx)
+	case logpattern.FieldFirstAt:
+		return m.OldFirstAt(ctx)
+	case logpattern.FieldLastAt:
+		return m.OldLastAt(ctx)
+	case logpattern.FieldLineSet:
+		return m.OldLineSet(ctx)
+	case logpattern.FieldFirstLine:
+		return m.OldFirstLine(ctx)
+	case logpattern.FieldExample:
+		return m.OldExample(ctx)
+	case logpattern.FieldIsProblem:
+		return m.OldIsProblem(ctx)
+	case logpattern.FieldIsBurst:
+		return m.OldIsBurst(ctx)
+	case logpattern.FieldHasStackTrace:
+		return m.OldHasStackTrace(ctx)
+	case logpattern.FieldIsCatchAll:
+		return m.OldIsCatchAll(ctx)
+	}
+	return nil, fmt.Errorf("unknown LogPattern field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *LogPatternMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case logpattern.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case logpattern.FieldAttachmentID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAttachmentID(v)
+		return nil
+	case logpattern.FieldRank:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRank(v)
+		return nil
+	case logpattern.FieldTemplate:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTemplate(v)
+		return nil
+	case logpattern.FieldCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCount(v)
+		return nil
+	case logpattern.FieldSeverity:
+		v, ok := value.(uint8)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSeverity(v)
+		return nil
+	case logpattern.FieldFirstAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirstAt(v)
+		return nil
+	case logpattern.FieldLastAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLastAt(v)
+		return nil
+	case logpattern.FieldLineSet:
+		v, ok := value.([]byte)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLineSet(v)
+		return nil
+	case logpattern.FieldFirstLine:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetFirstLine(v)
+		return nil
+	case logpattern.FieldExample:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetExample(v)
+		return nil
+	case logpattern.FieldIsProblem:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIsProblem(v)
+		return nil
+	case logpattern.FieldIsBurst:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIsBurst(v)
+		return nil
+	case logpattern.FieldHasStackTrace:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetHasStackTrace(v)
+		return nil
+	case logpattern.FieldIsCatchAll:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIsCatchAll(v)
+		return nil
+	}
+	return fmt.Errorf("unknown LogPattern field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *LogPatternMutation) AddedFields() []string {
+	var fields []string
+	if m.addrank != nil {
+		fields = append(fields, logpattern.FieldRank)
+	}
+	if m.addcount != nil {
+		fields = append(fields, logpattern.FieldCount)
+	}
+	if m.addseverity != nil {
+		fields = append(fields, logpattern.FieldSeverity)
+	}
+	if m.addfirst_line != nil {
+		fields = append(fields, logpattern.FieldFirstLine)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *LogPatternMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case logpattern.FieldRank:
+		return m.AddedRank()
+	case logpattern.FieldCount:
+		return m.AddedCount()
+	case logpattern.FieldSeverity:
+		return m.AddedSeverity()
+	case logpattern.FieldFirstLine:
+		return m.AddedFirstLine()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *LogPatternMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case logpattern.FieldRank:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddRank(v)
+		return nil
+	case logpattern.FieldCount:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddCount(v)
+		return nil
+	case logpattern.FieldSeverity:
+		v, ok := value.(int8)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddSeverity(v)
+		return nil
+	case logpattern.FieldFirstLine:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddFirstLine(v)
+		return nil
+	}
+	return fmt.Errorf("unknown LogPattern numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *LogPatternMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(logpattern.FieldFirstAt) {
+		fields = append(fields, logpattern.FieldFirstAt)
+	}
+	if m.FieldCleared(logpattern.FieldLastAt) {
+		fields = append(fields, logpattern.FieldLastAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *LogPatternMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *LogPatternMutation) ClearField(name string) error {
+	switch name {
+	case logpattern.FieldFirstAt:
+		m.ClearFirstAt()
+		return nil
+	case logpattern.FieldLastAt:
+		m.ClearLastAt()
+		return nil
+	}
+	return fmt.Errorf("unknown LogPattern nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *LogPatternMutation) ResetField(name string) error {
+	switch name {
+	case logpattern.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case logpattern.FieldAttachmentID:
+		m.ResetAttachmentID()
+		return nil
+	case logpattern.FieldRank:
+		m.ResetRank()
+		return nil
+	case logpattern.FieldTemplate:
+		m.ResetTemplate()
+		return nil
+	case logpattern.FieldCount:
+		m.ResetCount()
+		return nil
+	case logpattern.FieldSeverity:
+		m.ResetSeverity()
+		return nil
+	case logpattern.FieldFirstAt:
+		m.ResetFirstAt()
+		return nil
+	case logpattern.FieldLastAt:
+		m.ResetLastAt()
+		return nil
+	case logpattern.FieldLineSet:
+		m.ResetLineSet()
+		return nil
+	case logpattern.FieldFirstLine:
+		m.ResetFirstLine()
+		return nil
+	case logpattern.FieldExample:
+		m.ResetExample()
+		return nil
+	case logpattern.FieldIsProblem:
+		m.ResetIsProblem()
+		return nil
+	case logpattern.FieldIsBurst:
+		m.ResetIsBurst()
+		return nil
+	case logpattern.FieldHasStackTrace:
+		m.ResetHasStackTrace()
+		return nil
+	case logpattern.FieldIsCatchAll:
+		m.ResetIsCatchAll()
+		return nil
+	}
+	return fmt.Errorf("unknown LogPattern field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *LogPatternMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.account != nil {
+		edges = append(edges, logpattern.EdgeAccount)
+	}
+	if m.attachment != nil {
+		edges = append(edges, logpattern.EdgeAttachment)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *LogPatternMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case logpattern.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case logpattern.EdgeAttachment:
+		if id := m.attachment; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *LogPatternMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *LogPatternMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *LogPatternMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedaccount {
+		edges = append(edges, logpattern.EdgeAccount)
+	}
+	if m.clearedattachment {
+		edges = append(edges, logpattern.EdgeAttachment)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *LogPatternMutation) EdgeCleared(name string) bool {
+	switch name {
+	case logpattern.EdgeAccount:
+		return m.clearedaccount
+	case logpattern.EdgeAttachment:
+		return m.clearedattachment
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *LogPatternMutation) ClearEdge(name string) error {
+	switch name {
+	case logpattern.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case logpattern.EdgeAttachment:
+		m.ClearAttachment()
+		return nil
+	}
+	return fmt.Errorf("unknown LogPattern unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *LogPatternMutation) ResetEdge(name string) error {
+	switch name {
+	case logpattern.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case logpattern.EdgeAttachment:
+		m.ResetAttachment()
+		return nil
+	}
+	return fmt.Errorf("unknown LogPattern edge %s", name)
 }
 
 // LoginMutation represents an operation that mutates the Login nodes in the graph.

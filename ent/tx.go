@@ -24,8 +24,34 @@ type Tx struct {
 	Blob *BlobClient
 	// BlobHold is the client for interacting with the BlobHold builders.
 	BlobHold *BlobHoldClient
+	// CaseAttachment is the client for interacting with the CaseAttachment builders.
+	CaseAttachment *CaseAttachmentClient
+	// CaseChange is the client for interacting with the CaseChange builders.
+	CaseChange *CaseChangeClient
+	// CaseCollaborator is the client for interacting with the CaseCollaborator builders.
+	CaseCollaborator *CaseCollaboratorClient
+	// CaseEscalation is the client for interacting with the CaseEscalation builders.
+	CaseEscalation *CaseEscalationClient
+	// CaseExchange is the client for interacting with the CaseExchange builders.
+	CaseExchange *CaseExchangeClient
+	// CaseFinding is the client for interacting with the CaseFinding builders.
+	CaseFinding *CaseFindingClient
+	// CaseFix is the client for interacting with the CaseFix builders.
+	CaseFix *CaseFixClient
+	// CaseModelUse is the client for interacting with the CaseModelUse builders.
+	CaseModelUse *CaseModelUseClient
+	// CaseRecord is the client for interacting with the CaseRecord builders.
+	CaseRecord *CaseRecordClient
+	// CaseRun is the client for interacting with the CaseRun builders.
+	CaseRun *CaseRunClient
+	// CaseTask is the client for interacting with the CaseTask builders.
+	CaseTask *CaseTaskClient
+	// CaseTemplate is the client for interacting with the CaseTemplate builders.
+	CaseTemplate *CaseTemplateClient
 	// EditSession is the client for interacting with the EditSession builders.
 	EditSession *EditSessionClient
+	// EscalationDraft is the client for interacting with the EscalationDraft builders.
+	EscalationDraft *EscalationDraftClient
 	// EventCounter is the client for interacting with the EventCounter builders.
 	EventCounter *EventCounterClient
 	// EventRecord is the client for interacting with the EventRecord builders.
@@ -52,6 +78,8 @@ type Tx struct {
 	JobReport *JobReportClient
 	// LocalFile is the client for interacting with the LocalFile builders.
 	LocalFile *LocalFileClient
+	// LogPattern is the client for interacting with the LogPattern builders.
+	LogPattern *LogPatternClient
 	// Login is the client for interacting with the Login builders.
 	Login *LoginClient
 	// LoginToken is the client for interacting with the LoginToken builders.
@@ -242,7 +270,20 @@ func (tx *Tx) init() {
 	tx.BackupSource = NewBackupSourceClient(tx.config)
 	tx.Blob = NewBlobClient(tx.config)
 	tx.BlobHold = NewBlobHoldClient(tx.config)
+	tx.CaseAttachment = NewCaseAttachmentClient(tx.config)
+	tx.CaseChange = NewCaseChangeClient(tx.config)
+	tx.CaseCollaborator = NewCaseCollaboratorClient(tx.config)
+	tx.CaseEscalation = NewCaseEscalationClient(tx.config)
+	tx.CaseExchange = NewCaseExchangeClient(tx.config)
+	tx.CaseFinding = NewCaseFindingClient(tx.config)
+	tx.CaseFix = NewCaseFixClient(tx.config)
+	tx.CaseModelUse = NewCaseModelUseClient(tx.config)
+	tx.CaseRecord = NewCaseRecordClient(tx.config)
+	tx.CaseRun = NewCaseRunClient(tx.config)
+	tx.CaseTask = NewCaseTaskClient(tx.config)
+	tx.CaseTemplate = NewCaseTemplateClient(tx.config)
 	tx.EditSession = NewEditSessionClient(tx.config)
+	tx.EscalationDraft = NewEscalationDraftClient(tx.config)
 	tx.EventCounter = NewEventCounterClient(tx.config)
 	tx.EventRecord = NewEventRecordClient(tx.config)
 	tx.FeatureGraph = NewFeatureGraphClient(tx.config)
@@ -256,6 +297,7 @@ func (tx *Tx) init() {
 	tx.Job = NewJobClient(tx.config)
 	tx.JobReport = NewJobReportClient(tx.config)
 	tx.LocalFile = NewLocalFileClient(tx.config)
+	tx.LogPattern = NewLogPatternClient(tx.config)
 	tx.Login = NewLoginClient(tx.config)
 	tx.LoginToken = NewLoginTokenClient(tx.config)
 	tx.PartSubscription = NewPartSubscriptionClient(tx.config)

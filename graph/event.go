@@ -17,7 +17,7 @@ func toEvent(e *event.Event) (model.Event, error) {
 	case "stream":
 		return &model.StreamEvent{EventHeader: header}, nil
 	default:
-		return &model.ChangeEvent{EventHeader: header, SubjectID: e.SubjectID}, nil
+		return &model.ChangeEvent{EventHeader: header, SubjectID: e.SubjectID, Data: e.Data}, nil
 	}
 }
 

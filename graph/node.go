@@ -18,6 +18,7 @@ func (r *Resolver) finder(prefix string) batch.Rows[model.Node] {
 		r.treeFinder,
 		r.shareFinder,
 		r.triageFinder,
+		r.caseFinder,
 	} {
 		if find := ofDomain(prefix); find != nil {
 			return find

@@ -7,6 +7,7 @@ package graph
 import (
 	"github.com/lockstep/lockstep/graph/generated"
 	"github.com/lockstep/lockstep/internal/account"
+	"github.com/lockstep/lockstep/internal/cases"
 	"github.com/lockstep/lockstep/internal/platform/blob"
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/share"
@@ -24,6 +25,9 @@ type Resolver struct {
 	Library *tree.Service
 	Links   *share.Service
 	Triage  *triage.Service
+
+	// Investigations is the case domain; the name Cases belongs to a resolver.
+	Investigations *cases.Service
 }
 
 type (

@@ -69,6 +69,150 @@ func (f BlobHoldFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, er
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.BlobHoldMutation", m)
 }
 
+// The CaseAttachmentFunc type is an adapter to allow the use of ordinary
+// function as CaseAttachment mutator.
+type CaseAttachmentFunc func(context.Context, *ent.CaseAttachmentMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f CaseAttachmentFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.CaseAttachmentMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.CaseAttachmentMutation", m)
+}
+
+// The CaseChangeFunc type is an adapter to allow the use of ordinary
+// function as CaseChange mutator.
+type CaseChangeFunc func(context.Context, *ent.CaseChangeMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f CaseChangeFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.CaseChangeMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.CaseChangeMutation", m)
+}
+
+// The CaseCollaboratorFunc type is an adapter to allow the use of ordinary
+// function as CaseCollaborator mutator.
+type CaseCollaboratorFunc func(context.Context, *ent.CaseCollaboratorMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f CaseCollaboratorFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.CaseCollaboratorMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.CaseCollaboratorMutation", m)
+}
+
+// The CaseEscalationFunc type is an adapter to allow the use of ordinary
+// function as CaseEscalation mutator.
+type CaseEscalationFunc func(context.Context, *ent.CaseEscalationMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f CaseEscalationFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.CaseEscalationMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.CaseEscalationMutation", m)
+}
+
+// The CaseExchangeFunc type is an adapter to allow the use of ordinary
+// function as CaseExchange mutator.
+type CaseExchangeFunc func(context.Context, *ent.CaseExchangeMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f CaseExchangeFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.CaseExchangeMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.CaseExchangeMutation", m)
+}
+
+// The CaseFindingFunc type is an adapter to allow the use of ordinary
+// function as CaseFinding mutator.
+type CaseFindingFunc func(context.Context, *ent.CaseFindingMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f CaseFindingFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.CaseFindingMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.CaseFindingMutation", m)
+}
+
+// The CaseFixFunc type is an adapter to allow the use of ordinary
+// function as CaseFix mutator.
+type CaseFixFunc func(context.Context, *ent.CaseFixMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f CaseFixFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.CaseFixMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.CaseFixMutation", m)
+}
+
+// The CaseModelUseFunc type is an adapter to allow the use of ordinary
+// function as CaseModelUse mutator.
+type CaseModelUseFunc func(context.Context, *ent.CaseModelUseMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f CaseModelUseFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.CaseModelUseMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.CaseModelUseMutation", m)
+}
+
+// The CaseRecordFunc type is an adapter to allow the use of ordinary
+// function as CaseRecord mutator.
+type CaseRecordFunc func(context.Context, *ent.CaseRecordMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f CaseRecordFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.CaseRecordMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.CaseRecordMutation", m)
+}
+
+// The CaseRunFunc type is an adapter to allow the use of ordinary
+// function as CaseRun mutator.
+type CaseRunFunc func(context.Context, *ent.CaseRunMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f CaseRunFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.CaseRunMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.CaseRunMutation", m)
+}
+
+// The CaseTaskFunc type is an adapter to allow the use of ordinary
+// function as CaseTask mutator.
+type CaseTaskFunc func(context.Context, *ent.CaseTaskMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f CaseTaskFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.CaseTaskMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.CaseTaskMutation", m)
+}
+
+// The CaseTemplateFunc type is an adapter to allow the use of ordinary
+// function as CaseTemplate mutator.
+type CaseTemplateFunc func(context.Context, *ent.CaseTemplateMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f CaseTemplateFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.CaseTemplateMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.CaseTemplateMutation", m)
+}
+
 // The EditSessionFunc type is an adapter to allow the use of ordinary
 // function as EditSession mutator.
 type EditSessionFunc func(context.Context, *ent.EditSessionMutation) (ent.Value, error)
@@ -79,6 +223,18 @@ func (f EditSessionFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value,
 		return f(ctx, mv)
 	}
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.EditSessionMutation", m)
+}
+
+// The EscalationDraftFunc type is an adapter to allow the use of ordinary
+// function as EscalationDraft mutator.
+type EscalationDraftFunc func(context.Context, *ent.EscalationDraftMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f EscalationDraftFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.EscalationDraftMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.EscalationDraftMutation", m)
 }
 
 // The EventCounterFunc type is an adapter to allow the use of ordinary
@@ -235,6 +391,18 @@ func (f LocalFileFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, e
 		return f(ctx, mv)
 	}
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.LocalFileMutation", m)
+}
+
+// The LogPatternFunc type is an adapter to allow the use of ordinary
+// function as LogPattern mutator.
+type LogPatternFunc func(context.Context, *ent.LogPatternMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f LogPatternFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.LogPatternMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.LogPatternMutation", m)
 }
 
 // The LoginFunc type is an adapter to allow the use of ordinary

@@ -153,6 +153,633 @@ var (
 			},
 		},
 	}
+	// CaseAttachmentsColumns holds the columns for the "case_attachments" table.
+	CaseAttachmentsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "file_hash", Type: field.TypeString},
+		{Name: "file_size", Type: field.TypeInt64},
+		{Name: "name", Type: field.TypeString},
+		{Name: "kind", Type: field.TypeEnum, Enums: []string{"LOG", "CONFIGURATION", "ERROR_REPORT", "DOCUMENTATION", "SCREENSHOT", "OTHER"}},
+		{Name: "status", Type: field.TypeEnum, Enums: []string{"READING", "READ", "UNREAD"}},
+		{Name: "line_count", Type: field.TypeInt, Nullable: true},
+		{Name: "notice", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "blob_id", Type: field.TypeString},
+		{Name: "case_id", Type: field.TypeString},
+		{Name: "uploader_id", Type: field.TypeString},
+	}
+	// CaseAttachmentsTable holds the schema information for the "case_attachments" table.
+	CaseAttachmentsTable = &schema.Table{
+		Name:       "case_attachments",
+		Columns:    CaseAttachmentsColumns,
+		PrimaryKey: []*schema.Column{CaseAttachmentsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "case_attachments_accounts_account",
+				Columns:    []*schema.Column{CaseAttachmentsColumns[9]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_attachments_blobs_blob",
+				Columns:    []*schema.Column{CaseAttachmentsColumns[10]},
+				RefColumns: []*schema.Column{BlobsColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+			{
+				Symbol:     "case_attachments_cases_case",
+				Columns:    []*schema.Column{CaseAttachmentsColumns[11]},
+				RefColumns: []*schema.Column{CasesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_attachments_users_uploader",
+				Columns:    []*schema.Column{CaseAttachmentsColumns[12]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "caseattachment_blob_id",
+				Unique:  false,
+				Columns: []*schema.Column{CaseAttachmentsColumns[10]},
+			},
+			{
+				Name:    "caseattachment_case_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{CaseAttachmentsColumns[11], CaseAttachmentsColumns[0]},
+			},
+		},
+	}
+	// CaseChangesColumns holds the columns for the "case_changes" table.
+	CaseChangesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "number", Type: field.TypeInt},
+		{Name: "type", Type: field.TypeString},
+		{Name: "part_id", Type: field.TypeString, Nullable: true},
+		{Name: "details", Type: field.TypeJSON},
+		{Name: "at", Type: field.TypeTime},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "case_id", Type: field.TypeString},
+		{Name: "actor_id", Type: field.TypeString, Nullable: true},
+	}
+	// CaseChangesTable holds the schema information for the "case_changes" table.
+	CaseChangesTable = &schema.Table{
+		Name:       "case_changes",
+		Columns:    CaseChangesColumns,
+		PrimaryKey: []*schema.Column{CaseChangesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "case_changes_accounts_account",
+				Columns:    []*schema.Column{CaseChangesColumns[6]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_changes_cases_case",
+				Columns:    []*schema.Column{CaseChangesColumns[7]},
+				RefColumns: []*schema.Column{CasesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_changes_users_actor",
+				Columns:    []*schema.Column{CaseChangesColumns[8]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "casechange_case_id_number",
+				Unique:  true,
+				Columns: []*schema.Column{CaseChangesColumns[7], CaseChangesColumns[1]},
+			},
+		},
+	}
+	// CaseCollaboratorsColumns holds the columns for the "case_collaborators" table.
+	CaseCollaboratorsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "case_id", Type: field.TypeString},
+		{Name: "user_id", Type: field.TypeString},
+	}
+	// CaseCollaboratorsTable holds the schema information for the "case_collaborators" table.
+	CaseCollaboratorsTable = &schema.Table{
+		Name:       "case_collaborators",
+		Columns:    CaseCollaboratorsColumns,
+		PrimaryKey: []*schema.Column{CaseCollaboratorsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "case_collaborators_accounts_account",
+				Columns:    []*schema.Column{CaseCollaboratorsColumns[1]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_collaborators_cases_case",
+				Columns:    []*schema.Column{CaseCollaboratorsColumns[2]},
+				RefColumns: []*schema.Column{CasesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_collaborators_users_user",
+				Columns:    []*schema.Column{CaseCollaboratorsColumns[3]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "casecollaborator_case_id_user_id",
+				Unique:  true,
+				Columns: []*schema.Column{CaseCollaboratorsColumns[2], CaseCollaboratorsColumns[3]},
+			},
+			{
+				Name:    "casecollaborator_user_id",
+				Unique:  false,
+				Columns: []*schema.Column{CaseCollaboratorsColumns[3]},
+			},
+		},
+	}
+	// CaseEscalationsColumns holds the columns for the "case_escalations" table.
+	CaseEscalationsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "reason", Type: field.TypeString, Size: 2147483647},
+		{Name: "status", Type: field.TypeEnum, Enums: []string{"WAITING", "CLAIMED", "CLOSED"}},
+		{Name: "queue_rank", Type: field.TypeInt},
+		{Name: "claimed_at", Type: field.TypeTime, Nullable: true},
+		{Name: "closed_at", Type: field.TypeTime, Nullable: true},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "assessed_at", Type: field.TypeTime, Nullable: true},
+		{Name: "summary_prose", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "what_we_know", Type: field.TypeJSON, Nullable: true},
+		{Name: "likely_cause", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "suggested_steps", Type: field.TypeJSON, Nullable: true},
+		{Name: "confidence", Type: field.TypeEnum, Nullable: true, Enums: []string{"LOW", "MEDIUM", "HIGH"}},
+		{Name: "generated_by", Type: field.TypeEnum, Nullable: true, Enums: []string{"MODEL", "RULES"}},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "case_id", Type: field.TypeString},
+		{Name: "escalator_id", Type: field.TypeString},
+		{Name: "claimant_id", Type: field.TypeString, Nullable: true},
+	}
+	// CaseEscalationsTable holds the schema information for the "case_escalations" table.
+	CaseEscalationsTable = &schema.Table{
+		Name:       "case_escalations",
+		Columns:    CaseEscalationsColumns,
+		PrimaryKey: []*schema.Column{CaseEscalationsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "case_escalations_accounts_account",
+				Columns:    []*schema.Column{CaseEscalationsColumns[14]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_escalations_cases_case",
+				Columns:    []*schema.Column{CaseEscalationsColumns[15]},
+				RefColumns: []*schema.Column{CasesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_escalations_users_escalator",
+				Columns:    []*schema.Column{CaseEscalationsColumns[16]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+			{
+				Symbol:     "case_escalations_users_claimant",
+				Columns:    []*schema.Column{CaseEscalationsColumns[17]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "caseescalation_case_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{CaseEscalationsColumns[15], CaseEscalationsColumns[0]},
+			},
+			{
+				Name:    "caseescalation_case_id",
+				Unique:  true,
+				Columns: []*schema.Column{CaseEscalationsColumns[15]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "closed_at IS NULL",
+				},
+			},
+			{
+				Name:    "caseescalation_account_id_status_queue_rank",
+				Unique:  false,
+				Columns: []*schema.Column{CaseEscalationsColumns[14], CaseEscalationsColumns[2], CaseEscalationsColumns[3]},
+			},
+			{
+				Name:    "caseescalation_created_at",
+				Unique:  false,
+				Columns: []*schema.Column{CaseEscalationsColumns[6]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "assessed_at IS NULL",
+				},
+			},
+		},
+	}
+	// CaseExchangesColumns holds the columns for the "case_exchanges" table.
+	CaseExchangesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "number", Type: field.TypeInt},
+		{Name: "question", Type: field.TypeString, Size: 2147483647},
+		{Name: "search_key", Type: field.TypeString, Size: 2147483647},
+		{Name: "context", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "priority", Type: field.TypeEnum, Nullable: true, Enums: []string{"CRITICAL", "HIGH", "MEDIUM", "LOW"}},
+		{Name: "asked_at", Type: field.TypeTime},
+		{Name: "status", Type: field.TypeEnum, Enums: []string{"PENDING", "ANSWERED", "FAILED"}},
+		{Name: "failure", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "cut_off", Type: field.TypeBool, Default: false},
+		{Name: "rules_only", Type: field.TypeBool, Default: false},
+		{Name: "kind", Type: field.TypeEnum, Nullable: true, Enums: []string{"ANSWER", "PLAN", "CLARIFICATION", "CONFIRMATION", "SOLUTION", "NEEDS_MORE_DATA", "ESCALATION_ADVISED"}},
+		{Name: "answer", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "generated_by", Type: field.TypeEnum, Nullable: true, Enums: []string{"MODEL", "RULES"}},
+		{Name: "citations", Type: field.TypeJSON, Nullable: true},
+		{Name: "dropped_citation_count", Type: field.TypeInt, Default: 0},
+		{Name: "related_ids", Type: field.TypeJSON, Nullable: true},
+		{Name: "answered_at", Type: field.TypeTime, Nullable: true},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "case_id", Type: field.TypeString},
+		{Name: "asker_id", Type: field.TypeString},
+	}
+	// CaseExchangesTable holds the schema information for the "case_exchanges" table.
+	CaseExchangesTable = &schema.Table{
+		Name:       "case_exchanges",
+		Columns:    CaseExchangesColumns,
+		PrimaryKey: []*schema.Column{CaseExchangesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "case_exchanges_accounts_account",
+				Columns:    []*schema.Column{CaseExchangesColumns[18]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_exchanges_cases_case",
+				Columns:    []*schema.Column{CaseExchangesColumns[19]},
+				RefColumns: []*schema.Column{CasesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_exchanges_users_asker",
+				Columns:    []*schema.Column{CaseExchangesColumns[20]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "caseexchange_case_id_number",
+				Unique:  true,
+				Columns: []*schema.Column{CaseExchangesColumns[19], CaseExchangesColumns[1]},
+			},
+		},
+	}
+	// CaseFindingsColumns holds the columns for the "case_findings" table.
+	CaseFindingsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "text", Type: field.TypeString, Size: 2147483647},
+		{Name: "generated_by", Type: field.TypeEnum, Nullable: true, Enums: []string{"MODEL", "RULES"}},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "case_id", Type: field.TypeString},
+		{Name: "author_id", Type: field.TypeString, Nullable: true},
+	}
+	// CaseFindingsTable holds the schema information for the "case_findings" table.
+	CaseFindingsTable = &schema.Table{
+		Name:       "case_findings",
+		Columns:    CaseFindingsColumns,
+		PrimaryKey: []*schema.Column{CaseFindingsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "case_findings_accounts_account",
+				Columns:    []*schema.Column{CaseFindingsColumns[4]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_findings_cases_case",
+				Columns:    []*schema.Column{CaseFindingsColumns[5]},
+				RefColumns: []*schema.Column{CasesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_findings_users_author",
+				Columns:    []*schema.Column{CaseFindingsColumns[6]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "casefinding_case_id",
+				Unique:  false,
+				Columns: []*schema.Column{CaseFindingsColumns[5]},
+			},
+		},
+	}
+	// CaseFixesColumns holds the columns for the "case_fixes" table.
+	CaseFixesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "title", Type: field.TypeString},
+		{Name: "description", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "status", Type: field.TypeEnum, Enums: []string{"PROPOSED", "APPLIED_PENDING", "APPLIED_PARTIAL", "APPLIED_SUCCESS", "APPLIED_FAILED", "DISMISSED"}},
+		{Name: "untried", Type: field.TypeBool},
+		{Name: "pending_reason", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "outcome_reason", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "applied_at", Type: field.TypeTime, Nullable: true},
+		{Name: "verified_at", Type: field.TypeTime, Nullable: true},
+		{Name: "superseded_at", Type: field.TypeTime, Nullable: true},
+		{Name: "generated_by", Type: field.TypeEnum, Nullable: true, Enums: []string{"MODEL", "RULES"}},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "case_id", Type: field.TypeString},
+		{Name: "author_id", Type: field.TypeString, Nullable: true},
+	}
+	// CaseFixesTable holds the schema information for the "case_fixes" table.
+	CaseFixesTable = &schema.Table{
+		Name:       "case_fixes",
+		Columns:    CaseFixesColumns,
+		PrimaryKey: []*schema.Column{CaseFixesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "case_fixes_accounts_account",
+				Columns:    []*schema.Column{CaseFixesColumns[12]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_fixes_cases_case",
+				Columns:    []*schema.Column{CaseFixesColumns[13]},
+				RefColumns: []*schema.Column{CasesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_fixes_users_author",
+				Columns:    []*schema.Column{CaseFixesColumns[14]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "casefix_case_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{CaseFixesColumns[13], CaseFixesColumns[0]},
+			},
+			{
+				Name:    "casefix_case_id",
+				Unique:  true,
+				Columns: []*schema.Column{CaseFixesColumns[13]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "untried",
+				},
+			},
+			{
+				Name:    "casefix_account_id_status",
+				Unique:  false,
+				Columns: []*schema.Column{CaseFixesColumns[12], CaseFixesColumns[3]},
+			},
+		},
+	}
+	// CaseModelUsesColumns holds the columns for the "case_model_uses" table.
+	CaseModelUsesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "month", Type: field.TypeString},
+		{Name: "case_id", Type: field.TypeString},
+		{Name: "account_id", Type: field.TypeString},
+	}
+	// CaseModelUsesTable holds the schema information for the "case_model_uses" table.
+	CaseModelUsesTable = &schema.Table{
+		Name:       "case_model_uses",
+		Columns:    CaseModelUsesColumns,
+		PrimaryKey: []*schema.Column{CaseModelUsesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "case_model_uses_accounts_account",
+				Columns:    []*schema.Column{CaseModelUsesColumns[3]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "casemodeluse_account_id_month_case_id",
+				Unique:  true,
+				Columns: []*schema.Column{CaseModelUsesColumns[3], CaseModelUsesColumns[1], CaseModelUsesColumns[2]},
+			},
+		},
+	}
+	// CasesColumns holds the columns for the "cases" table.
+	CasesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "title", Type: field.TypeString},
+		{Name: "untitled", Type: field.TypeBool},
+		{Name: "status", Type: field.TypeEnum, Enums: []string{"ACTIVE", "INVESTIGATING", "SOLVED", "STALLED", "ARCHIVED"}},
+		{Name: "archived_from", Type: field.TypeString, Nullable: true},
+		{Name: "priority", Type: field.TypeEnum, Enums: []string{"CRITICAL", "HIGH", "MEDIUM", "LOW"}},
+		{Name: "summary", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "summary_by_rules", Type: field.TypeBool, Default: false},
+		{Name: "search_key", Type: field.TypeString, Size: 2147483647},
+		{Name: "needs_data", Type: field.TypeBool, Default: false},
+		{Name: "waiting", Type: field.TypeBool, Default: false},
+		{Name: "origin", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "tenant_id", Type: field.TypeString, Nullable: true},
+		{Name: "concern_family", Type: field.TypeString, Nullable: true},
+		{Name: "change_count", Type: field.TypeInt, Default: 0},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "updated_at", Type: field.TypeTime},
+		{Name: "solved_at", Type: field.TypeTime, Nullable: true},
+		{Name: "seconds_to_solve", Type: field.TypeInt64, Nullable: true},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "owner_id", Type: field.TypeString},
+		{Name: "claimant_id", Type: field.TypeString, Nullable: true},
+		{Name: "template_id", Type: field.TypeString, Nullable: true},
+	}
+	// CasesTable holds the schema information for the "cases" table.
+	CasesTable = &schema.Table{
+		Name:       "cases",
+		Columns:    CasesColumns,
+		PrimaryKey: []*schema.Column{CasesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "cases_accounts_account",
+				Columns:    []*schema.Column{CasesColumns[19]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "cases_users_owner",
+				Columns:    []*schema.Column{CasesColumns[20]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+			{
+				Symbol:     "cases_users_claimant",
+				Columns:    []*schema.Column{CasesColumns[21]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+			{
+				Symbol:     "cases_case_templates_template",
+				Columns:    []*schema.Column{CasesColumns[22]},
+				RefColumns: []*schema.Column{CaseTemplatesColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "caserecord_account_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{CasesColumns[19], CasesColumns[0]},
+			},
+			{
+				Name:    "caserecord_owner_id",
+				Unique:  false,
+				Columns: []*schema.Column{CasesColumns[20]},
+			},
+			{
+				Name:    "caserecord_claimant_id",
+				Unique:  false,
+				Columns: []*schema.Column{CasesColumns[21]},
+			},
+			{
+				Name:    "caserecord_template_id",
+				Unique:  false,
+				Columns: []*schema.Column{CasesColumns[22]},
+			},
+			{
+				Name:    "caserecord_tenant_id",
+				Unique:  false,
+				Columns: []*schema.Column{CasesColumns[12]},
+			},
+		},
+	}
+	// CaseRunsColumns holds the columns for the "case_runs" table.
+	CaseRunsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "run_id", Type: field.TypeString},
+		{Name: "is_origin", Type: field.TypeBool},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "case_id", Type: field.TypeString},
+	}
+	// CaseRunsTable holds the schema information for the "case_runs" table.
+	CaseRunsTable = &schema.Table{
+		Name:       "case_runs",
+		Columns:    CaseRunsColumns,
+		PrimaryKey: []*schema.Column{CaseRunsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "case_runs_accounts_account",
+				Columns:    []*schema.Column{CaseRunsColumns[3]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_runs_cases_case",
+				Columns:    []*schema.Column{CaseRunsColumns[4]},
+				RefColumns: []*schema.Column{CasesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "caserun_case_id_run_id",
+				Unique:  true,
+				Columns: []*schema.Column{CaseRunsColumns[4], CaseRunsColumns[1]},
+			},
+			{
+				Name:    "caserun_run_id",
+				Unique:  false,
+				Columns: []*schema.Column{CaseRunsColumns[1]},
+			},
+		},
+	}
+	// CaseTasksColumns holds the columns for the "case_tasks" table.
+	CaseTasksColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "kind", Type: field.TypeEnum, Enums: []string{"ACTION", "QUESTION"}},
+		{Name: "text", Type: field.TypeString, Size: 2147483647},
+		{Name: "status", Type: field.TypeEnum, Enums: []string{"OPEN", "DONE", "DISMISSED"}, Default: "OPEN"},
+		{Name: "response", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "generated_by", Type: field.TypeEnum, Nullable: true, Enums: []string{"MODEL", "RULES"}},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "case_id", Type: field.TypeString},
+		{Name: "author_id", Type: field.TypeString, Nullable: true},
+	}
+	// CaseTasksTable holds the schema information for the "case_tasks" table.
+	CaseTasksTable = &schema.Table{
+		Name:       "case_tasks",
+		Columns:    CaseTasksColumns,
+		PrimaryKey: []*schema.Column{CaseTasksColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "case_tasks_accounts_account",
+				Columns:    []*schema.Column{CaseTasksColumns[7]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_tasks_cases_case",
+				Columns:    []*schema.Column{CaseTasksColumns[8]},
+				RefColumns: []*schema.Column{CasesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_tasks_users_author",
+				Columns:    []*schema.Column{CaseTasksColumns[9]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "casetask_case_id",
+				Unique:  false,
+				Columns: []*schema.Column{CaseTasksColumns[8]},
+			},
+		},
+	}
+	// CaseTemplatesColumns holds the columns for the "case_templates" table.
+	CaseTemplatesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "name", Type: field.TypeString},
+		{Name: "name_key", Type: field.TypeString},
+		{Name: "description", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "title", Type: field.TypeString, Nullable: true},
+		{Name: "priority", Type: field.TypeEnum, Nullable: true, Enums: []string{"CRITICAL", "HIGH", "MEDIUM", "LOW"}},
+		{Name: "tasks", Type: field.TypeJSON},
+		{Name: "questions", Type: field.TypeJSON},
+		{Name: "account_id", Type: field.TypeString},
+	}
+	// CaseTemplatesTable holds the schema information for the "case_templates" table.
+	CaseTemplatesTable = &schema.Table{
+		Name:       "case_templates",
+		Columns:    CaseTemplatesColumns,
+		PrimaryKey: []*schema.Column{CaseTemplatesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "case_templates_accounts_account",
+				Columns:    []*schema.Column{CaseTemplatesColumns[8]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "casetemplate_account_id_name_key",
+				Unique:  true,
+				Columns: []*schema.Column{CaseTemplatesColumns[8], CaseTemplatesColumns[2]},
+			},
+		},
+	}
 	// EditSessionsColumns holds the columns for the "edit_sessions" table.
 	EditSessionsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeString},
@@ -216,6 +843,43 @@ var (
 				Name:    "editsession_workstation_id_ended_at",
 				Unique:  false,
 				Columns: []*schema.Column{EditSessionsColumns[15], EditSessionsColumns[10]},
+			},
+		},
+	}
+	// EscalationDraftsColumns holds the columns for the "escalation_drafts" table.
+	EscalationDraftsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "audience", Type: field.TypeString},
+		{Name: "text", Type: field.TypeString, Nullable: true, Size: 2147483647},
+		{Name: "generated_by", Type: field.TypeEnum, Nullable: true, Enums: []string{"MODEL", "RULES"}},
+		{Name: "expires_at", Type: field.TypeTime, Nullable: true},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "escalation_id", Type: field.TypeString},
+	}
+	// EscalationDraftsTable holds the schema information for the "escalation_drafts" table.
+	EscalationDraftsTable = &schema.Table{
+		Name:       "escalation_drafts",
+		Columns:    EscalationDraftsColumns,
+		PrimaryKey: []*schema.Column{EscalationDraftsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "escalation_drafts_accounts_account",
+				Columns:    []*schema.Column{EscalationDraftsColumns[5]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "escalation_drafts_case_escalations_escalation",
+				Columns:    []*schema.Column{EscalationDraftsColumns[6]},
+				RefColumns: []*schema.Column{CaseEscalationsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "escalationdraft_escalation_id_audience",
+				Unique:  true,
+				Columns: []*schema.Column{EscalationDraftsColumns[6], EscalationDraftsColumns[1]},
 			},
 		},
 	}
@@ -757,6 +1421,52 @@ var (
 				Name:    "localfile_workstation_id_item_id",
 				Unique:  true,
 				Columns: []*schema.Column{LocalFilesColumns[4], LocalFilesColumns[5]},
+			},
+		},
+	}
+	// LogPatternsColumns holds the columns for the "log_patterns" table.
+	LogPatternsColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "rank", Type: field.TypeInt},
+		{Name: "template", Type: field.TypeString, Size: 2147483647},
+		{Name: "count", Type: field.TypeInt},
+		{Name: "severity", Type: field.TypeUint8},
+		{Name: "first_at", Type: field.TypeTime, Nullable: true},
+		{Name: "last_at", Type: field.TypeTime, Nullable: true},
+		{Name: "line_set", Type: field.TypeBytes},
+		{Name: "first_line", Type: field.TypeInt},
+		{Name: "example", Type: field.TypeString, Size: 2147483647},
+		{Name: "is_problem", Type: field.TypeBool},
+		{Name: "is_burst", Type: field.TypeBool},
+		{Name: "has_stack_trace", Type: field.TypeBool},
+		{Name: "is_catch_all", Type: field.TypeBool},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "attachment_id", Type: field.TypeString},
+	}
+	// LogPatternsTable holds the schema information for the "log_patterns" table.
+	LogPatternsTable = &schema.Table{
+		Name:       "log_patterns",
+		Columns:    LogPatternsColumns,
+		PrimaryKey: []*schema.Column{LogPatternsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "log_patterns_accounts_account",
+				Columns:    []*schema.Column{LogPatternsColumns[14]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "log_patterns_case_attachments_attachment",
+				Columns:    []*schema.Column{LogPatternsColumns[15]},
+				RefColumns: []*schema.Column{CaseAttachmentsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "logpattern_attachment_id_rank",
+				Unique:  true,
+				Columns: []*schema.Column{LogPatternsColumns[15], LogPatternsColumns[1]},
 			},
 		},
 	}
@@ -1950,7 +2660,20 @@ var (
 		BackupSourcesTable,
 		BlobsTable,
 		BlobHoldsTable,
+		CaseAttachmentsTable,
+		CaseChangesTable,
+		CaseCollaboratorsTable,
+		CaseEscalationsTable,
+		CaseExchangesTable,
+		CaseFindingsTable,
+		CaseFixesTable,
+		CaseModelUsesTable,
+		CasesTable,
+		CaseRunsTable,
+		CaseTasksTable,
+		CaseTemplatesTable,
 		EditSessionsTable,
+		EscalationDraftsTable,
 		EventCountersTable,
 		EventRecordsTable,
 		FeatureGraphsTable,
@@ -1964,6 +2687,7 @@ var (
 		JobsTable,
 		JobReportsTable,
 		LocalFilesTable,
+		LogPatternsTable,
 		LoginsTable,
 		LoginTokensTable,
 		PartSubscriptionsTable,
@@ -2001,10 +2725,53 @@ func init() {
 	BlobsTable.ForeignKeys[0].RefTable = AccountsTable
 	BlobHoldsTable.ForeignKeys[0].RefTable = AccountsTable
 	BlobHoldsTable.ForeignKeys[1].RefTable = BlobsTable
+	CaseAttachmentsTable.ForeignKeys[0].RefTable = AccountsTable
+	CaseAttachmentsTable.ForeignKeys[1].RefTable = BlobsTable
+	CaseAttachmentsTable.ForeignKeys[2].RefTable = CasesTable
+	CaseAttachmentsTable.ForeignKeys[3].RefTable = UsersTable
+	CaseChangesTable.ForeignKeys[0].RefTable = AccountsTable
+	CaseChangesTable.ForeignKeys[1].RefTable = CasesTable
+	CaseChangesTable.ForeignKeys[2].RefTable = UsersTable
+	CaseCollaboratorsTable.ForeignKeys[0].RefTable = AccountsTable
+	CaseCollaboratorsTable.ForeignKeys[1].RefTable = CasesTable
+	CaseCollaboratorsTable.ForeignKeys[2].RefTable = UsersTable
+	CaseEscalationsTable.ForeignKeys[0].RefTable = AccountsTable
+	CaseEscalationsTable.ForeignKeys[1].RefTable = CasesTable
+	CaseEscalationsTable.ForeignKeys[2].RefTable = UsersTable
+	CaseEscalationsTable.ForeignKeys[3].RefTable = UsersTable
+	CaseExchangesTable.ForeignKeys[0].RefTable = AccountsTable
+	CaseExchangesTable.ForeignKeys[1].RefTable = CasesTable
+	CaseExchangesTable.ForeignKeys[2].RefTable = UsersTable
+	CaseFindingsTable.ForeignKeys[0].RefTable = AccountsTable
+	CaseFindingsTable.ForeignKeys[1].RefTable = CasesTable
+	CaseFindingsTable.ForeignKeys[2].RefTable = UsersTable
+	CaseFixesTable.ForeignKeys[0].RefTable = AccountsTable
+	CaseFixesTable.ForeignKeys[1].RefTable = CasesTable
+	CaseFixesTable.ForeignKeys[2].RefTable = UsersTable
+	CaseFixesTable.Annotation = &entsql.Annotation{}
+	CaseFixesTable.Annotation.Checks = map[string]string{
+		"pending_fix_has_reason": "(status <> 'APPLIED_PENDING' OR pending_reason IS NOT NULL)",
+	}
+	CaseModelUsesTable.ForeignKeys[0].RefTable = AccountsTable
+	CasesTable.ForeignKeys[0].RefTable = AccountsTable
+	CasesTable.ForeignKeys[1].RefTable = UsersTable
+	CasesTable.ForeignKeys[2].RefTable = UsersTable
+	CasesTable.ForeignKeys[3].RefTable = CaseTemplatesTable
+	CasesTable.Annotation = &entsql.Annotation{
+		Table: "cases",
+	}
+	CaseRunsTable.ForeignKeys[0].RefTable = AccountsTable
+	CaseRunsTable.ForeignKeys[1].RefTable = CasesTable
+	CaseTasksTable.ForeignKeys[0].RefTable = AccountsTable
+	CaseTasksTable.ForeignKeys[1].RefTable = CasesTable
+	CaseTasksTable.ForeignKeys[2].RefTable = UsersTable
+	CaseTemplatesTable.ForeignKeys[0].RefTable = AccountsTable
 	EditSessionsTable.ForeignKeys[0].RefTable = AccountsTable
 	EditSessionsTable.ForeignKeys[1].RefTable = ItemsTable
 	EditSessionsTable.ForeignKeys[2].RefTable = UsersTable
 	EditSessionsTable.ForeignKeys[3].RefTable = WorkstationsTable
+	EscalationDraftsTable.ForeignKeys[0].RefTable = AccountsTable
+	EscalationDraftsTable.ForeignKeys[1].RefTable = CaseEscalationsTable
 	EventRecordsTable.ForeignKeys[0].RefTable = AccountsTable
 	FeatureGraphsTable.ForeignKeys[0].RefTable = AccountsTable
 	FeatureGraphsTable.ForeignKeys[1].RefTable = ItemsTable
@@ -2035,6 +2802,8 @@ func init() {
 	LocalFilesTable.ForeignKeys[0].RefTable = AccountsTable
 	LocalFilesTable.ForeignKeys[1].RefTable = WorkstationsTable
 	LocalFilesTable.ForeignKeys[2].RefTable = ItemsTable
+	LogPatternsTable.ForeignKeys[0].RefTable = AccountsTable
+	LogPatternsTable.ForeignKeys[1].RefTable = CaseAttachmentsTable
 	LoginsTable.ForeignKeys[0].RefTable = AccountsTable
 	LoginsTable.ForeignKeys[1].RefTable = UsersTable
 	LoginTokensTable.ForeignKeys[0].RefTable = AccountsTable

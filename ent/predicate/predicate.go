@@ -21,8 +21,47 @@ type Blob func(*sql.Selector)
 // BlobHold is the predicate function for blobhold builders.
 type BlobHold func(*sql.Selector)
 
+// CaseAttachment is the predicate function for caseattachment builders.
+type CaseAttachment func(*sql.Selector)
+
+// CaseChange is the predicate function for casechange builders.
+type CaseChange func(*sql.Selector)
+
+// CaseCollaborator is the predicate function for casecollaborator builders.
+type CaseCollaborator func(*sql.Selector)
+
+// CaseEscalation is the predicate function for caseescalation builders.
+type CaseEscalation func(*sql.Selector)
+
+// CaseExchange is the predicate function for caseexchange builders.
+type CaseExchange func(*sql.Selector)
+
+// CaseFinding is the predicate function for casefinding builders.
+type CaseFinding func(*sql.Selector)
+
+// CaseFix is the predicate function for casefix builders.
+type CaseFix func(*sql.Selector)
+
+// CaseModelUse is the predicate function for casemodeluse builders.
+type CaseModelUse func(*sql.Selector)
+
+// CaseRecord is the predicate function for caserecord builders.
+type CaseRecord func(*sql.Selector)
+
+// CaseRun is the predicate function for caserun builders.
+type CaseRun func(*sql.Selector)
+
+// CaseTask is the predicate function for casetask builders.
+type CaseTask func(*sql.Selector)
+
+// CaseTemplate is the predicate function for casetemplate builders.
+type CaseTemplate func(*sql.Selector)
+
 // EditSession is the predicate function for editsession builders.
 type EditSession func(*sql.Selector)
+
+// EscalationDraft is the predicate function for escalationdraft builders.
+type EscalationDraft func(*sql.Selector)
 
 // EventCounter is the predicate function for eventcounter builders.
 type EventCounter func(*sql.Selector)
@@ -62,6 +101,9 @@ type JobReport func(*sql.Selector)
 
 // LocalFile is the predicate function for localfile builders.
 type LocalFile func(*sql.Selector)
+
+// LogPattern is the predicate function for logpattern builders.
+type LogPattern func(*sql.Selector)
 
 // Login is the predicate function for login builders.
 type Login func(*sql.Selector)

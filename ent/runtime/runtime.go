@@ -8,7 +8,20 @@ import (
 	"github.com/lockstep/lockstep/ent/backupsource"
 	"github.com/lockstep/lockstep/ent/blob"
 	"github.com/lockstep/lockstep/ent/blobhold"
+	"github.com/lockstep/lockstep/ent/caseattachment"
+	"github.com/lockstep/lockstep/ent/casechange"
+	"github.com/lockstep/lockstep/ent/casecollaborator"
+	"github.com/lockstep/lockstep/ent/caseescalation"
+	"github.com/lockstep/lockstep/ent/caseexchange"
+	"github.com/lockstep/lockstep/ent/casefinding"
+	"github.com/lockstep/lockstep/ent/casefix"
+	"github.com/lockstep/lockstep/ent/casemodeluse"
+	"github.com/lockstep/lockstep/ent/caserecord"
+	"github.com/lockstep/lockstep/ent/caserun"
+	"github.com/lockstep/lockstep/ent/casetask"
+	"github.com/lockstep/lockstep/ent/casetemplate"
 	"github.com/lockstep/lockstep/ent/editsession"
+	"github.com/lockstep/lockstep/ent/escalationdraft"
 	"github.com/lockstep/lockstep/ent/eventrecord"
 	"github.com/lockstep/lockstep/ent/featuregraph"
 	"github.com/lockstep/lockstep/ent/handoff"
@@ -23,6 +36,7 @@ import (
 	"github.com/lockstep/lockstep/ent/localfile"
 	"github.com/lockstep/lockstep/ent/login"
 	"github.com/lockstep/lockstep/ent/logintoken"
+	"github.com/lockstep/lockstep/ent/logpattern"
 	"github.com/lockstep/lockstep/ent/partsubscription"
 	"github.com/lockstep/lockstep/ent/removedversion"
 	"github.com/lockstep/lockstep/ent/review"
@@ -121,6 +135,190 @@ func init() {
 	blobholdDescID := blobholdMixinFields0[0].Descriptor()
 	// blobhold.DefaultID holds the default value on creation for the id field.
 	blobhold.DefaultID = blobholdDescID.Default.(func() string)
+	caseattachmentMixin := schema.CaseAttachment{}.Mixin()
+	caseattachmentMixinHooks1 := caseattachmentMixin[1].Hooks()
+	caseattachment.Hooks[0] = caseattachmentMixinHooks1[0]
+	caseattachmentMixinInters1 := caseattachmentMixin[1].Interceptors()
+	caseattachment.Interceptors[0] = caseattachmentMixinInters1[0]
+	caseattachmentMixinFields0 := caseattachmentMixin[0].Fields()
+	_ = caseattachmentMixinFields0
+	caseattachmentFields := schema.CaseAttachment{}.Fields()
+	_ = caseattachmentFields
+	// caseattachmentDescID is the schema descriptor for id field.
+	caseattachmentDescID := caseattachmentMixinFields0[0].Descriptor()
+	// caseattachment.DefaultID holds the default value on creation for the id field.
+	caseattachment.DefaultID = caseattachmentDescID.Default.(func() string)
+	casechangeMixin := schema.CaseChange{}.Mixin()
+	casechangeMixinHooks1 := casechangeMixin[1].Hooks()
+	casechange.Hooks[0] = casechangeMixinHooks1[0]
+	casechangeMixinInters1 := casechangeMixin[1].Interceptors()
+	casechange.Interceptors[0] = casechangeMixinInters1[0]
+	casechangeMixinFields0 := casechangeMixin[0].Fields()
+	_ = casechangeMixinFields0
+	casechangeFields := schema.CaseChange{}.Fields()
+	_ = casechangeFields
+	// casechangeDescID is the schema descriptor for id field.
+	casechangeDescID := casechangeMixinFields0[0].Descriptor()
+	// casechange.DefaultID holds the default value on creation for the id field.
+	casechange.DefaultID = casechangeDescID.Default.(func() string)
+	casecollaboratorMixin := schema.CaseCollaborator{}.Mixin()
+	casecollaboratorMixinHooks1 := casecollaboratorMixin[1].Hooks()
+	casecollaborator.Hooks[0] = casecollaboratorMixinHooks1[0]
+	casecollaboratorMixinInters1 := casecollaboratorMixin[1].Interceptors()
+	casecollaborator.Interceptors[0] = casecollaboratorMixinInters1[0]
+	casecollaboratorMixinFields0 := casecollaboratorMixin[0].Fields()
+	_ = casecollaboratorMixinFields0
+	casecollaboratorFields := schema.CaseCollaborator{}.Fields()
+	_ = casecollaboratorFields
+	// casecollaboratorDescID is the schema descriptor for id field.
+	casecollaboratorDescID := casecollaboratorMixinFields0[0].Descriptor()
+	// casecollaborator.DefaultID holds the default value on creation for the id field.
+	casecollaborator.DefaultID = casecollaboratorDescID.Default.(func() string)
+	caseescalationMixin := schema.CaseEscalation{}.Mixin()
+	caseescalationMixinHooks1 := caseescalationMixin[1].Hooks()
+	caseescalation.Hooks[0] = caseescalationMixinHooks1[0]
+	caseescalationMixinInters1 := caseescalationMixin[1].Interceptors()
+	caseescalation.Interceptors[0] = caseescalationMixinInters1[0]
+	caseescalationMixinFields0 := caseescalationMixin[0].Fields()
+	_ = caseescalationMixinFields0
+	caseescalationFields := schema.CaseEscalation{}.Fields()
+	_ = caseescalationFields
+	// caseescalationDescID is the schema descriptor for id field.
+	caseescalationDescID := caseescalationMixinFields0[0].Descriptor()
+	// caseescalation.DefaultID holds the default value on creation for the id field.
+	caseescalation.DefaultID = caseescalationDescID.Default.(func() string)
+	caseexchangeMixin := schema.CaseExchange{}.Mixin()
+	caseexchangeMixinHooks1 := caseexchangeMixin[1].Hooks()
+	caseexchange.Hooks[0] = caseexchangeMixinHooks1[0]
+	caseexchangeMixinInters1 := caseexchangeMixin[1].Interceptors()
+	caseexchange.Interceptors[0] = caseexchangeMixinInters1[0]
+	caseexchangeMixinFields0 := caseexchangeMixin[0].Fields()
+	_ = caseexchangeMixinFields0
+	caseexchangeFields := schema.CaseExchange{}.Fields()
+	_ = caseexchangeFields
+	// caseexchangeDescCutOff is the schema descriptor for cut_off field.
+	caseexchangeDescCutOff := caseexchangeFields[10].Descriptor()
+	// caseexchange.DefaultCutOff holds the default value on creation for the cut_off field.
+	caseexchange.DefaultCutOff = caseexchangeDescCutOff.Default.(bool)
+	// caseexchangeDescRulesOnly is the schema descriptor for rules_only field.
+	caseexchangeDescRulesOnly := caseexchangeFields[11].Descriptor()
+	// caseexchange.DefaultRulesOnly holds the default value on creation for the rules_only field.
+	caseexchange.DefaultRulesOnly = caseexchangeDescRulesOnly.Default.(bool)
+	// caseexchangeDescDroppedCitationCount is the schema descriptor for dropped_citation_count field.
+	caseexchangeDescDroppedCitationCount := caseexchangeFields[16].Descriptor()
+	// caseexchange.DefaultDroppedCitationCount holds the default value on creation for the dropped_citation_count field.
+	caseexchange.DefaultDroppedCitationCount = caseexchangeDescDroppedCitationCount.Default.(int)
+	// caseexchangeDescID is the schema descriptor for id field.
+	caseexchangeDescID := caseexchangeMixinFields0[0].Descriptor()
+	// caseexchange.DefaultID holds the default value on creation for the id field.
+	caseexchange.DefaultID = caseexchangeDescID.Default.(func() string)
+	casefindingMixin := schema.CaseFinding{}.Mixin()
+	casefindingMixinHooks1 := casefindingMixin[1].Hooks()
+	casefinding.Hooks[0] = casefindingMixinHooks1[0]
+	casefindingMixinInters1 := casefindingMixin[1].Interceptors()
+	casefinding.Interceptors[0] = casefindingMixinInters1[0]
+	casefindingMixinFields0 := casefindingMixin[0].Fields()
+	_ = casefindingMixinFields0
+	casefindingFields := schema.CaseFinding{}.Fields()
+	_ = casefindingFields
+	// casefindingDescID is the schema descriptor for id field.
+	casefindingDescID := casefindingMixinFields0[0].Descriptor()
+	// casefinding.DefaultID holds the default value on creation for the id field.
+	casefinding.DefaultID = casefindingDescID.Default.(func() string)
+	casefixMixin := schema.CaseFix{}.Mixin()
+	casefixMixinHooks1 := casefixMixin[1].Hooks()
+	casefix.Hooks[0] = casefixMixinHooks1[0]
+	casefixMixinInters1 := casefixMixin[1].Interceptors()
+	casefix.Interceptors[0] = casefixMixinInters1[0]
+	casefixMixinFields0 := casefixMixin[0].Fields()
+	_ = casefixMixinFields0
+	casefixFields := schema.CaseFix{}.Fields()
+	_ = casefixFields
+	// casefixDescID is the schema descriptor for id field.
+	casefixDescID := casefixMixinFields0[0].Descriptor()
+	// casefix.DefaultID holds the default value on creation for the id field.
+	casefix.DefaultID = casefixDescID.Default.(func() string)
+	casemodeluseMixin := schema.CaseModelUse{}.Mixin()
+	casemodeluseMixinHooks1 := casemodeluseMixin[1].Hooks()
+	casemodeluse.Hooks[0] = casemodeluseMixinHooks1[0]
+	casemodeluseMixinInters1 := casemodeluseMixin[1].Interceptors()
+	casemodeluse.Interceptors[0] = casemodeluseMixinInters1[0]
+	casemodeluseMixinFields0 := casemodeluseMixin[0].Fields()
+	_ = casemodeluseMixinFields0
+	casemodeluseFields := schema.CaseModelUse{}.Fields()
+	_ = casemodeluseFields
+	// casemodeluseDescID is the schema descriptor for id field.
+	casemodeluseDescID := casemodeluseMixinFields0[0].Descriptor()
+	// casemodeluse.DefaultID holds the default value on creation for the id field.
+	casemodeluse.DefaultID = casemodeluseDescID.Default.(func() string)
+	caserecordMixin := schema.CaseRecord{}.Mixin()
+	caserecordMixinHooks1 := caserecordMixin[1].Hooks()
+	caserecord.Hooks[0] = caserecordMixinHooks1[0]
+	caserecordMixinInters1 := caserecordMixin[1].Interceptors()
+	caserecord.Interceptors[0] = caserecordMixinInters1[0]
+	caserecordMixinFields0 := caserecordMixin[0].Fields()
+	_ = caserecordMixinFields0
+	caserecordFields := schema.CaseRecord{}.Fields()
+	_ = caserecordFields
+	// caserecordDescSummaryByRules is the schema descriptor for summary_by_rules field.
+	caserecordDescSummaryByRules := caserecordFields[7].Descriptor()
+	// caserecord.DefaultSummaryByRules holds the default value on creation for the summary_by_rules field.
+	caserecord.DefaultSummaryByRules = caserecordDescSummaryByRules.Default.(bool)
+	// caserecordDescNeedsData is the schema descriptor for needs_data field.
+	caserecordDescNeedsData := caserecordFields[9].Descriptor()
+	// caserecord.DefaultNeedsData holds the default value on creation for the needs_data field.
+	caserecord.DefaultNeedsData = caserecordDescNeedsData.Default.(bool)
+	// caserecordDescWaiting is the schema descriptor for waiting field.
+	caserecordDescWaiting := caserecordFields[10].Descriptor()
+	// caserecord.DefaultWaiting holds the default value on creation for the waiting field.
+	caserecord.DefaultWaiting = caserecordDescWaiting.Default.(bool)
+	// caserecordDescChangeCount is the schema descriptor for change_count field.
+	caserecordDescChangeCount := caserecordFields[16].Descriptor()
+	// caserecord.DefaultChangeCount holds the default value on creation for the change_count field.
+	caserecord.DefaultChangeCount = caserecordDescChangeCount.Default.(int)
+	// caserecordDescID is the schema descriptor for id field.
+	caserecordDescID := caserecordMixinFields0[0].Descriptor()
+	// caserecord.DefaultID holds the default value on creation for the id field.
+	caserecord.DefaultID = caserecordDescID.Default.(func() string)
+	caserunMixin := schema.CaseRun{}.Mixin()
+	caserunMixinHooks1 := caserunMixin[1].Hooks()
+	caserun.Hooks[0] = caserunMixinHooks1[0]
+	caserunMixinInters1 := caserunMixin[1].Interceptors()
+	caserun.Interceptors[0] = caserunMixinInters1[0]
+	caserunMixinFields0 := caserunMixin[0].Fields()
+	_ = caserunMixinFields0
+	caserunFields := schema.CaseRun{}.Fields()
+	_ = caserunFields
+	// caserunDescID is the schema descriptor for id field.
+	caserunDescID := caserunMixinFields0[0].Descriptor()
+	// caserun.DefaultID holds the default value on creation for the id field.
+	caserun.DefaultID = caserunDescID.Default.(func() string)
+	casetaskMixin := schema.CaseTask{}.Mixin()
+	casetaskMixinHooks1 := casetaskMixin[1].Hooks()
+	casetask.Hooks[0] = casetaskMixinHooks1[0]
+	casetaskMixinInters1 := casetaskMixin[1].Interceptors()
+	casetask.Interceptors[0] = casetaskMixinInters1[0]
+	casetaskMixinFields0 := casetaskMixin[0].Fields()
+	_ = casetaskMixinFields0
+	casetaskFields := schema.CaseTask{}.Fields()
+	_ = casetaskFields
+	// casetaskDescID is the schema descriptor for id field.
+	casetaskDescID := casetaskMixinFields0[0].Descriptor()
+	// casetask.DefaultID holds the default value on creation for the id field.
+	casetask.DefaultID = casetaskDescID.Default.(func() string)
+	casetemplateMixin := schema.CaseTemplate{}.Mixin()
+	casetemplateMixinHooks1 := casetemplateMixin[1].Hooks()
+	casetemplate.Hooks[0] = casetemplateMixinHooks1[0]
+	casetemplateMixinInters1 := casetemplateMixin[1].Interceptors()
+	casetemplate.Interceptors[0] = casetemplateMixinInters1[0]
+	casetemplateMixinFields0 := casetemplateMixin[0].Fields()
+	_ = casetemplateMixinFields0
+	casetemplateFields := schema.CaseTemplate{}.Fields()
+	_ = casetemplateFields
+	// casetemplateDescID is the schema descriptor for id field.
+	casetemplateDescID := casetemplateMixinFields0[0].Descriptor()
+	// casetemplate.DefaultID holds the default value on creation for the id field.
+	casetemplate.DefaultID = casetemplateDescID.Default.(func() string)
 	editsessionMixin := schema.EditSession{}.Mixin()
 	editsessionMixinHooks1 := editsessionMixin[1].Hooks()
 	editsession.Hooks[0] = editsessionMixinHooks1[0]
@@ -134,6 +332,19 @@ func init() {
 	editsessionDescID := editsessionMixinFields0[0].Descriptor()
 	// editsession.DefaultID holds the default value on creation for the id field.
 	editsession.DefaultID = editsessionDescID.Default.(func() string)
+	escalationdraftMixin := schema.EscalationDraft{}.Mixin()
+	escalationdraftMixinHooks1 := escalationdraftMixin[1].Hooks()
+	escalationdraft.Hooks[0] = escalationdraftMixinHooks1[0]
+	escalationdraftMixinInters1 := escalationdraftMixin[1].Interceptors()
+	escalationdraft.Interceptors[0] = escalationdraftMixinInters1[0]
+	escalationdraftMixinFields0 := escalationdraftMixin[0].Fields()
+	_ = escalationdraftMixinFields0
+	escalationdraftFields := schema.EscalationDraft{}.Fields()
+	_ = escalationdraftFields
+	// escalationdraftDescID is the schema descriptor for id field.
+	escalationdraftDescID := escalationdraftMixinFields0[0].Descriptor()
+	// escalationdraft.DefaultID holds the default value on creation for the id field.
+	escalationdraft.DefaultID = escalationdraftDescID.Default.(func() string)
 	eventrecordMixin := schema.EventRecord{}.Mixin()
 	eventrecordMixinHooks0 := eventrecordMixin[0].Hooks()
 	eventrecord.Hooks[0] = eventrecordMixinHooks0[0]
@@ -256,6 +467,19 @@ func init() {
 	localfile.Hooks[0] = localfileMixinHooks0[0]
 	localfileMixinInters0 := localfileMixin[0].Interceptors()
 	localfile.Interceptors[0] = localfileMixinInters0[0]
+	logpatternMixin := schema.LogPattern{}.Mixin()
+	logpatternMixinHooks1 := logpatternMixin[1].Hooks()
+	logpattern.Hooks[0] = logpatternMixinHooks1[0]
+	logpatternMixinInters1 := logpatternMixin[1].Interceptors()
+	logpattern.Interceptors[0] = logpatternMixinInters1[0]
+	logpatternMixinFields0 := logpatternMixin[0].Fields()
+	_ = logpatternMixinFields0
+	logpatternFields := schema.LogPattern{}.Fields()
+	_ = logpatternFields
+	// logpatternDescID is the schema descriptor for id field.
+	logpatternDescID := logpatternMixinFields0[0].Descriptor()
+	// logpattern.DefaultID holds the default value on creation for the id field.
+	logpattern.DefaultID = logpatternDescID.Default.(func() string)
 	loginMixin := schema.Login{}.Mixin()
 	loginMixinHooks1 := loginMixin[1].Hooks()
 	login.Hooks[0] = loginMixinHooks1[0]

@@ -22,10 +22,20 @@ type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 
 type ResolverRoot interface {
 	Account() AccountResolver
+	Attachment() AttachmentResolver
 	AuditEntry() AuditEntryResolver
+	Case() CaseResolver
+	CaseChange() CaseChangeResolver
+	CaseFinding() CaseFindingResolver
+	CaseTask() CaseTaskResolver
+	CaseTemplate() CaseTemplateResolver
 	ChangeEvent() ChangeEventResolver
+	Escalation() EscalationResolver
+	Exchange() ExchangeResolver
 	File() FileResolver
+	Fix() FixResolver
 	JobReport() JobReportResolver
+	LogPattern() LogPatternResolver
 	Mutation() MutationResolver
 	Query() QueryResolver
 	Review() ReviewResolver
@@ -71,6 +81,10 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 	inputUnmarshalers := func() *graphql.InputUnmarshalerIndex {
 		return graphql.NewInputUnmarshalerIndex(
 			graphql.NewInputUnmarshaler("BackupSourceUpdateInput", ec.unmarshalInputBackupSourceUpdateInput),
+			graphql.NewInputUnmarshaler("CaseCreateInput", ec.unmarshalInputCaseCreateInput),
+			graphql.NewInputUnmarshaler("CaseTemplateCreateInput", ec.unmarshalInputCaseTemplateCreateInput),
+			graphql.NewInputUnmarshaler("CaseTemplateUpdateInput", ec.unmarshalInputCaseTemplateUpdateInput),
+			graphql.NewInputUnmarshaler("CaseUpdateInput", ec.unmarshalInputCaseUpdateInput),
 			graphql.NewInputUnmarshaler("JobReportInput", ec.unmarshalInputJobReportInput),
 			graphql.NewInputUnmarshaler("RunStepInsertInput", ec.unmarshalInputRunStepInsertInput),
 			graphql.NewInputUnmarshaler("ShareCreateInput", ec.unmarshalInputShareCreateInput),
@@ -330,6 +344,1241 @@ type Mutation {
     "If set, only this address can use the code."
     email: String
   ): InvitePayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/case.graphql", Input: `"Where a case stands."
+enum CaseStatus {
+  "Opened, with nothing answered or tried yet."
+  ACTIVE
+  "Being worked on."
+  INVESTIGATING
+  "A fix worked, or someone marked it as solved."
+  SOLVED
+  "Set aside, until the next answer or applied fix."
+  STALLED
+  "Read-only, and left out of lists unless asked for."
+  ARCHIVED
+}
+
+"How urgent something is."
+enum Priority {
+  "It can wait."
+  LOW
+  "The default."
+  MEDIUM
+  "It holds people up."
+  HIGH
+  "It comes before all else."
+  CRITICAL
+}
+
+"""
+An investigation. Its owner and collaborators see it; so do editors while it waits in the
+escalation queue, and then its claimant.
+"""
+type Case implements Node {
+  "The case's ID."
+  id: ID!
+  "As given, or made from the first question."
+  title: String!
+  "Where it stands."
+  status: CaseStatus!
+  "How urgent it is."
+  priority: Priority!
+  "The case so far. Answers keep it up to date, but rules never replace what a person or a model wrote."
+  summary: String
+  "What its template, run or triage row said when it was opened."
+  origin: String
+  "Who opened it, or was given it by an admin."
+  owner: User!
+  "Those invited to work on it; at most 50."
+  collaborators: [User!]!
+  "When it was opened."
+  createdAt: Time!
+  "When it or any of its parts last changed."
+  updatedAt: Time!
+  "When it was solved, unless it has been reopened."
+  solvedAt: Time
+  "Whether the caller can attach a file now."
+  canUpload: Boolean!
+  "Whether it is unsolved and waits for evidence or for the answer to an open question."
+  needsMoreInfo: Boolean!
+  "What the caller can do now."
+  availableActions: [CaseAction!]!
+  "How far it has come."
+  progress: CaseProgress!
+  "What to do next, from its open fixes, questions and tasks; at most 10."
+  recommendedActions: [String!]!
+  "A note for a ticket, made by rules. It calls a pending fix provisional, and then never closes the matter."
+  resolutionNote: String!
+  "Who changed what, oldest first."
+  timeline(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): CaseChangeConnection!
+}
+
+"A page of cases."
+type CaseConnection {
+  "The rows."
+  nodes: [Case!]!
+  "The rows, each with its cursor."
+  edges: [CaseEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of cases."
+type CaseEdge {
+  "The row."
+  node: Case!
+  "Its place in the list."
+  cursor: String!
+}
+
+"Something that can be done with a case. Clients ignore values that they don't know."
+enum CaseAction {
+  "` + "`" + `caseAsk` + "`" + `."
+  ASK
+  "` + "`" + `caseAttach` + "`" + `."
+  ATTACH
+  "` + "`" + `caseUpdate` + "`" + `, and changes to findings and tasks."
+  UPDATE
+  "` + "`" + `fixPropose` + "`" + `."
+  PROPOSE_FIX
+  "` + "`" + `caseRunStart` + "`" + `."
+  START_RUN
+  "` + "`" + `caseUpdate` + "`" + ` with the status SOLVED."
+  SOLVE
+  "` + "`" + `caseUpdate` + "`" + ` with another status."
+  REOPEN
+  "` + "`" + `caseEscalate` + "`" + `."
+  ESCALATE
+  "` + "`" + `escalationClaim` + "`" + `."
+  CLAIM
+  "` + "`" + `escalationRelease` + "`" + `."
+  RELEASE_CLAIM
+  "` + "`" + `escalationWithdraw` + "`" + `."
+  WITHDRAW_ESCALATION
+  "` + "`" + `shareCreate` + "`" + `."
+  SHARE
+  "` + "`" + `caseCollaboratorAdd` + "`" + `."
+  INVITE
+  "` + "`" + `caseArchive` + "`" + `."
+  ARCHIVE
+  "` + "`" + `caseRestore` + "`" + `."
+  RESTORE
+  "` + "`" + `casePurge` + "`" + `."
+  PURGE
+  "` + "`" + `caseTransfer` + "`" + `."
+  TRANSFER
+}
+
+"How far an investigation has come."
+enum CaseStage {
+  "It has no question, evidence or fix yet."
+  OPENED
+  "No fix is in hand."
+  DIAGNOSING
+  "A fix is proposed, or helped in part."
+  FIXING
+  "A fix is applied, but not yet known to work."
+  VERIFYING
+  "It is solved, and no fix is pending."
+  SOLVED
+}
+
+"Where a case stands, derived from its parts."
+type CaseProgress {
+  "How far it has come."
+  stage: CaseStage!
+  "How many tasks and questions are done."
+  doneTaskCount: Int!
+  "How many there are, without the dismissed."
+  taskCount: Int!
+  "How many questions to the assistant await their answer."
+  pendingExchangeCount: Int!
+}
+
+"An entry in a case's timeline."
+type CaseChange implements Node {
+  "The entry's ID."
+  id: ID!
+  "The case that it belongs to."
+  case: Case!
+  "That case's ID."
+  caseId: ID!
+  "The type of the event that announced it, such as ` + "`" + `case.fix_updated` + "`" + `."
+  type: String!
+  "Who did it; null for the assistant and the server."
+  actor: User
+  "When it happened."
+  at: Time!
+  "The exchange, attachment, fix or other part concerned, if any."
+  partId: ID
+  "What changed, usually as ` + "`" + `from` + "`" + ` and ` + "`" + `to` + "`" + `."
+  details: JSON!
+}
+
+"A page of timeline entries."
+type CaseChangeConnection {
+  "The rows."
+  nodes: [CaseChange!]!
+  "The rows, each with its cursor."
+  edges: [CaseChangeEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of timeline entries."
+type CaseChangeEdge {
+  "The row."
+  node: CaseChange!
+  "Its place in the list."
+  cursor: String!
+}
+
+extend type ChangeEvent {
+  "The case that a ` + "`" + `case.*` + "`" + ` or ` + "`" + `escalation.*` + "`" + ` event belongs to."
+  caseId: ID
+  "The exchange, attachment, fix or other part of that case concerned, if any."
+  casePartId: ID
+}
+
+"Figures over an account's cases."
+type CaseStats {
+  "How many cases there are."
+  totalCount: Int!
+  "The count for each status."
+  byStatus: [CaseStatusCount!]!
+  "The count for each priority, highest first."
+  byPriority: [CasePriorityCount!]!
+  "How many wait in the escalation queue."
+  waitingCount: Int!
+  "How many are solved, including those archived since."
+  solvedCount: Int!
+  "The median time from opening to solving."
+  medianSecondsToSolve: Float
+  "The mean time from opening to solving."
+  meanSecondsToSolve: Float
+}
+
+"How many cases have a status."
+type CaseStatusCount {
+  "The status."
+  status: CaseStatus!
+  "How many have it."
+  count: Int!
+}
+
+"How many cases have a priority."
+type CasePriorityCount {
+  "The priority."
+  priority: Priority!
+  "How many have it."
+  count: Int!
+}
+
+"What a case starts with. Everything is optional."
+input CaseCreateInput {
+  "Up to 200 characters. Without one, it comes from what the case starts from, or else from the first question."
+  title: String
+  "A first question, as ` + "`" + `caseAsk` + "`" + ` takes it."
+  question: String
+  "With none here or in the template, it is medium."
+  priority: Priority
+  "Up to 10 files, attached before the question is asked."
+  files: [Upload!]
+  "A template to start from."
+  templateId: ID
+  "A retry with the same key returns the first result."
+  idempotencyKey: String
+}
+
+"Changes to a case. An absent field stays."
+input CaseUpdateInput {
+  "Up to 200 characters."
+  title: String
+  "Any but ARCHIVED. SOLVED closes an escalation that nobody has claimed."
+  status: CaseStatus
+  "It also orders the escalation queue."
+  priority: Priority
+  "Null clears it."
+  summary: String
+}
+
+"The answer to a change to a case."
+type CasePayload {
+  "The case as it is now; null if the caller may not see it."
+  case: Case
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+"The answer to ` + "`" + `casesTransfer` + "`" + `."
+type CasesTransferPayload {
+  "How many cases changed hands."
+  transferredCount: Int
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Query {
+  "Finds a case."
+  case("The case's ID." id: ID!): Case
+  "The cases that the caller may see, newest first."
+  cases(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+    "Only these statuses; by default, all but ARCHIVED."
+    status: [CaseStatus!]
+    "Only these priorities."
+    priority: [Priority!]
+    "Words that must each occur in the title, the summary or a question, in any letter case."
+    search: String
+  ): CaseConnection!
+  "For admins: figures over all of the account's cases, those that they may not see included."
+  caseStats(
+    "Only cases opened at or after this time."
+    since: Time
+    "Only cases opened before this time."
+    until: Time
+  ): CaseStats!
+}
+
+extend type Mutation {
+  "Opens a case that the caller owns."
+  caseCreate("What it starts with." input: CaseCreateInput!): CasePayload!
+  "Changes a case's own fields."
+  caseUpdate("The case." id: ID!, "The changes." input: CaseUpdateInput!): CasePayload!
+  "For the owner: makes a case read-only, and takes it out of the queue."
+  caseArchive("The case." id: ID!): CasePayload!
+  "For the owner: gives an archived case the status that it had."
+  caseRestore("The case." id: ID!): CasePayload!
+  "For the owner: deletes a case for good, with its files. Audited."
+  casePurge("The case." id: ID!): DeletePayload!
+  "For the owner: lets a member see and work on a case."
+  caseCollaboratorAdd("The case." id: ID!, "The member." userId: ID!): CasePayload!
+  "Takes an invitation back. A collaborator may remove themselves."
+  caseCollaboratorRemove("The case." id: ID!, "The member." userId: ID!): CasePayload!
+  "For admins, who need not see the case: gives it a new owner. Audited."
+  caseTransfer("The case." id: ID!, "The new owner." toUserId: ID!): CasePayload!
+  "For admins: transfers every case of one member, such as a leaver. Audited."
+  casesTransfer("Whose cases." fromUserId: ID!, "The new owner." toUserId: ID!): CasesTransferPayload!
+}
+
+extend type Subscription {
+  "Every change to a case and its escalations. It ends with ` + "`" + `case.purged` + "`" + `."
+  caseEvents(
+    "The case."
+    caseId: ID!
+    "The cursor of the last event received."
+    after: String
+  ): Event!
+}
+`, BuiltIn: false},
+	{Name: "../schema/case_assistant.graphql", Input: `"What wrote a text that no person did."
+enum GeneratedBy {
+  "A language model."
+  MODEL
+  "Fixed rules, from the evidence and the record. They name no cause."
+  RULES
+}
+
+"Whether a question has its answer."
+enum ExchangeStatus {
+  "It is stored, and a job will answer it."
+  PENDING
+  "It has its answer."
+  ANSWERED
+  "` + "`" + `failure` + "`" + ` says why it has none; ` + "`" + `exchangeRetry` + "`" + ` tries again."
+  FAILED
+}
+
+"What an answer does."
+enum AnswerKind {
+  "It answers the question."
+  ANSWER
+  "It lays out steps."
+  PLAN
+  "It asks what was meant."
+  CLARIFICATION
+  "It asks for a go-ahead."
+  CONFIRMATION
+  "It offers a fix."
+  SOLUTION
+  "It asks for evidence."
+  NEEDS_MORE_DATA
+  "It advises handing the case on."
+  ESCALATION_ADVISED
+}
+
+"A question to the assistant, and its answer."
+type Exchange implements Node {
+  "The exchange's ID."
+  id: ID!
+  "The case that it belongs to."
+  case: Case!
+  "That case's ID."
+  caseId: ID!
+  "What was asked."
+  question: String!
+  "The background that came with the question."
+  context: String
+  "The priority that came with the question."
+  priority: Priority
+  "Who asked."
+  asker: User!
+  "When it was asked."
+  askedAt: Time!
+  "Whether it has its answer."
+  status: ExchangeStatus!
+  "Why the last attempt failed; also set while another is awaited."
+  failure: String
+  "The answer. Lines that start with ` + "`" + `> ` + "`" + ` are quotations."
+  answer: String
+  "What the answer does."
+  kind: AnswerKind
+  "What wrote the answer."
+  generatedBy: GeneratedBy
+  "When it was answered."
+  answeredAt: Time
+  "The lines that the answer relies on, each checked against its file; at most 40."
+  citations: [Citation!]!
+  "How many of a model's citations the files did not bear out. Above 0, doubt the answer."
+  droppedCitationCount: Int!
+  "The trees, steps and solved cases that match the question and that the caller may see; at most 9."
+  related: [RelatedRecord!]!
+}
+
+"A page of exchanges."
+type ExchangeConnection {
+  "The rows."
+  nodes: [Exchange!]!
+  "The rows, each with its cursor."
+  edges: [ExchangeEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of exchanges."
+type ExchangeEdge {
+  "The row."
+  node: Exchange!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A line that an answer relies on."
+type Citation {
+  "Its file; null once that is removed."
+  attachment: Attachment
+  "Its number, from 1."
+  line: Int!
+  "The line as the file has it, up to 8 KiB."
+  text: String!
+}
+
+"What sort of record matches a question."
+enum RelatedKind {
+  "A troubleshooting tree."
+  TREE
+  "A step in the library."
+  STEP
+  "A solved case."
+  CASE
+}
+
+"A record that matches a question."
+type RelatedRecord {
+  "Its ID, for ` + "`" + `node` + "`" + `."
+  id: ID!
+  "What it is."
+  kind: RelatedKind!
+  "Its name or title."
+  title: String!
+  "For a case, the fix that worked."
+  fixTitle: String
+}
+
+"A fact that a case has established."
+type CaseFinding implements Node {
+  "The finding's ID."
+  id: ID!
+  "The case that it belongs to."
+  case: Case!
+  "That case's ID."
+  caseId: ID!
+  "The fact."
+  text: String!
+  "Who added it; null if the assistant did."
+  author: User
+  "What wrote it; null if a person did."
+  generatedBy: GeneratedBy
+  "When it was added."
+  createdAt: Time!
+}
+
+"What a task asks for."
+enum CaseTaskKind {
+  "Something to do."
+  ACTION
+  "Something to find out."
+  QUESTION
+}
+
+"Where a task stands."
+enum CaseTaskStatus {
+  "Still to do."
+  OPEN
+  "Done or answered."
+  DONE
+  "Not needed."
+  DISMISSED
+}
+
+"Something for people to do or to find out."
+type CaseTask implements Node {
+  "The task's ID."
+  id: ID!
+  "The case that it belongs to."
+  case: Case!
+  "That case's ID."
+  caseId: ID!
+  "Whether it is an action or a question."
+  kind: CaseTaskKind!
+  "What to do or find out."
+  text: String!
+  "Where it stands."
+  status: CaseTaskStatus!
+  "What came of it. The assistant reads it."
+  response: String
+  "Who added it; null if the assistant did."
+  author: User
+  "What wrote it; null if a person did."
+  generatedBy: GeneratedBy
+  "When it was added."
+  createdAt: Time!
+}
+
+"The answer to asking a question."
+type CaseAskPayload {
+  "The case as it is now."
+  case: Case
+  "The stored question. ` + "`" + `case.answered` + "`" + ` or ` + "`" + `case.answer_failed` + "`" + ` follows."
+  exchange: Exchange
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+"The answer to ` + "`" + `caseFindingAdd` + "`" + `."
+type CaseFindingPayload {
+  "The case as it is now."
+  case: Case
+  "The finding."
+  finding: CaseFinding
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+"The answer to a change to a task."
+type CaseTaskPayload {
+  "The case as it is now."
+  case: Case
+  "The task."
+  task: CaseTask
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Case {
+  "How many questions were asked."
+  conversationCount: Int!
+  "Its questions and answers, in the order asked."
+  conversation(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): ExchangeConnection!
+  "What it has established, oldest first; at most 500."
+  findings: [CaseFinding!]!
+  "All of its tasks and questions, oldest first; at most 500."
+  tasks: [CaseTask!]!
+  "The open actions among them."
+  openTasks: [CaseTask!]!
+  "The open questions among them."
+  openQuestions: [CaseTask!]!
+}
+
+extend type Mutation {
+  "Stores a question and returns. A case's questions are answered in order, whatever happens to the server meanwhile."
+  caseAsk(
+    "The case."
+    id: ID!
+    "Up to 100,000 characters."
+    question: String!
+    "A retry with the same key returns the first result."
+    idempotencyKey: String
+    "How urgent the question is. It raises the case's priority if that is lower."
+    priority: Priority
+    "Background, such as what changed lately; up to 100,000 characters."
+    context: String
+  ): CaseAskPayload!
+  "Tries a failed exchange again."
+  exchangeRetry(
+    "The exchange."
+    id: ID!
+    "Answer by rules, as when the provider is down."
+    withoutModel: Boolean! = false
+  ): CaseAskPayload!
+  "Records a fact."
+  caseFindingAdd("The case." caseId: ID!, "Up to 4,000 characters." text: String!): CaseFindingPayload!
+  "Deletes a finding."
+  caseFindingRemove("The finding." id: ID!): CasePayload!
+  "Adds something to do or to find out."
+  caseTaskAdd(
+    "The case."
+    caseId: ID!
+    "Up to 4,000 characters."
+    text: String!
+    "Whether it is an action or a question."
+    kind: CaseTaskKind! = ACTION
+  ): CaseTaskPayload!
+  "Completes, dismisses or reopens a task."
+  caseTaskSetStatus(
+    "The task."
+    id: ID!
+    "Its new status."
+    status: CaseTaskStatus!
+    "What came of it, in up to 4,000 characters. A question needs one to be done."
+    response: String
+  ): CaseTaskPayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/case_escalation.graphql", Input: `"Where an escalation stands."
+enum EscalationStatus {
+  "In the queue."
+  WAITING
+  "Someone has taken it on."
+  CLAIMED
+  "Withdrawn, passed on, or no longer needed."
+  CLOSED
+}
+
+"How sure an assessment is."
+enum Confidence {
+  "No cause is established."
+  LOW
+  "The evidence suggests a cause."
+  MEDIUM
+  "The evidence shows the cause."
+  HIGH
+}
+
+"Whom a draft is for."
+enum Audience {
+  "Colleagues: the assessment's prose as it is stored."
+  TICKET_NOTES
+  "A client: a short status update."
+  CLIENT_UPDATE
+  "A client: an email with a subject line."
+  EMAIL_DRAFT
+}
+
+"A request that someone else take a case on. It is seen by those who see its case."
+type Escalation implements Node {
+  "The escalation's ID."
+  id: ID!
+  "The case that it belongs to."
+  case: Case!
+  "That case's ID."
+  caseId: ID!
+  "Why the case was escalated."
+  reason: String!
+  "Where it stands."
+  status: EscalationStatus!
+  "Who escalated it."
+  escalatedBy: User!
+  "When it was escalated."
+  createdAt: Time!
+  "Who claimed it."
+  claimedBy: User
+  "When it was claimed."
+  claimedAt: Time
+  "Null until ` + "`" + `escalation.assessment_ready` + "`" + `."
+  assessment: Assessment
+}
+
+"A page of escalations."
+type EscalationConnection {
+  "The rows."
+  nodes: [Escalation!]!
+  "The rows, each with its cursor."
+  edges: [EscalationEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of escalations."
+type EscalationEdge {
+  "The row."
+  node: Escalation!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A case as it stood when it was escalated, for whoever picks it up."
+type Assessment {
+  "The story so far. It leads with any pending fix and what is awaited."
+  summaryProse: String!
+  "The established facts; at most 20."
+  whatWeKnow: [String!]!
+  "A model's view of the cause. Rules give none."
+  likelyCause: String
+  "What to do next; at most 10."
+  suggestedSteps: [String!]!
+  "How sure it is."
+  confidence: Confidence!
+  "What wrote it."
+  generatedBy: GeneratedBy!
+}
+
+"The answer to a change to an escalation."
+type EscalationPayload {
+  "The escalation; null if the change has hidden its case from the caller."
+  escalation: Escalation
+  "The case as it is now."
+  case: Case
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+"The answer to ` + "`" + `escalationDraft` + "`" + `."
+type DraftPayload {
+  "The draft. Read it before sending it."
+  text: String
+  "What wrote it."
+  generatedBy: GeneratedBy
+  "The case as it is now."
+  case: Case
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Case {
+  "Who has claimed it."
+  escalatedTo: User
+  "Its waiting or claimed escalation."
+  escalation: Escalation
+  "All of its escalations, newest first."
+  escalations(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): EscalationConnection!
+}
+
+extend type Query {
+  """
+  For editors: the waiting escalations, highest priority first and then oldest. Keep it live with
+  ` + "`" + `accountEvents(types: ["escalation.*"])` + "`" + `.
+  """
+  escalationQueue(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): EscalationConnection!
+}
+
+extend type Mutation {
+  """
+  Puts a case in the queue and assesses it, with one model call, or by rules if that fails or is slow.
+  A repeat with the same reason returns the same escalation; any other gets ALREADY_EXISTS, unless a claimant passes the case on.
+  """
+  caseEscalate("The case." id: ID!, "Why, and what is needed." reason: String!): EscalationPayload!
+  "For editors other than the escalator: takes a case on. A later claim gets ALREADY_CLAIMED, which names the claimant."
+  escalationClaim("The escalation." id: ID!): EscalationPayload!
+  "For the claimant: gives the claim back to the queue."
+  escalationRelease("The escalation." id: ID!): EscalationPayload!
+  "For the escalator or the case's owner: closes an escalation. A claimant loses the case."
+  escalationWithdraw("The escalation." id: ID!): EscalationPayload!
+  "Words the assessment for an audience. A model's draft is made once, and kept."
+  escalationDraft("The escalation." id: ID!, "Whom it is for." audience: Audience!): DraftPayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/case_evidence.graphql", Input: `"What a file is, as evidence."
+enum AttachmentKind {
+  "Entries over time."
+  LOG
+  "Settings. It is searched, but not reduced to patterns."
+  CONFIGURATION
+  "A stack trace, crash report or error message."
+  ERROR_REPORT
+  "A manual or runbook. It is searched, but not reduced to patterns."
+  DOCUMENTATION
+  "An image."
+  SCREENSHOT
+  "Anything else."
+  OTHER
+}
+
+"Whether an attachment's lines have been read."
+enum AttachmentStatus {
+  "A job is reading it, and will announce ` + "`" + `case.attachment_read` + "`" + `."
+  READING
+  "Its line count and patterns are ready."
+  READ
+  "It is only stored: it is binary, or ` + "`" + `notice` + "`" + ` says why."
+  UNREAD
+}
+
+"A file of evidence."
+type Attachment implements Node {
+  "The attachment's ID."
+  id: ID!
+  "The case that it belongs to."
+  case: Case!
+  "That case's ID."
+  caseId: ID!
+  "The file's name."
+  name: String!
+  "What the file is."
+  kind: AttachmentKind!
+  "Whether it has been read."
+  status: AttachmentStatus!
+  "Why it was read only in part, or not at all."
+  notice: String
+  "The file, byte for byte as it was sent."
+  file: File!
+  "How many lines it has; null until it is read."
+  lineCount: Int
+  "Who attached it."
+  uploader: User!
+  "When it was attached."
+  createdAt: Time!
+  "What it reduces to, errors and bursts first; at most 1,000."
+  patterns(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): LogPatternConnection!
+}
+
+"A page of attachments."
+type AttachmentConnection {
+  "The rows."
+  nodes: [Attachment!]!
+  "The rows, each with its cursor."
+  edges: [AttachmentEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of attachments."
+type AttachmentEdge {
+  "The row."
+  node: Attachment!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A group of a log's entries that differ only in their values."
+type LogPattern {
+  "The message, with ` + "`" + `<*>` + "`" + ` where the entries differ."
+  template: String!
+  "How many entries there are. A line with its stack trace is one."
+  count: Int!
+  "TRACE, DEBUG, INFO, WARN, ERROR or FATAL, if the entries state one."
+  level: String
+  "The earliest time that an entry states."
+  firstAt: Time
+  "The latest time that an entry states."
+  lastAt: Time
+  "The first line of the first entry, shortened if it is long."
+  example: String!
+  "Whether it is a warning or worse, or its wording tells of a failure."
+  isProblem: Boolean!
+  "Whether entries came far faster in one minute than in the rest of the log."
+  isBurst: Boolean!
+  "Whether an entry has a stack trace."
+  hasStackTrace: Boolean!
+  "Whether it collects the rare entries that did not fit the limit on patterns."
+  isCatchAll: Boolean!
+  "The numbers of its lines, from 1 and in order, those of stack traces included."
+  lines(
+    "How many numbers, up to 2,000."
+    limit: Int = 20
+    "Only numbers above this one."
+    after: Int
+  ): [Int!]!
+}
+
+"A page of patterns."
+type LogPatternConnection {
+  "The rows."
+  nodes: [LogPattern!]!
+  "The rows, each with its cursor."
+  edges: [LogPatternEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of patterns."
+type LogPatternEdge {
+  "The row."
+  node: LogPattern!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A line of an attachment, decoded and without colour codes."
+type AttachmentLine {
+  "Its number, from 1."
+  number: Int!
+  "Its text, up to 8 KiB."
+  text: String!
+  "Whether the line is longer than ` + "`" + `text` + "`" + `."
+  isCut: Boolean!
+}
+
+"The answer to ` + "`" + `caseAttach` + "`" + `."
+type AttachmentPayload {
+  "The case as it is now."
+  case: Case
+  "The attachment."
+  attachment: Attachment
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Case {
+  "How many attachments it has; at most 100."
+  attachmentCount: Int!
+  "Its evidence, oldest first."
+  attachments(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): AttachmentConnection!
+}
+
+extend type Query {
+  "Reads an attachment's lines, such as those around a citation. A binary file has none."
+  attachmentLines(
+    "The attachment."
+    id: ID!
+    "The first line's number."
+    from: Int! = 1
+    "How many lines, up to 500."
+    limit: Int! = 100
+  ): [AttachmentLine!]!
+}
+
+extend type Mutation {
+  """
+  Adds a file of up to 100 MiB. The patterns of one up to 1 MiB are ready in the answer.
+  The same file under the same name is added only once.
+  """
+  caseAttach(
+    "The case."
+    id: ID!
+    "Up to 255 characters; by default, the name of the upload."
+    name: String
+    "The file, sent with the request."
+    file: Upload
+    "Or the SHA-256 of a file sent beforehand to ` + "`" + `/files/{sha256}` + "`" + `."
+    fileHash: String
+    "What the file is; by default, the server decides from its name and content."
+    kind: AttachmentKind
+  ): AttachmentPayload!
+  "Deletes an attachment and its file. What answers have quoted from it stays."
+  attachmentRemove("The attachment." id: ID!): CasePayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/case_fix.graphql", Input: `"How far a fix has got."
+enum FixStatus {
+  "Not tried yet."
+  PROPOSED
+  "Done, but not yet known to work. It needs a reason."
+  APPLIED_PENDING
+  "It helped in part."
+  APPLIED_PARTIAL
+  "It worked. Final."
+  APPLIED_SUCCESS
+  "It did not work. Final."
+  APPLIED_FAILED
+  "Turned down, or superseded. Final."
+  DISMISSED
+}
+
+"An attempt to fix a case."
+type Fix implements Node {
+  "The fix's ID."
+  id: ID!
+  "The case that it belongs to."
+  case: Case!
+  "That case's ID."
+  caseId: ID!
+  "What the fix is."
+  title: String!
+  "How to apply it."
+  description: String
+  "How far it has got."
+  status: FixStatus!
+  "The statuses that it may be given."
+  nextStatuses: [FixStatus!]!
+  "What was awaited while it was pending. It is kept afterwards."
+  pendingReason: String
+  "The reason given with any other status."
+  outcomeReason: String
+  "When it was first recorded as carried out."
+  appliedAt: Time
+  "When it was found to work, or not to."
+  verifiedAt: Time
+  "When a newer proposal dismissed it untried."
+  supersededAt: Time
+  "Who added it; null if the assistant did."
+  author: User
+  "What wrote it; null if a person did."
+  generatedBy: GeneratedBy
+  "When it was added."
+  createdAt: Time!
+}
+
+"A page of fixes."
+type FixConnection {
+  "The rows."
+  nodes: [Fix!]!
+  "The rows, each with its cursor."
+  edges: [FixEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of fixes."
+type FixEdge {
+  "The row."
+  node: Fix!
+  "Its place in the list."
+  cursor: String!
+}
+
+"The answer to a change to a fix."
+type FixPayload {
+  "The fix."
+  fix: Fix
+  "The case as it is now."
+  case: Case
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Case {
+  "Its fixes, oldest first; at most 500."
+  fixes: [Fix!]!
+}
+
+extend type Query {
+  "The pending fixes of the unarchived cases that the caller owns, was invited to or has claimed, oldest first."
+  myPendingFixes(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): FixConnection!
+}
+
+extend type Mutation {
+  "Proposes a fix. It supersedes one that is still untried."
+  fixPropose(
+    "The case."
+    caseId: ID!
+    "Up to 200 characters."
+    title: String!
+    "How to apply it."
+    description: String
+  ): FixPayload!
+  "Records how a fix went. Success solves the case, unless another fix is pending; any other result reopens it."
+  fixSetStatus(
+    "The fix."
+    id: ID!
+    "One of its ` + "`" + `nextStatuses` + "`" + `, or the one that it has."
+    status: FixStatus!
+    "Up to 4,000 characters. APPLIED_PENDING needs one: what is awaited."
+    reason: String
+  ): FixPayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/case_template.graphql", Input: `"A preset for a kind of case, shared by the account."
+type CaseTemplate implements Node {
+  "The template's ID."
+  id: ID!
+  "Unique in the account, whatever its letter case."
+  name: String!
+  "Background, which becomes the ` + "`" + `origin` + "`" + ` of its cases."
+  description: String
+  "The title of its cases."
+  title: String
+  "The priority of its cases."
+  priority: Priority
+  "The tasks that its cases start with; at most 50."
+  tasks: [String!]!
+  "The open questions that its cases start with; at most 50."
+  questions: [String!]!
+  "The cases made from it that the caller may see, newest first."
+  cases(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): CaseConnection!
+}
+
+"A page of case templates."
+type CaseTemplateConnection {
+  "The rows."
+  nodes: [CaseTemplate!]!
+  "The rows, each with its cursor."
+  edges: [CaseTemplateEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of case templates."
+type CaseTemplateEdge {
+  "The row."
+  node: CaseTemplate!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A new case template."
+input CaseTemplateCreateInput {
+  "Up to 200 characters."
+  name: String!
+  "Up to 4,000 characters."
+  description: String
+  "Up to 200 characters."
+  title: String
+  "The priority of its cases."
+  priority: Priority
+  "Up to 50."
+  tasks: [String!]
+  "Up to 50."
+  questions: [String!]
+}
+
+"Changes to a case template. An absent field stays, and null clears any but the name."
+input CaseTemplateUpdateInput {
+  "Up to 200 characters."
+  name: String
+  "Up to 4,000 characters."
+  description: String
+  "Up to 200 characters."
+  title: String
+  "The priority of its cases."
+  priority: Priority
+  "Up to 50."
+  tasks: [String!]
+  "Up to 50."
+  questions: [String!]
+}
+
+"The answer to a change to a case template."
+type CaseTemplatePayload {
+  "The template."
+  template: CaseTemplate
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Case {
+  "The template that it started from, unless that is deleted."
+  template: CaseTemplate
+}
+
+extend type Query {
+  "The account's case templates, by name."
+  caseTemplates(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): CaseTemplateConnection!
+}
+
+extend type Mutation {
+  "For editors: adds a case template."
+  caseTemplateCreate("The template." input: CaseTemplateCreateInput!): CaseTemplatePayload!
+  "For editors: changes a case template. Its cases stay as they are."
+  caseTemplateUpdate("The template." id: ID!, "The changes." input: CaseTemplateUpdateInput!): CaseTemplatePayload!
+  "For editors: deletes a case template. Its cases stay."
+  caseTemplateDelete("The template." id: ID!): DeletePayload!
 }
 `, BuiltIn: false},
 	{Name: "../schema/core.graphql", Input: `"An instant, in RFC 3339 form. The server writes it in UTC."
@@ -2400,6 +3649,102 @@ func (ec *executionContext) childFields_AffectedSource(ctx context.Context, fiel
 	return nil, fmt.Errorf("no field named %q was found under type AffectedSource", field.Name)
 }
 
+func (ec *executionContext) childFields_Assessment(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "summaryProse":
+		return ec.fieldContext_Assessment_summaryProse(ctx, field)
+	case "whatWeKnow":
+		return ec.fieldContext_Assessment_whatWeKnow(ctx, field)
+	case "likelyCause":
+		return ec.fieldContext_Assessment_likelyCause(ctx, field)
+	case "suggestedSteps":
+		return ec.fieldContext_Assessment_suggestedSteps(ctx, field)
+	case "confidence":
+		return ec.fieldContext_Assessment_confidence(ctx, field)
+	case "generatedBy":
+		return ec.fieldContext_Assessment_generatedBy(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Assessment", field.Name)
+}
+
+func (ec *executionContext) childFields_Attachment(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Attachment_id(ctx, field)
+	case "case":
+		return ec.fieldContext_Attachment_case(ctx, field)
+	case "caseId":
+		return ec.fieldContext_Attachment_caseId(ctx, field)
+	case "name":
+		return ec.fieldContext_Attachment_name(ctx, field)
+	case "kind":
+		return ec.fieldContext_Attachment_kind(ctx, field)
+	case "status":
+		return ec.fieldContext_Attachment_status(ctx, field)
+	case "notice":
+		return ec.fieldContext_Attachment_notice(ctx, field)
+	case "file":
+		return ec.fieldContext_Attachment_file(ctx, field)
+	case "lineCount":
+		return ec.fieldContext_Attachment_lineCount(ctx, field)
+	case "uploader":
+		return ec.fieldContext_Attachment_uploader(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Attachment_createdAt(ctx, field)
+	case "patterns":
+		return ec.fieldContext_Attachment_patterns(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Attachment", field.Name)
+}
+
+func (ec *executionContext) childFields_AttachmentConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_AttachmentConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_AttachmentConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_AttachmentConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_AttachmentConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AttachmentConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_AttachmentEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_AttachmentEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_AttachmentEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AttachmentEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_AttachmentLine(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "number":
+		return ec.fieldContext_AttachmentLine_number(ctx, field)
+	case "text":
+		return ec.fieldContext_AttachmentLine_text(ctx, field)
+	case "isCut":
+		return ec.fieldContext_AttachmentLine_isCut(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AttachmentLine", field.Name)
+}
+
+func (ec *executionContext) childFields_AttachmentPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "case":
+		return ec.fieldContext_AttachmentPayload_case(ctx, field)
+	case "attachment":
+		return ec.fieldContext_AttachmentPayload_attachment(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_AttachmentPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AttachmentPayload", field.Name)
+}
+
 func (ec *executionContext) childFields_AuditEntry(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -2516,6 +3861,368 @@ func (ec *executionContext) childFields_BackupSourcePayload(ctx context.Context,
 	return nil, fmt.Errorf("no field named %q was found under type BackupSourcePayload", field.Name)
 }
 
+func (ec *executionContext) childFields_Case(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Case_id(ctx, field)
+	case "title":
+		return ec.fieldContext_Case_title(ctx, field)
+	case "status":
+		return ec.fieldContext_Case_status(ctx, field)
+	case "priority":
+		return ec.fieldContext_Case_priority(ctx, field)
+	case "summary":
+		return ec.fieldContext_Case_summary(ctx, field)
+	case "origin":
+		return ec.fieldContext_Case_origin(ctx, field)
+	case "owner":
+		return ec.fieldContext_Case_owner(ctx, field)
+	case "collaborators":
+		return ec.fieldContext_Case_collaborators(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Case_createdAt(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_Case_updatedAt(ctx, field)
+	case "solvedAt":
+		return ec.fieldContext_Case_solvedAt(ctx, field)
+	case "canUpload":
+		return ec.fieldContext_Case_canUpload(ctx, field)
+	case "needsMoreInfo":
+		return ec.fieldContext_Case_needsMoreInfo(ctx, field)
+	case "availableActions":
+		return ec.fieldContext_Case_availableActions(ctx, field)
+	case "progress":
+		return ec.fieldContext_Case_progress(ctx, field)
+	case "recommendedActions":
+		return ec.fieldContext_Case_recommendedActions(ctx, field)
+	case "resolutionNote":
+		return ec.fieldContext_Case_resolutionNote(ctx, field)
+	case "timeline":
+		return ec.fieldContext_Case_timeline(ctx, field)
+	case "conversationCount":
+		return ec.fieldContext_Case_conversationCount(ctx, field)
+	case "conversation":
+		return ec.fieldContext_Case_conversation(ctx, field)
+	case "findings":
+		return ec.fieldContext_Case_findings(ctx, field)
+	case "tasks":
+		return ec.fieldContext_Case_tasks(ctx, field)
+	case "openTasks":
+		return ec.fieldContext_Case_openTasks(ctx, field)
+	case "openQuestions":
+		return ec.fieldContext_Case_openQuestions(ctx, field)
+	case "escalatedTo":
+		return ec.fieldContext_Case_escalatedTo(ctx, field)
+	case "escalation":
+		return ec.fieldContext_Case_escalation(ctx, field)
+	case "escalations":
+		return ec.fieldContext_Case_escalations(ctx, field)
+	case "attachmentCount":
+		return ec.fieldContext_Case_attachmentCount(ctx, field)
+	case "attachments":
+		return ec.fieldContext_Case_attachments(ctx, field)
+	case "fixes":
+		return ec.fieldContext_Case_fixes(ctx, field)
+	case "template":
+		return ec.fieldContext_Case_template(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Case", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseAskPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "case":
+		return ec.fieldContext_CaseAskPayload_case(ctx, field)
+	case "exchange":
+		return ec.fieldContext_CaseAskPayload_exchange(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_CaseAskPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseAskPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseChange(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_CaseChange_id(ctx, field)
+	case "case":
+		return ec.fieldContext_CaseChange_case(ctx, field)
+	case "caseId":
+		return ec.fieldContext_CaseChange_caseId(ctx, field)
+	case "type":
+		return ec.fieldContext_CaseChange_type(ctx, field)
+	case "actor":
+		return ec.fieldContext_CaseChange_actor(ctx, field)
+	case "at":
+		return ec.fieldContext_CaseChange_at(ctx, field)
+	case "partId":
+		return ec.fieldContext_CaseChange_partId(ctx, field)
+	case "details":
+		return ec.fieldContext_CaseChange_details(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseChange", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseChangeConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_CaseChangeConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_CaseChangeConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_CaseChangeConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_CaseChangeConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseChangeConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseChangeEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_CaseChangeEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_CaseChangeEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseChangeEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_CaseConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_CaseConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_CaseConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_CaseConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_CaseEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_CaseEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseFinding(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_CaseFinding_id(ctx, field)
+	case "case":
+		return ec.fieldContext_CaseFinding_case(ctx, field)
+	case "caseId":
+		return ec.fieldContext_CaseFinding_caseId(ctx, field)
+	case "text":
+		return ec.fieldContext_CaseFinding_text(ctx, field)
+	case "author":
+		return ec.fieldContext_CaseFinding_author(ctx, field)
+	case "generatedBy":
+		return ec.fieldContext_CaseFinding_generatedBy(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_CaseFinding_createdAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseFinding", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseFindingPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "case":
+		return ec.fieldContext_CaseFindingPayload_case(ctx, field)
+	case "finding":
+		return ec.fieldContext_CaseFindingPayload_finding(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_CaseFindingPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseFindingPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_CasePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "case":
+		return ec.fieldContext_CasePayload_case(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_CasePayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CasePayload", field.Name)
+}
+
+func (ec *executionContext) childFields_CasePriorityCount(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "priority":
+		return ec.fieldContext_CasePriorityCount_priority(ctx, field)
+	case "count":
+		return ec.fieldContext_CasePriorityCount_count(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CasePriorityCount", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseProgress(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "stage":
+		return ec.fieldContext_CaseProgress_stage(ctx, field)
+	case "doneTaskCount":
+		return ec.fieldContext_CaseProgress_doneTaskCount(ctx, field)
+	case "taskCount":
+		return ec.fieldContext_CaseProgress_taskCount(ctx, field)
+	case "pendingExchangeCount":
+		return ec.fieldContext_CaseProgress_pendingExchangeCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseProgress", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseStats(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "totalCount":
+		return ec.fieldContext_CaseStats_totalCount(ctx, field)
+	case "byStatus":
+		return ec.fieldContext_CaseStats_byStatus(ctx, field)
+	case "byPriority":
+		return ec.fieldContext_CaseStats_byPriority(ctx, field)
+	case "waitingCount":
+		return ec.fieldContext_CaseStats_waitingCount(ctx, field)
+	case "solvedCount":
+		return ec.fieldContext_CaseStats_solvedCount(ctx, field)
+	case "medianSecondsToSolve":
+		return ec.fieldContext_CaseStats_medianSecondsToSolve(ctx, field)
+	case "meanSecondsToSolve":
+		return ec.fieldContext_CaseStats_meanSecondsToSolve(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseStats", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseStatusCount(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "status":
+		return ec.fieldContext_CaseStatusCount_status(ctx, field)
+	case "count":
+		return ec.fieldContext_CaseStatusCount_count(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseStatusCount", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseTask(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_CaseTask_id(ctx, field)
+	case "case":
+		return ec.fieldContext_CaseTask_case(ctx, field)
+	case "caseId":
+		return ec.fieldContext_CaseTask_caseId(ctx, field)
+	case "kind":
+		return ec.fieldContext_CaseTask_kind(ctx, field)
+	case "text":
+		return ec.fieldContext_CaseTask_text(ctx, field)
+	case "status":
+		return ec.fieldContext_CaseTask_status(ctx, field)
+	case "response":
+		return ec.fieldContext_CaseTask_response(ctx, field)
+	case "author":
+		return ec.fieldContext_CaseTask_author(ctx, field)
+	case "generatedBy":
+		return ec.fieldContext_CaseTask_generatedBy(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_CaseTask_createdAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseTask", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseTaskPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "case":
+		return ec.fieldContext_CaseTaskPayload_case(ctx, field)
+	case "task":
+		return ec.fieldContext_CaseTaskPayload_task(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_CaseTaskPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseTaskPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseTemplate(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_CaseTemplate_id(ctx, field)
+	case "name":
+		return ec.fieldContext_CaseTemplate_name(ctx, field)
+	case "description":
+		return ec.fieldContext_CaseTemplate_description(ctx, field)
+	case "title":
+		return ec.fieldContext_CaseTemplate_title(ctx, field)
+	case "priority":
+		return ec.fieldContext_CaseTemplate_priority(ctx, field)
+	case "tasks":
+		return ec.fieldContext_CaseTemplate_tasks(ctx, field)
+	case "questions":
+		return ec.fieldContext_CaseTemplate_questions(ctx, field)
+	case "cases":
+		return ec.fieldContext_CaseTemplate_cases(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseTemplate", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseTemplateConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_CaseTemplateConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_CaseTemplateConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_CaseTemplateConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_CaseTemplateConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseTemplateConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseTemplateEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_CaseTemplateEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_CaseTemplateEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseTemplateEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseTemplatePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "template":
+		return ec.fieldContext_CaseTemplatePayload_template(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_CaseTemplatePayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseTemplatePayload", field.Name)
+}
+
+func (ec *executionContext) childFields_CasesTransferPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "transferredCount":
+		return ec.fieldContext_CasesTransferPayload_transferredCount(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_CasesTransferPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CasesTransferPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_Citation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "attachment":
+		return ec.fieldContext_Citation_attachment(ctx, field)
+	case "line":
+		return ec.fieldContext_Citation_line(ctx, field)
+	case "text":
+		return ec.fieldContext_Citation_text(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Citation", field.Name)
+}
+
 func (ec *executionContext) childFields_CustomStep(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -2552,6 +4259,82 @@ func (ec *executionContext) childFields_DeletePayload(ctx context.Context, field
 	return nil, fmt.Errorf("no field named %q was found under type DeletePayload", field.Name)
 }
 
+func (ec *executionContext) childFields_DraftPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "text":
+		return ec.fieldContext_DraftPayload_text(ctx, field)
+	case "generatedBy":
+		return ec.fieldContext_DraftPayload_generatedBy(ctx, field)
+	case "case":
+		return ec.fieldContext_DraftPayload_case(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_DraftPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DraftPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_Escalation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Escalation_id(ctx, field)
+	case "case":
+		return ec.fieldContext_Escalation_case(ctx, field)
+	case "caseId":
+		return ec.fieldContext_Escalation_caseId(ctx, field)
+	case "reason":
+		return ec.fieldContext_Escalation_reason(ctx, field)
+	case "status":
+		return ec.fieldContext_Escalation_status(ctx, field)
+	case "escalatedBy":
+		return ec.fieldContext_Escalation_escalatedBy(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Escalation_createdAt(ctx, field)
+	case "claimedBy":
+		return ec.fieldContext_Escalation_claimedBy(ctx, field)
+	case "claimedAt":
+		return ec.fieldContext_Escalation_claimedAt(ctx, field)
+	case "assessment":
+		return ec.fieldContext_Escalation_assessment(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Escalation", field.Name)
+}
+
+func (ec *executionContext) childFields_EscalationConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_EscalationConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_EscalationConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_EscalationConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_EscalationConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type EscalationConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_EscalationEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_EscalationEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_EscalationEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type EscalationEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_EscalationPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "escalation":
+		return ec.fieldContext_EscalationPayload_escalation(ctx, field)
+	case "case":
+		return ec.fieldContext_EscalationPayload_case(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_EscalationPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type EscalationPayload", field.Name)
+}
+
 func (ec *executionContext) childFields_EventPage(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "nodes":
@@ -2562,6 +4345,154 @@ func (ec *executionContext) childFields_EventPage(ctx context.Context, field gra
 		return ec.fieldContext_EventPage_hasMore(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type EventPage", field.Name)
+}
+
+func (ec *executionContext) childFields_Exchange(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Exchange_id(ctx, field)
+	case "case":
+		return ec.fieldContext_Exchange_case(ctx, field)
+	case "caseId":
+		return ec.fieldContext_Exchange_caseId(ctx, field)
+	case "question":
+		return ec.fieldContext_Exchange_question(ctx, field)
+	case "context":
+		return ec.fieldContext_Exchange_context(ctx, field)
+	case "priority":
+		return ec.fieldContext_Exchange_priority(ctx, field)
+	case "asker":
+		return ec.fieldContext_Exchange_asker(ctx, field)
+	case "askedAt":
+		return ec.fieldContext_Exchange_askedAt(ctx, field)
+	case "status":
+		return ec.fieldContext_Exchange_status(ctx, field)
+	case "failure":
+		return ec.fieldContext_Exchange_failure(ctx, field)
+	case "answer":
+		return ec.fieldContext_Exchange_answer(ctx, field)
+	case "kind":
+		return ec.fieldContext_Exchange_kind(ctx, field)
+	case "generatedBy":
+		return ec.fieldContext_Exchange_generatedBy(ctx, field)
+	case "answeredAt":
+		return ec.fieldContext_Exchange_answeredAt(ctx, field)
+	case "citations":
+		return ec.fieldContext_Exchange_citations(ctx, field)
+	case "droppedCitationCount":
+		return ec.fieldContext_Exchange_droppedCitationCount(ctx, field)
+	case "related":
+		return ec.fieldContext_Exchange_related(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Exchange", field.Name)
+}
+
+func (ec *executionContext) childFields_ExchangeConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ExchangeConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ExchangeConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ExchangeConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ExchangeConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ExchangeConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ExchangeEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ExchangeEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ExchangeEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ExchangeEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_File(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "hash":
+		return ec.fieldContext_File_hash(ctx, field)
+	case "size":
+		return ec.fieldContext_File_size(ctx, field)
+	case "downloadUrl":
+		return ec.fieldContext_File_downloadUrl(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type File", field.Name)
+}
+
+func (ec *executionContext) childFields_Fix(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Fix_id(ctx, field)
+	case "case":
+		return ec.fieldContext_Fix_case(ctx, field)
+	case "caseId":
+		return ec.fieldContext_Fix_caseId(ctx, field)
+	case "title":
+		return ec.fieldContext_Fix_title(ctx, field)
+	case "description":
+		return ec.fieldContext_Fix_description(ctx, field)
+	case "status":
+		return ec.fieldContext_Fix_status(ctx, field)
+	case "nextStatuses":
+		return ec.fieldContext_Fix_nextStatuses(ctx, field)
+	case "pendingReason":
+		return ec.fieldContext_Fix_pendingReason(ctx, field)
+	case "outcomeReason":
+		return ec.fieldContext_Fix_outcomeReason(ctx, field)
+	case "appliedAt":
+		return ec.fieldContext_Fix_appliedAt(ctx, field)
+	case "verifiedAt":
+		return ec.fieldContext_Fix_verifiedAt(ctx, field)
+	case "supersededAt":
+		return ec.fieldContext_Fix_supersededAt(ctx, field)
+	case "author":
+		return ec.fieldContext_Fix_author(ctx, field)
+	case "generatedBy":
+		return ec.fieldContext_Fix_generatedBy(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Fix_createdAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Fix", field.Name)
+}
+
+func (ec *executionContext) childFields_FixConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_FixConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_FixConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_FixConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_FixConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type FixConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_FixEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_FixEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_FixEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type FixEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_FixPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "fix":
+		return ec.fieldContext_FixPayload_fix(ctx, field)
+	case "case":
+		return ec.fieldContext_FixPayload_case(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_FixPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type FixPayload", field.Name)
 }
 
 func (ec *executionContext) childFields_InvitePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2636,6 +4567,58 @@ func (ec *executionContext) childFields_JobReportPayload(ctx context.Context, fi
 	return nil, fmt.Errorf("no field named %q was found under type JobReportPayload", field.Name)
 }
 
+func (ec *executionContext) childFields_LogPattern(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "template":
+		return ec.fieldContext_LogPattern_template(ctx, field)
+	case "count":
+		return ec.fieldContext_LogPattern_count(ctx, field)
+	case "level":
+		return ec.fieldContext_LogPattern_level(ctx, field)
+	case "firstAt":
+		return ec.fieldContext_LogPattern_firstAt(ctx, field)
+	case "lastAt":
+		return ec.fieldContext_LogPattern_lastAt(ctx, field)
+	case "example":
+		return ec.fieldContext_LogPattern_example(ctx, field)
+	case "isProblem":
+		return ec.fieldContext_LogPattern_isProblem(ctx, field)
+	case "isBurst":
+		return ec.fieldContext_LogPattern_isBurst(ctx, field)
+	case "hasStackTrace":
+		return ec.fieldContext_LogPattern_hasStackTrace(ctx, field)
+	case "isCatchAll":
+		return ec.fieldContext_LogPattern_isCatchAll(ctx, field)
+	case "lines":
+		return ec.fieldContext_LogPattern_lines(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type LogPattern", field.Name)
+}
+
+func (ec *executionContext) childFields_LogPatternConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_LogPatternConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_LogPatternConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_LogPatternConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_LogPatternConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type LogPatternConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_LogPatternEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_LogPatternEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_LogPatternEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type LogPatternEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_OutcomeCount(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "outcome":
@@ -2672,6 +4655,20 @@ func (ec *executionContext) childFields_RecurringStep(ctx context.Context, field
 		return ec.fieldContext_RecurringStep_runCount(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type RecurringStep", field.Name)
+}
+
+func (ec *executionContext) childFields_RelatedRecord(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_RelatedRecord_id(ctx, field)
+	case "kind":
+		return ec.fieldContext_RelatedRecord_kind(ctx, field)
+	case "title":
+		return ec.fieldContext_RelatedRecord_title(ctx, field)
+	case "fixTitle":
+		return ec.fieldContext_RelatedRecord_fixTitle(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RelatedRecord", field.Name)
 }
 
 func (ec *executionContext) childFields_Review(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

@@ -62,6 +62,7 @@ func Open(ctx context.Context, config Config, env Environment) (*App, error) {
 		a.wireAccounts,
 		a.wireTrees,
 		a.wireTriage,
+		a.wireCases,
 	} {
 		if err := wire(ctx); err != nil {
 			return nil, errors.Join(err, a.Close())

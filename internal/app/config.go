@@ -24,6 +24,8 @@ type Config struct {
 	SelfServe   bool   `help:"Let anyone create an account."`
 	DefaultPlan string `help:"Plan of new accounts: free, starter, pro or enterprise." default:"enterprise"`
 
+	Assistant `embed:""`
+
 	Modules Modules `kong:"-"`
 }
 
@@ -75,6 +77,7 @@ func (c *Config) Check() error {
 	require(c.RateLimit >= 0 && c.RateLimit <= 1e9, "rate-limit", "0 or more")
 	require(c.MaxUploadMB > 0 && c.MaxUploadMB < 1<<30, "max-upload-mb", "above 0")
 	require(!c.Demo || c.DatabaseURL == "", "demo", "used without database-url: it fills only the embedded database")
+	c.checkAssistant(require)
 
 	const block = "modules.subscriptions."
 	cad := c.Modules.Subscriptions

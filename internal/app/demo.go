@@ -52,6 +52,7 @@ func (a *App) SeedDemo(ctx context.Context) error {
 		// Each domain's sample data.
 		a.seedTrees,
 		a.seedTriage,
+		a.seedCases,
 	} {
 		if err := seed(team); err != nil {
 			return err

@@ -23,4 +23,6 @@ type StreamEvent struct{ *EventHeader }
 type ChangeEvent struct {
 	*EventHeader
 	SubjectID string
+	// Data is the JSON that the domain recorded with the event.
+	Data []byte
 }

@@ -10,10 +10,13 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/lockstep/lockstep/ent"
+	"github.com/lockstep/lockstep/ent/caseescalation"
+	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/jobreport"
 	"github.com/lockstep/lockstep/ent/review"
 	"github.com/lockstep/lockstep/ent/run"
 	"github.com/lockstep/lockstep/ent/runentry"
+	"github.com/lockstep/lockstep/ent/schema"
 	"github.com/lockstep/lockstep/ent/share"
 	"github.com/lockstep/lockstep/internal/format/decision"
 	"github.com/lockstep/lockstep/internal/format/report"
@@ -30,6 +33,42 @@ type AffectedSource struct {
 	ReasonCode string `json:"reasonCode"`
 	// The reason in a sentence. The wording may change.
 	Description string `json:"description"`
+}
+
+// A case as it stood when it was escalated, for whoever picks it up.
+type Assessment struct {
+	// The story so far. It leads with any pending fix and what is awaited.
+	SummaryProse string `json:"summaryProse"`
+	// The established facts; at most 20.
+	WhatWeKnow []string `json:"whatWeKnow"`
+	// A model's view of the cause. Rules give none.
+	LikelyCause *string `json:"likelyCause,omitempty"`
+	// What to do next; at most 10.
+	SuggestedSteps []string `json:"suggestedSteps"`
+	// How sure it is.
+	Confidence caseescalation.Confidence `json:"confidence"`
+	// What wrote it.
+	GeneratedBy schema.GeneratedBy `json:"generatedBy"`
+}
+
+// A line of an attachment, decoded and without colour codes.
+type AttachmentLine struct {
+	// Its number, from 1.
+	Number int `json:"number"`
+	// Its text, up to 8 KiB.
+	Text string `json:"text"`
+	// Whether the line is longer than `text`.
+	IsCut bool `json:"isCut"`
+}
+
+// The answer to `caseAttach`.
+type AttachmentPayload struct {
+	// The case as it is now.
+	Case *ent.CaseRecord `json:"case,omitempty"`
+	// The attachment.
+	Attachment *ent.CaseAttachment `json:"attachment,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
 }
 
 // The answer to signing up or in.
@@ -56,6 +95,176 @@ type BackupSourceUpdateInput struct {
 	Schedule graphql.Omittable[*string] `json:"schedule,omitempty"`
 	// From 1 to 10,080. Null restores 120.
 	GraceMinutes graphql.Omittable[*int] `json:"graceMinutes,omitempty"`
+}
+
+// The answer to asking a question.
+type CaseAskPayload struct {
+	// The case as it is now.
+	Case *ent.CaseRecord `json:"case,omitempty"`
+	// The stored question. `case.answered` or `case.answer_failed` follows.
+	Exchange *ent.CaseExchange `json:"exchange,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// What a case starts with. Everything is optional.
+type CaseCreateInput struct {
+	// Up to 200 characters. Without one, it comes from what the case starts from, or else from the first question.
+	Title *string `json:"title,omitempty"`
+	// A first question, as `caseAsk` takes it.
+	Question *string `json:"question,omitempty"`
+	// With none here or in the template, it is medium.
+	Priority *schema.Priority `json:"priority,omitempty"`
+	// Up to 10 files, attached before the question is asked.
+	Files []*graphql.Upload `json:"files,omitempty"`
+	// A template to start from.
+	TemplateID *string `json:"templateId,omitempty"`
+	// A retry with the same key returns the first result.
+	IdempotencyKey *string `json:"idempotencyKey,omitempty"`
+}
+
+// The answer to `caseFindingAdd`.
+type CaseFindingPayload struct {
+	// The case as it is now.
+	Case *ent.CaseRecord `json:"case,omitempty"`
+	// The finding.
+	Finding *ent.CaseFinding `json:"finding,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// The answer to a change to a case.
+type CasePayload struct {
+	// The case as it is now; null if the caller may not see it.
+	Case *ent.CaseRecord `json:"case,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// How many cases have a priority.
+type CasePriorityCount struct {
+	// The priority.
+	Priority schema.Priority `json:"priority"`
+	// How many have it.
+	Count int `json:"count"`
+}
+
+// Where a case stands, derived from its parts.
+type CaseProgress struct {
+	// How far it has come.
+	Stage CaseStage `json:"stage"`
+	// How many tasks and questions are done.
+	DoneTaskCount int `json:"doneTaskCount"`
+	// How many there are, without the dismissed.
+	TaskCount int `json:"taskCount"`
+	// How many questions to the assistant await their answer.
+	PendingExchangeCount int `json:"pendingExchangeCount"`
+}
+
+// Figures over an account's cases.
+type CaseStats struct {
+	// How many cases there are.
+	TotalCount int `json:"totalCount"`
+	// The count for each status.
+	ByStatus []*CaseStatusCount `json:"byStatus"`
+	// The count for each priority, highest first.
+	ByPriority []*CasePriorityCount `json:"byPriority"`
+	// How many wait in the escalation queue.
+	WaitingCount int `json:"waitingCount"`
+	// How many are solved, including those archived since.
+	SolvedCount int `json:"solvedCount"`
+	// The median time from opening to solving.
+	MedianSecondsToSolve *float64 `json:"medianSecondsToSolve,omitempty"`
+	// The mean time from opening to solving.
+	MeanSecondsToSolve *float64 `json:"meanSecondsToSolve,omitempty"`
+}
+
+// How many cases have a status.
+type CaseStatusCount struct {
+	// The status.
+	Status caserecord.Status `json:"status"`
+	// How many have it.
+	Count int `json:"count"`
+}
+
+// The answer to a change to a task.
+type CaseTaskPayload struct {
+	// The case as it is now.
+	Case *ent.CaseRecord `json:"case,omitempty"`
+	// The task.
+	Task *ent.CaseTask `json:"task,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// A new case template.
+type CaseTemplateCreateInput struct {
+	// Up to 200 characters.
+	Name string `json:"name"`
+	// Up to 4,000 characters.
+	Description *string `json:"description,omitempty"`
+	// Up to 200 characters.
+	Title *string `json:"title,omitempty"`
+	// The priority of its cases.
+	Priority *schema.Priority `json:"priority,omitempty"`
+	// Up to 50.
+	Tasks []string `json:"tasks,omitempty"`
+	// Up to 50.
+	Questions []string `json:"questions,omitempty"`
+}
+
+// The answer to a change to a case template.
+type CaseTemplatePayload struct {
+	// The template.
+	Template *ent.CaseTemplate `json:"template,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// Changes to a case template. An absent field stays, and null clears any but the name.
+type CaseTemplateUpdateInput struct {
+	// Up to 200 characters.
+	Name *string `json:"name,omitempty"`
+	// Up to 4,000 characters.
+	Description graphql.Omittable[*string] `json:"description,omitempty"`
+	// Up to 200 characters.
+	Title graphql.Omittable[*string] `json:"title,omitempty"`
+	// The priority of its cases.
+	Priority graphql.Omittable[*schema.Priority] `json:"priority,omitempty"`
+	// Up to 50.
+	Tasks graphql.Omittable[[]string] `json:"tasks,omitempty"`
+	// Up to 50.
+	Questions graphql.Omittable[[]string] `json:"questions,omitempty"`
+}
+
+// Changes to a case. An absent field stays.
+type CaseUpdateInput struct {
+	// Up to 200 characters.
+	Title *string `json:"title,omitempty"`
+	// Any but ARCHIVED. SOLVED closes an escalation that nobody has claimed.
+	Status *caserecord.Status `json:"status,omitempty"`
+	// It also orders the escalation queue.
+	Priority *schema.Priority `json:"priority,omitempty"`
+	// Null clears it.
+	Summary graphql.Omittable[*string] `json:"summary,omitempty"`
+}
+
+// The answer to `casesTransfer`.
+type CasesTransferPayload struct {
+	// How many cases changed hands.
+	TransferredCount *int `json:"transferredCount,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// A line that an answer relies on.
+type Citation struct {
+	// Its file; null once that is removed.
+	Attachment *ent.CaseAttachment `json:"attachment,omitempty"`
+	// Its number, from 1.
+	Line int `json:"line"`
+	// The line as the file has it, up to 8 KiB.
+	Text string `json:"text"`
 }
 
 // A step that was added to a run.
@@ -90,6 +299,28 @@ type DeletePayload struct {
 	UserErrors []*UserError `json:"userErrors"`
 }
 
+// The answer to `escalationDraft`.
+type DraftPayload struct {
+	// The draft. Read it before sending it.
+	Text *string `json:"text,omitempty"`
+	// What wrote it.
+	GeneratedBy *schema.GeneratedBy `json:"generatedBy,omitempty"`
+	// The case as it is now.
+	Case *ent.CaseRecord `json:"case,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// The answer to a change to an escalation.
+type EscalationPayload struct {
+	// The escalation; null if the change has hidden its case from the caller.
+	Escalation *ent.CaseEscalation `json:"escalation,omitempty"`
+	// The case as it is now.
+	Case *ent.CaseRecord `json:"case,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
 // The answer to one poll for events.
 type EventPage struct {
 	// The events, oldest first.
@@ -98,6 +329,16 @@ type EventPage struct {
 	Cursor string `json:"cursor"`
 	// Whether to poll again at once.
 	HasMore bool `json:"hasMore"`
+}
+
+// The answer to a change to a fix.
+type FixPayload struct {
+	// The fix.
+	Fix *ent.CaseFix `json:"fix,omitempty"`
+	// The case as it is now.
+	Case *ent.CaseRecord `json:"case,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
 }
 
 // The answer to `inviteCreate`.
@@ -156,6 +397,18 @@ type RecurringStep struct {
 	Content string `json:"content"`
 	// How many runs have it.
 	RunCount int `json:"runCount"`
+}
+
+// A record that matches a question.
+type RelatedRecord struct {
+	// Its ID, for `node`.
+	ID string `json:"id"`
+	// What it is.
+	Kind RelatedKind `json:"kind"`
+	// Its name or title.
+	Title string `json:"title"`
+	// For a case, the fix that worked.
+	FixTitle *string `json:"fixTitle,omitempty"`
 }
 
 // A decision that was answered, or an action that was done.
@@ -672,6 +925,195 @@ type UserError struct {
 	Field []string `json:"field,omitempty"`
 }
 
+// Whom a draft is for.
+type Audience string
+
+const (
+	// Colleagues: the assessment's prose as it is stored.
+	AudienceTicketNotes Audience = "TICKET_NOTES"
+	// A client: a short status update.
+	AudienceClientUpdate Audience = "CLIENT_UPDATE"
+	// A client: an email with a subject line.
+	AudienceEmailDraft Audience = "EMAIL_DRAFT"
+)
+
+var AllAudience = []Audience{
+	AudienceTicketNotes,
+	AudienceClientUpdate,
+	AudienceEmailDraft,
+}
+
+func (e Audience) IsValid() bool {
+	switch e {
+	case AudienceTicketNotes, AudienceClientUpdate, AudienceEmailDraft:
+		return true
+	}
+	return false
+}
+
+func (e Audience) String() string {
+	return string(e)
+}
+
+func (e *Audience) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = Audience(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid Audience", str)
+	}
+	return nil
+}
+
+func (e Audience) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+// Something that can be done with a case. Clients ignore values that they don't know.
+type CaseAction string
+
+const (
+	// `caseAsk`.
+	CaseActionAsk CaseAction = "ASK"
+	// `caseAttach`.
+	CaseActionAttach CaseAction = "ATTACH"
+	// `caseUpdate`, and changes to findings and tasks.
+	CaseActionUpdate CaseAction = "UPDATE"
+	// `fixPropose`.
+	CaseActionProposeFix CaseAction = "PROPOSE_FIX"
+	// `caseRunStart`.
+	CaseActionStartRun CaseAction = "START_RUN"
+	// `caseUpdate` with the status SOLVED.
+	CaseActionSolve CaseAction = "SOLVE"
+	// `caseUpdate` with another status.
+	CaseActionReopen CaseAction = "REOPEN"
+	// `caseEscalate`.
+	CaseActionEscalate CaseAction = "ESCALATE"
+	// `escalationClaim`.
+	CaseActionClaim CaseAction = "CLAIM"
+	// `escalationRelease`.
+	CaseActionReleaseClaim CaseAction = "RELEASE_CLAIM"
+	// `escalationWithdraw`.
+	CaseActionWithdrawEscalation CaseAction = "WITHDRAW_ESCALATION"
+	// `shareCreate`.
+	CaseActionShare CaseAction = "SHARE"
+	// `caseCollaboratorAdd`.
+	CaseActionInvite CaseAction = "INVITE"
+	// `caseArchive`.
+	CaseActionArchive CaseAction = "ARCHIVE"
+	// `caseRestore`.
+	CaseActionRestore CaseAction = "RESTORE"
+	// `casePurge`.
+	CaseActionPurge CaseAction = "PURGE"
+	// `caseTransfer`.
+	CaseActionTransfer CaseAction = "TRANSFER"
+)
+
+var AllCaseAction = []CaseAction{
+	CaseActionAsk,
+	CaseActionAttach,
+	CaseActionUpdate,
+	CaseActionProposeFix,
+	CaseActionStartRun,
+	CaseActionSolve,
+	CaseActionReopen,
+	CaseActionEscalate,
+	CaseActionClaim,
+	CaseActionReleaseClaim,
+	CaseActionWithdrawEscalation,
+	CaseActionShare,
+	CaseActionInvite,
+	CaseActionArchive,
+	CaseActionRestore,
+	CaseActionPurge,
+	CaseActionTransfer,
+}
+
+func (e CaseAction) IsValid() bool {
+	switch e {
+	case CaseActionAsk, CaseActionAttach, CaseActionUpdate, CaseActionProposeFix, CaseActionStartRun, CaseActionSolve, CaseActionReopen, CaseActionEscalate, CaseActionClaim, CaseActionReleaseClaim, CaseActionWithdrawEscalation, CaseActionShare, CaseActionInvite, CaseActionArchive, CaseActionRestore, CaseActionPurge, CaseActionTransfer:
+		return true
+	}
+	return false
+}
+
+func (e CaseAction) String() string {
+	return string(e)
+}
+
+func (e *CaseAction) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = CaseAction(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid CaseAction", str)
+	}
+	return nil
+}
+
+func (e CaseAction) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+// How far an investigation has come.
+type CaseStage string
+
+const (
+	// It has no question, evidence or fix yet.
+	CaseStageOpened CaseStage = "OPENED"
+	// No fix is in hand.
+	CaseStageDiagnosing CaseStage = "DIAGNOSING"
+	// A fix is proposed, or helped in part.
+	CaseStageFixing CaseStage = "FIXING"
+	// A fix is applied, but not yet known to work.
+	CaseStageVerifying CaseStage = "VERIFYING"
+	// It is solved, and no fix is pending.
+	CaseStageSolved CaseStage = "SOLVED"
+)
+
+var AllCaseStage = []CaseStage{
+	CaseStageOpened,
+	CaseStageDiagnosing,
+	CaseStageFixing,
+	CaseStageVerifying,
+	CaseStageSolved,
+}
+
+func (e CaseStage) IsValid() bool {
+	switch e {
+	case CaseStageOpened, CaseStageDiagnosing, CaseStageFixing, CaseStageVerifying, CaseStageSolved:
+		return true
+	}
+	return false
+}
+
+func (e CaseStage) String() string {
+	return string(e)
+}
+
+func (e *CaseStage) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = CaseStage(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid CaseStage", str)
+	}
+	return nil
+}
+
+func (e CaseStage) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
 // How to read a date such as 03/01/2024.
 type DateOrder string
 
@@ -760,6 +1202,53 @@ func (e *LibraryScope) UnmarshalGQL(v any) error {
 }
 
 func (e LibraryScope) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+// What sort of record matches a question.
+type RelatedKind string
+
+const (
+	// A troubleshooting tree.
+	RelatedKindTree RelatedKind = "TREE"
+	// A step in the library.
+	RelatedKindStep RelatedKind = "STEP"
+	// A solved case.
+	RelatedKindCase RelatedKind = "CASE"
+)
+
+var AllRelatedKind = []RelatedKind{
+	RelatedKindTree,
+	RelatedKindStep,
+	RelatedKindCase,
+}
+
+func (e RelatedKind) IsValid() bool {
+	switch e {
+	case RelatedKindTree, RelatedKindStep, RelatedKindCase:
+		return true
+	}
+	return false
+}
+
+func (e RelatedKind) String() string {
+	return string(e)
+}
+
+func (e *RelatedKind) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = RelatedKind(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid RelatedKind", str)
+	}
+	return nil
+}
+
+func (e RelatedKind) MarshalGQL(w io.Writer) {
 	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
 }
 

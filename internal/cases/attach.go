@@ -1,0 +1,199 @@
+package cases
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"strings"
+
+	"github.com/lockstep/lockstep/ent/blobhold"
+	"github.com/lockstep/lockstep/ent/caseattachment"
+	"github.com/lockstep/lockstep/ent/casetask"
+	"github.com/lockstep/lockstep/internal/cases/assist"
+	"github.com/lockstep/lockstep/internal/format/logs"
+	"github.com/lockstep/lockstep/internal/platform/blob"
+	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/job"
+	"github.com/lockstep/lockstep/internal/platform/page"
+	"github.com/lockstep/lockstep/internal/platform/viewer"
+)
+
+const jobSweep = "case.sweep_files"
+
+var errTooLarge = fault.New(fault.CodeLimitExceeded,
+	"An attachment can be at most %d MiB. Compress it with gzip, or send the part around the failure.", maxAttachmentBytes>>20)
+
+// Upload is a file to attach.
+type Upload struct {
+	Source blob.Source
+	Name   string
+	// Kind overrides what the file is taken for.
+	Kind *caseattachment.Kind
+}
+
+// received is a stored file that is ready to attach.
+type received struct {
+	file blob.File
+	name string
+	kind caseattachment.Kind
+	text bool
+	// summary is nil for a binary file, and for one left to a job.
+	summary *logs.Summary
+}
+
+// Attach adds evidence to a case. The same file under the same name is added once.
+func (s *Service) Attach(ctx context.Context, caseID string, upload Upload) (c *Case, attachment *Attachment, err error) {
+	// Checked before the file is stored and read, and again under the lock.
+	if c, err = s.mustGet(ctx, caseID); err != nil {
+		return nil, nil, err
+	}
+	if err := cmp.Or(s.allow(ctx, c, works), notArchived(c)); err != nil {
+		return nil, nil, err
+	}
+	file, done, err := s.receive(ctx, upload)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer done()
+	c, err = s.change(ctx, caseID, works, func(ctx context.Context, c *Case) (err error) {
+		attachment, err = s.attach(ctx, c, file)
+		return err
+	})
+	return c, attachment, err
+}
+
+// receive stores and classes an upload, and reads it if that is quick. Call done once it is attached.
+func (s *Service) receive(ctx context.Context, upload Upload) (r received, done func(), err error) {
+	// Some browsers and scripts send the whole path.
+	r.name = cmp.Or(strings.TrimSpace(upload.Name[strings.LastIndexAny(upload.Name, `/\`)+1:]), "attachment")
+	if err := input.Name("name", r.name, maxFileName); err != nil {
+		return r, nil, err
+	}
+	if upload.Source.Body != nil {
+		upload.Source.Body = &cappedReader{r: upload.Source.Body, left: maxAttachmentBytes}
+	}
+	if r.file, done, err = s.Files.Take(ctx, upload.Source); err != nil {
+		return r, nil, err
+	}
+	if r.file.Size > maxAttachmentBytes {
+		err = errTooLarge
+	} else {
+		err = s.inspect(ctx, &r, upload.Kind)
+	}
+	if err != nil {
+		done()
+	}
+	return r, done, err
+}
+
+// cappedReader fails before a file that is too large has been stored.
+type cappedReader struct {
+	r    io.Reader
+	left int
+}
+
+func (c *cappedReader) Read(p []byte) (int, error) {
+	n, err := c.r.Read(p)
+	if c.left -= n; c.left < 0 {
+		return 0, errTooLarge
+	}
+	return n, err
+}
+
+func (s *Service) attach(ctx context.Context, c *Case, r received) (*Attachment, error) {
+	attached, err := s.DB.CaseAttachment.Query().Where(caseattachment.CaseID(c.ID)).All(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, a := range attached {
+		if a.BlobID == r.file.ID && a.Name == r.name && a.Kind == r.kind {
+			return a, nil
+		}
+	}
+	if len(attached) >= maxAttachments {
+		return nil, full(maxAttachments, "attachments", "Remove one first.")
+	}
+	status := caseattachment.StatusUNREAD
+	if r.text {
+		status = caseattachment.StatusREADING
+	}
+	a, err := s.DB.CaseAttachment.Create().SetCaseID(c.ID).SetUploaderID(viewer.UserID(ctx)).SetCreatedAt(s.Clock.Now()).
+		SetBlobID(r.file.ID).SetFileHash(r.file.Hash).SetFileSize(r.file.Size).
+		SetName(r.name).SetKind(r.kind).SetStatus(status).Save(ctx)
+	if err != nil {
+		return nil, err
+	}
+	switch {
+	case r.summary != nil:
+		a, err = s.storeSummary(ctx, a, *r.summary)
+	case r.text:
+		// In the case's lane, so that a later question waits for the patterns.
+		err = s.Jobs.Enqueue(ctx, jobRead, a.ID, c.ID)
+	}
+	if err == nil && r.text {
+		c.NeedsData = false
+		err = s.DB.CaseTask.Update().SetStatus(casetask.StatusDONE).
+			Where(casetask.CaseID(c.ID), casetask.Text(assist.RequestForEvidence), casetask.StatusEQ(casetask.StatusOPEN)).Exec(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return a, s.record(ctx, c, "case.attachment_added", a.ID, details{"name": a.Name})
+}
+
+// RemoveAttachment deletes an attachment and its patterns. What answers have quoted from it stays.
+func (s *Service) RemoveAttachment(ctx context.Context, id string) (*Case, error) {
+	a, err := visiblePart(ctx, s.DB.CaseAttachment.Query(), "attachment", id)
+	if err != nil {
+		return nil, err
+	}
+	return s.change(ctx, a.CaseID, works, func(ctx context.Context, c *Case) error {
+		if err := s.DB.CaseAttachment.DeleteOneID(id).Exec(ctx); err != nil {
+			return db.NotFoundAs(err, "attachment")
+		}
+		if err := s.letFilesGo(ctx, c, a); err != nil {
+			return err
+		}
+		return s.record(ctx, c, "case.attachment_removed", id, details{"name": a.Name})
+	})
+}
+
+// letFilesGo has the files of deleted attachments swept now, rather than when
+// their uploaders' holds run out.
+func (s *Service) letFilesGo(ctx context.Context, c *Case, attachments ...*Attachment) error {
+	if len(attachments) == 0 {
+		return nil
+	}
+	for _, a := range attachments {
+		_, err := s.DB.BlobHold.Delete().Where(blobhold.BlobID(a.BlobID), blobhold.UserID(a.UploaderID), blobhold.Complete(true)).Exec(ctx)
+		if err != nil {
+			return err
+		}
+	}
+	return s.Jobs.Enqueue(ctx, jobSweep, c.ID, jobSweep+" "+c.AccountID)
+}
+
+func (s *Service) sweepFiles(ctx context.Context, _ job.Job) error { return s.Files.Sweep(ctx) }
+
+func (s *Service) refersToFile(ctx context.Context, fileID string) (bool, error) {
+	v, err := viewer.Require(ctx, viewer.RoleViewer)
+	if err != nil {
+		return false, err
+	}
+	return s.DB.CaseAttachment.Query().Where(caseattachment.BlobID(fileID), inCase(seenBy(v))).Exist(ctx)
+}
+
+// Attachments returns a case's attachments, oldest first.
+func (s *Service) Attachments(ctx context.Context, c *Case, args page.Args) (*page.Connection[*Attachment], error) {
+	return page.ReadChildren(ctx, c, s.DB.CaseAttachment.Query(), page.Children[*Attachment, string]{
+		Name: "case attachments", ParentColumn: caseattachment.FieldCaseID,
+		ParentID: func(a *Attachment) string { return a.CaseID }, Order: page.Oldest[*Attachment](),
+	}, args)
+}
+
+// AttachmentsByID returns attachments by ID.
+func (s *Service) AttachmentsByID(ctx context.Context, ids []string) ([]*Attachment, error) {
+	return visibleParts(ctx, s.DB.CaseAttachment.Query(), ids)
+}
