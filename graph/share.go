@@ -106,7 +106,7 @@ func (r shareResolver) HasPassword(_ context.Context, link *ent.Share) (bool, er
 	return link.PasswordHash != "", nil
 }
 
-func (r shareResolver) TargetIds(ctx context.Context, link *ent.Share) ([]string, error) { //nolint:revive,staticcheck // gqlgen names it.
+func (r shareResolver) TargetIds(ctx context.Context, link *ent.Share) ([]string, error) { //nolint:revive // gqlgen names it.
 	return r.Links.TargetIDs(ctx, link)
 }
 

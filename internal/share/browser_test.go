@@ -2,7 +2,10 @@ package share_test
 
 import (
 	"context"
+	"fmt"
 	"net/http"
+	"net/http/httptest"
+	"net/url"
 	"os"
 	"strings"
 	"testing"
@@ -70,4 +73,11 @@ func TestThePageInChromium(t *testing.T) {
 	assert.Equal(t, "pre-wrap", evaluate[string](ctx, t, "getComputedStyle(document.querySelector('.text')).whiteSpace"), "the policy admits the stylesheet")
 	assert.LessOrEqual(t, evaluate[int](ctx, t, "document.documentElement.scrollWidth"), 320, "a phone needs no sideways scrolling")
 	assert.Equal(t, []string{"Bob", "Bob"}, apptest.Strings(team.read(l, "views { nodes { viewer { name } } }").Get("views.nodes.#.viewer.name")))
+
+	public := team.share(nil)
+	frame := team.visitor.HTTP(http.MethodGet, "/oembed?url="+url.QueryEscape(public.url), nil).Get("html").String()
+	wiki := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "<!doctype html>Wiki", frame) }))
+	defer wiki.Close()
+	arrive(http.StatusOK, "Wiki", chromedp.Navigate(wiki.URL))
+	apptest.Eventually(t, "the frame loads", func() bool { return team.read(public, "viewCount").Get("viewCount").Bool() })
 }

@@ -87,8 +87,16 @@ func (s *Service) Report(ctx context.Context, r *ent.Run) (report.Report, error)
 		return report.Report{}, err
 	}
 	var entries []report.Entry
+	told := map[*decision.Node]bool{}
 	for _, visit := range visits {
-		entries = append(entries, visit.entries(r.Outcome != nil)...)
+		own := visit.entries(r.Outcome != nil)
+		if !visit.abandoned {
+			if told[visit.node] {
+				own[0].Body = "" // Going round a loop does not repeat the instructions.
+			}
+			told[visit.node] = true
+		}
+		entries = append(entries, own...)
 	}
 	account := report.Report{
 		Kind: "Run", Title: r.TreeName, Status: "In progress", Tone: report.Open, Summary: orEmpty(r.OutcomeNotes),

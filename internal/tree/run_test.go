@@ -3,6 +3,7 @@ package tree_test
 import (
 	"net/http"
 	"regexp"
+	"strings"
 	"testing"
 	"time"
 
@@ -134,6 +135,20 @@ func TestExportingAndSavingARun(t *testing.T) {
 	assert.Equal(t, []string{"custom-1", "plug"}, list(saved, "nodes.0.options.#.nextKey"))
 	assert.JSONEq(t, `["custom-1", "Check the <b>fuse</b>", "It is behind the tray", "restart"]`, saved.Get("nodes.4.[key,title,body,nextKey]").Raw)
 	team.viewer.Do(saveAsTree, vars{"id": newRun(team.viewer, tree)}).RequireUserError("FORBIDDEN")
+}
+
+func TestARunCanGoRoundALoop(t *testing.T) {
+	team := newTeam(t)
+	nodes := printer()
+	nodes[0]["body"], nodes[1]["nextKey"] = "Look at the panel", "power"
+	run := newRun(team.author, newTree(team.author, vars{"nodes": nodes}))
+	for range 2 {
+		answer(team.author, run, "power", "yes").Must()
+		answer(team.author, run, "restart", nil).Must()
+	}
+	export := read(team.author, "run", run, "export(format: TEXT)").Get("export").String()
+	assert.Equal(t, 3, strings.Count(export, "Is the display lit?"))
+	assert.Equal(t, 1, strings.Count(export, "Look at the panel"))
 }
 
 func TestStats(t *testing.T) {

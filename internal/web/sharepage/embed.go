@@ -62,7 +62,7 @@ func (h Handler) oEmbed(w http.ResponseWriter, r *http.Request) {
 	writeJSON(w, http.StatusOK, map[string]any{
 		"version": "1.0", "type": "rich", "title": view.Title, "author_name": view.AccountName,
 		"provider_name": "Lockstep", "provider_url": h.Shares.PublicURL, "width": width, "height": height,
-		"html": fmt.Sprintf(`<iframe src="%s" title="%s" width="%d" height="%d" sandbox="" referrerpolicy="no-referrer" style="border:0"></iframe>`,
+		"html": fmt.Sprintf(`<iframe src="%s" title="%s" width="%d" height="%d" sandbox="" referrerpolicy="no-referrer" style="border:0;max-width:100%%"></iframe>`,
 			html.EscapeString(h.linkTo(token)+"/embed"), html.EscapeString(view.Title), width, height),
 	})
 }
