@@ -30,6 +30,7 @@ models:
   Time: { model: github.com/lockstep/lockstep/graph/internal/model.Time }
 
   # Accounts
+  LoginPolicyInput: { fields: { idleMinutes: { omittable: true }, absoluteMinutes: { omittable: true } } }
 
   # CAD
 

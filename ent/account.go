@@ -10,6 +10,7 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
 	"github.com/lockstep/lockstep/ent/account"
+	"github.com/lockstep/lockstep/ent/plan"
 )
 
 // Account is the model entity for the Account schema.
@@ -23,9 +24,36 @@ type Account struct {
 	PlanID string `json:"plan_id,omitempty"`
 	// AllowPublicShares holds the value of the "allow_public_shares" field.
 	AllowPublicShares bool `json:"allow_public_shares,omitempty"`
+	// The owner's override of the server's idle window.
+	IdleMinutes *int `json:"idle_minutes,omitempty"`
+	// The owner's override of the server's absolute window.
+	AbsoluteMinutes *int `json:"absolute_minutes,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
-	CreatedAt    time.Time `json:"created_at,omitempty"`
+	CreatedAt time.Time `json:"created_at,omitempty"`
+	// Edges holds the relations/edges for other nodes in the graph.
+	// The values are being populated by the AccountQuery when eager-loading is set.
+	Edges        AccountEdges `json:"edges"`
 	selectValues sql.SelectValues
+}
+
+// AccountEdges holds the relations/edges for other nodes in the graph.
+type AccountEdges struct {
+	// Plan holds the value of the plan edge.
+	Plan *Plan `json:"plan,omitempty"`
+	// loadedTypes holds the information for reporting if a
+	// type was loaded (or requested) in eager-loading or not.
+	loadedTypes [1]bool
+}
+
+// PlanOrErr returns the Plan value or an error if the edge
+// was not loaded in eager-loading, or loaded but was not found.
+func (e AccountEdges) PlanOrErr() (*Plan, error) {
+	if e.Plan != nil {
+		return e.Plan, nil
+	} else if e.loadedTypes[0] {
+		return nil, &NotFoundError{label: plan.Label}
+	}
+	return nil, &NotLoadedError{edge: "plan"}
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -35,6 +63,8 @@ func (*Account) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case account.FieldAllowPublicShares:
 			values[i] = new(sql.NullBool)
+		case account.FieldIdleMinutes, account.FieldAbsoluteMinutes:
+			values[i] = new(sql.NullInt64)
 		case account.FieldID, account.FieldName, account.FieldPlanID:
 			values[i] = new(sql.NullString)
 		case account.FieldCreatedAt:
@@ -78,6 +108,20 @@ func (_m *Account) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.AllowPublicShares = value.Bool
 			}
+		case account.FieldIdleMinutes:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field idle_minutes", values[i])
+			} else if value.Valid {
+				_m.IdleMinutes = new(int)
+				*_m.IdleMinutes = int(value.Int64)
+			}
+		case account.FieldAbsoluteMinutes:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field absolute_minutes", values[i])
+			} else if value.Valid {
+				_m.AbsoluteMinutes = new(int)
+				*_m.AbsoluteMinutes = int(value.Int64)
+			}
 		case account.FieldCreatedAt:
 			if value, ok := values[i].(*sql.NullTime); !ok {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
@@ -95,6 +139,11 @@ func (_m *Account) assignValues(columns []string, values []any) error {
 // This includes values selected through modifiers, order, etc.
 func (_m *Account) Value(name string) (ent.Value, error) {
 	return _m.selectValues.Get(name)
+}
+
+// QueryPlan queries the "plan" edge of the Account entity.
+func (_m *Account) QueryPlan() *PlanQuery {
+	return NewAccountClient(_m.config).QueryPlan(_m)
 }
 
 // Update returns a builder for updating this Account.
@@ -128,6 +177,16 @@ func (_m *Account) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("allow_public_shares=")
 	builder.WriteString(fmt.Sprintf("%v", _m.AllowPublicShares))
+	builder.WriteString(", ")
+	if v := _m.IdleMinutes; v != nil {
+		builder.WriteString("idle_minutes=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
+	builder.WriteString(", ")
+	if v := _m.AbsoluteMinutes; v != nil {
+		builder.WriteString("absolute_minutes=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
 	builder.WriteString(", ")
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))

@@ -11,6 +11,7 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
 	"github.com/lockstep/lockstep/ent/account"
+	"github.com/lockstep/lockstep/ent/plan"
 )
 
 // AccountCreate is the builder for creating a Account entity.
@@ -46,6 +47,34 @@ func (_c *AccountCreate) SetNillableAllowPublicShares(v *bool) *AccountCreate {
 	return _c
 }
 
+// SetIdleMinutes sets the "idle_minutes" field.
+func (_c *AccountCreate) SetIdleMinutes(v int) *AccountCreate {
+	_c.mutation.SetIdleMinutes(v)
+	return _c
+}
+
+// SetNillableIdleMinutes sets the "idle_minutes" field if the given value is not nil.
+func (_c *AccountCreate) SetNillableIdleMinutes(v *int) *AccountCreate {
+	if v != nil {
+		_c.SetIdleMinutes(*v)
+	}
+	return _c
+}
+
+// SetAbsoluteMinutes sets the "absolute_minutes" field.
+func (_c *AccountCreate) SetAbsoluteMinutes(v int) *AccountCreate {
+	_c.mutation.SetAbsoluteMinutes(v)
+	return _c
+}
+
+// SetNillableAbsoluteMinutes sets the "absolute_minutes" field if the given value is not nil.
+func (_c *AccountCreate) SetNillableAbsoluteMinutes(v *int) *AccountCreate {
+	if v != nil {
+		_c.SetAbsoluteMinutes(*v)
+	}
+	return _c
+}
+
 // SetCreatedAt sets the "created_at" field.
 func (_c *AccountCreate) SetCreatedAt(v time.Time) *AccountCreate {
 	_c.mutation.SetCreatedAt(v)
@@ -64,6 +93,11 @@ func (_c *AccountCreate) SetNillableID(v *string) *AccountCreate {
 		_c.SetID(*v)
 	}
 	return _c
+}
+
+// SetPlan sets the "plan" edge to the Plan entity.
+func (_c *AccountCreate) SetPlan(v *Plan) *AccountCreate {
+	return _c.SetPlanID(v.ID)
 }
 
 // Mutation returns the AccountMutation object of the builder.
@@ -131,6 +165,9 @@ func (_c *AccountCreate) check() error {
 	if _, ok := _c.mutation.CreatedAt(); !ok {
 		return &ValidationError{Name: "created_at", err: errors.New(`ent: missing required field "Account.created_at"`)}
 	}
+	if len(_c.mutation.PlanIDs()) == 0 {
+		return &ValidationError{Name: "plan", err: errors.New(`ent: missing required edge "Account.plan"`)}
+	}
 	return nil
 }
 
@@ -170,17 +207,38 @@ func (_c *AccountCreate) createSpec() (*Account, *sqlgraph.CreateSpec) {
 		_spec.SetField(account.FieldName, field.TypeString, value)
 		_node.Name = value
 	}
-	if value, ok := _c.mutation.PlanID(); ok {
-		_spec.SetField(account.FieldPlanID, field.TypeString, value)
-		_node.PlanID = value
-	}
 	if value, ok := _c.mutation.AllowPublicShares(); ok {
 		_spec.SetField(account.FieldAllowPublicShares, field.TypeBool, value)
 		_node.AllowPublicShares = value
 	}
+	if value, ok := _c.mutation.IdleMinutes(); ok {
+		_spec.SetField(account.FieldIdleMinutes, field.TypeInt, value)
+		_node.IdleMinutes = &value
+	}
+	if value, ok := _c.mutation.AbsoluteMinutes(); ok {
+		_spec.SetField(account.FieldAbsoluteMinutes, field.TypeInt, value)
+		_node.AbsoluteMinutes = &value
+	}
 	if value, ok := _c.mutation.CreatedAt(); ok {
 		_spec.SetField(account.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
+	}
+	if nodes := _c.mutation.PlanIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   account.PlanTable,
+			Columns: []string{account.PlanColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(plan.FieldID, field.TypeString),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_node.PlanID = nodes[0]
+		_spec.Edges = append(_spec.Edges, edge)
 	}
 	return _node, _spec
 }

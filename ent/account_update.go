@@ -11,6 +11,7 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
 	"github.com/lockstep/lockstep/ent/account"
+	"github.com/lockstep/lockstep/ent/plan"
 	"github.com/lockstep/lockstep/ent/predicate"
 )
 
@@ -70,9 +71,74 @@ func (_u *AccountUpdate) SetNillableAllowPublicShares(v *bool) *AccountUpdate {
 	return _u
 }
 
+// SetIdleMinutes sets the "idle_minutes" field.
+func (_u *AccountUpdate) SetIdleMinutes(v int) *AccountUpdate {
+	_u.mutation.ResetIdleMinutes()
+	_u.mutation.SetIdleMinutes(v)
+	return _u
+}
+
+// SetNillableIdleMinutes sets the "idle_minutes" field if the given value is not nil.
+func (_u *AccountUpdate) SetNillableIdleMinutes(v *int) *AccountUpdate {
+	if v != nil {
+		_u.SetIdleMinutes(*v)
+	}
+	return _u
+}
+
+// AddIdleMinutes adds value to the "idle_minutes" field.
+func (_u *AccountUpdate) AddIdleMinutes(v int) *AccountUpdate {
+	_u.mutation.AddIdleMinutes(v)
+	return _u
+}
+
+// ClearIdleMinutes clears the value of the "idle_minutes" field.
+func (_u *AccountUpdate) ClearIdleMinutes() *AccountUpdate {
+	_u.mutation.ClearIdleMinutes()
+	return _u
+}
+
+// SetAbsoluteMinutes sets the "absolute_minutes" field.
+func (_u *AccountUpdate) SetAbsoluteMinutes(v int) *AccountUpdate {
+	_u.mutation.ResetAbsoluteMinutes()
+	_u.mutation.SetAbsoluteMinutes(v)
+	return _u
+}
+
+// SetNillableAbsoluteMinutes sets the "absolute_minutes" field if the given value is not nil.
+func (_u *AccountUpdate) SetNillableAbsoluteMinutes(v *int) *AccountUpdate {
+	if v != nil {
+		_u.SetAbsoluteMinutes(*v)
+	}
+	return _u
+}
+
+// AddAbsoluteMinutes adds value to the "absolute_minutes" field.
+func (_u *AccountUpdate) AddAbsoluteMinutes(v int) *AccountUpdate {
+	_u.mutation.AddAbsoluteMinutes(v)
+	return _u
+}
+
+// ClearAbsoluteMinutes clears the value of the "absolute_minutes" field.
+func (_u *AccountUpdate) ClearAbsoluteMinutes() *AccountUpdate {
+	_u.mutation.ClearAbsoluteMinutes()
+	return _u
+}
+
+// SetPlan sets the "plan" edge to the Plan entity.
+func (_u *AccountUpdate) SetPlan(v *Plan) *AccountUpdate {
+	return _u.SetPlanID(v.ID)
+}
+
 // Mutation returns the AccountMutation object of the builder.
 func (_u *AccountUpdate) Mutation() *AccountMutation {
 	return _u.mutation
+}
+
+// ClearPlan clears the "plan" edge to the Plan entity.
+func (_u *AccountUpdate) ClearPlan() *AccountUpdate {
+	_u.mutation.ClearPlan()
+	return _u
 }
 
 // Save executes the query and returns the number of nodes affected by the update operation.
@@ -102,6 +168,14 @@ func (_u *AccountUpdate) ExecX(ctx context.Context) {
 	}
 }
 
+// check runs all checks and user-defined validators on the builder.
+func (_u *AccountUpdate) check() error {
+	if _u.mutation.PlanCleared() && len(_u.mutation.PlanIDs()) > 0 {
+		return errors.New(`ent: clearing a required unique edge "Account.plan"`)
+	}
+	return nil
+}
+
 // Modify adds a statement modifier for attaching custom logic to the UPDATE statement.
 func (_u *AccountUpdate) Modify(modifiers ...func(u *sql.UpdateBuilder)) *AccountUpdate {
 	_u.modifiers = append(_u.modifiers, modifiers...)
@@ -109,6 +183,9 @@ func (_u *AccountUpdate) Modify(modifiers ...func(u *sql.UpdateBuilder)) *Accoun
 }
 
 func (_u *AccountUpdate) sqlSave(ctx context.Context) (_node int, err error) {
+	if err := _u.check(); err != nil {
+		return _node, err
+	}
 	_spec := sqlgraph.NewUpdateSpec(account.Table, account.Columns, sqlgraph.NewFieldSpec(account.FieldID, field.TypeString))
 	if ps := _u.mutation.predicates; len(ps) > 0 {
 		_spec.Predicate = func(selector *sql.Selector) {
@@ -120,11 +197,55 @@ func (_u *AccountUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if value, ok := _u.mutation.Name(); ok {
 		_spec.SetField(account.FieldName, field.TypeString, value)
 	}
-	if value, ok := _u.mutation.PlanID(); ok {
-		_spec.SetField(account.FieldPlanID, field.TypeString, value)
-	}
 	if value, ok := _u.mutation.AllowPublicShares(); ok {
 		_spec.SetField(account.FieldAllowPublicShares, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.IdleMinutes(); ok {
+		_spec.SetField(account.FieldIdleMinutes, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedIdleMinutes(); ok {
+		_spec.AddField(account.FieldIdleMinutes, field.TypeInt, value)
+	}
+	if _u.mutation.IdleMinutesCleared() {
+		_spec.ClearField(account.FieldIdleMinutes, field.TypeInt)
+	}
+	if value, ok := _u.mutation.AbsoluteMinutes(); ok {
+		_spec.SetField(account.FieldAbsoluteMinutes, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedAbsoluteMinutes(); ok {
+		_spec.AddField(account.FieldAbsoluteMinutes, field.TypeInt, value)
+	}
+	if _u.mutation.AbsoluteMinutesCleared() {
+		_spec.ClearField(account.FieldAbsoluteMinutes, field.TypeInt)
+	}
+	if _u.mutation.PlanCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   account.PlanTable,
+			Columns: []string{account.PlanColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(plan.FieldID, field.TypeString),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.PlanIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   account.PlanTable,
+			Columns: []string{account.PlanColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(plan.FieldID, field.TypeString),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
@@ -190,9 +311,74 @@ func (_u *AccountUpdateOne) SetNillableAllowPublicShares(v *bool) *AccountUpdate
 	return _u
 }
 
+// SetIdleMinutes sets the "idle_minutes" field.
+func (_u *AccountUpdateOne) SetIdleMinutes(v int) *AccountUpdateOne {
+	_u.mutation.ResetIdleMinutes()
+	_u.mutation.SetIdleMinutes(v)
+	return _u
+}
+
+// SetNillableIdleMinutes sets the "idle_minutes" field if the given value is not nil.
+func (_u *AccountUpdateOne) SetNillableIdleMinutes(v *int) *AccountUpdateOne {
+	if v != nil {
+		_u.SetIdleMinutes(*v)
+	}
+	return _u
+}
+
+// AddIdleMinutes adds value to the "idle_minutes" field.
+func (_u *AccountUpdateOne) AddIdleMinutes(v int) *AccountUpdateOne {
+	_u.mutation.AddIdleMinutes(v)
+	return _u
+}
+
+// ClearIdleMinutes clears the value of the "idle_minutes" field.
+func (_u *AccountUpdateOne) ClearIdleMinutes() *AccountUpdateOne {
+	_u.mutation.ClearIdleMinutes()
+	return _u
+}
+
+// SetAbsoluteMinutes sets the "absolute_minutes" field.
+func (_u *AccountUpdateOne) SetAbsoluteMinutes(v int) *AccountUpdateOne {
+	_u.mutation.ResetAbsoluteMinutes()
+	_u.mutation.SetAbsoluteMinutes(v)
+	return _u
+}
+
+// SetNillableAbsoluteMinutes sets the "absolute_minutes" field if the given value is not nil.
+func (_u *AccountUpdateOne) SetNillableAbsoluteMinutes(v *int) *AccountUpdateOne {
+	if v != nil {
+		_u.SetAbsoluteMinutes(*v)
+	}
+	return _u
+}
+
+// AddAbsoluteMinutes adds value to the "absolute_minutes" field.
+func (_u *AccountUpdateOne) AddAbsoluteMinutes(v int) *AccountUpdateOne {
+	_u.mutation.AddAbsoluteMinutes(v)
+	return _u
+}
+
+// ClearAbsoluteMinutes clears the value of the "absolute_minutes" field.
+func (_u *AccountUpdateOne) ClearAbsoluteMinutes() *AccountUpdateOne {
+	_u.mutation.ClearAbsoluteMinutes()
+	return _u
+}
+
+// SetPlan sets the "plan" edge to the Plan entity.
+func (_u *AccountUpdateOne) SetPlan(v *Plan) *AccountUpdateOne {
+	return _u.SetPlanID(v.ID)
+}
+
 // Mutation returns the AccountMutation object of the builder.
 func (_u *AccountUpdateOne) Mutation() *AccountMutation {
 	return _u.mutation
+}
+
+// ClearPlan clears the "plan" edge to the Plan entity.
+func (_u *AccountUpdateOne) ClearPlan() *AccountUpdateOne {
+	_u.mutation.ClearPlan()
+	return _u
 }
 
 // Where appends a list predicates to the AccountUpdate builder.
@@ -235,6 +421,14 @@ func (_u *AccountUpdateOne) ExecX(ctx context.Context) {
 	}
 }
 
+// check runs all checks and user-defined validators on the builder.
+func (_u *AccountUpdateOne) check() error {
+	if _u.mutation.PlanCleared() && len(_u.mutation.PlanIDs()) > 0 {
+		return errors.New(`ent: clearing a required unique edge "Account.plan"`)
+	}
+	return nil
+}
+
 // Modify adds a statement modifier for attaching custom logic to the UPDATE statement.
 func (_u *AccountUpdateOne) Modify(modifiers ...func(u *sql.UpdateBuilder)) *AccountUpdateOne {
 	_u.modifiers = append(_u.modifiers, modifiers...)
@@ -242,6 +436,9 @@ func (_u *AccountUpdateOne) Modify(modifiers ...func(u *sql.UpdateBuilder)) *Acc
 }
 
 func (_u *AccountUpdateOne) sqlSave(ctx context.Context) (_node *Account, err error) {
+	if err := _u.check(); err != nil {
+		return _node, err
+	}
 	_spec := sqlgraph.NewUpdateSpec(account.Table, account.Columns, sqlgraph.NewFieldSpec(account.FieldID, field.TypeString))
 	id, ok := _u.mutation.ID()
 	if !ok {
@@ -270,11 +467,55 @@ func (_u *AccountUpdateOne) sqlSave(ctx context.Context) (_node *Account, err er
 	if value, ok := _u.mutation.Name(); ok {
 		_spec.SetField(account.FieldName, field.TypeString, value)
 	}
-	if value, ok := _u.mutation.PlanID(); ok {
-		_spec.SetField(account.FieldPlanID, field.TypeString, value)
-	}
 	if value, ok := _u.mutation.AllowPublicShares(); ok {
 		_spec.SetField(account.FieldAllowPublicShares, field.TypeBool, value)
+	}
+	if value, ok := _u.mutation.IdleMinutes(); ok {
+		_spec.SetField(account.FieldIdleMinutes, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedIdleMinutes(); ok {
+		_spec.AddField(account.FieldIdleMinutes, field.TypeInt, value)
+	}
+	if _u.mutation.IdleMinutesCleared() {
+		_spec.ClearField(account.FieldIdleMinutes, field.TypeInt)
+	}
+	if value, ok := _u.mutation.AbsoluteMinutes(); ok {
+		_spec.SetField(account.FieldAbsoluteMinutes, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedAbsoluteMinutes(); ok {
+		_spec.AddField(account.FieldAbsoluteMinutes, field.TypeInt, value)
+	}
+	if _u.mutation.AbsoluteMinutesCleared() {
+		_spec.ClearField(account.FieldAbsoluteMinutes, field.TypeInt)
+	}
+	if _u.mutation.PlanCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   account.PlanTable,
+			Columns: []string{account.PlanColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(plan.FieldID, field.TypeString),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.PlanIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   account.PlanTable,
+			Columns: []string{account.PlanColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(plan.FieldID, field.TypeString),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &Account{config: _u.config}

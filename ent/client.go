@@ -16,6 +16,7 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"github.com/lockstep/lockstep/ent/account"
+	"github.com/lockstep/lockstep/ent/apitoken"
 	"github.com/lockstep/lockstep/ent/auditentry"
 	"github.com/lockstep/lockstep/ent/backupsource"
 	"github.com/lockstep/lockstep/ent/blob"
@@ -32,6 +33,7 @@ import (
 	"github.com/lockstep/lockstep/ent/caserun"
 	"github.com/lockstep/lockstep/ent/casetask"
 	"github.com/lockstep/lockstep/ent/casetemplate"
+	"github.com/lockstep/lockstep/ent/customer"
 	"github.com/lockstep/lockstep/ent/editsession"
 	"github.com/lockstep/lockstep/ent/escalationdraft"
 	"github.com/lockstep/lockstep/ent/eventcounter"
@@ -62,6 +64,7 @@ import (
 	"github.com/lockstep/lockstep/ent/sharetarget"
 	"github.com/lockstep/lockstep/ent/sharetemplate"
 	"github.com/lockstep/lockstep/ent/shareview"
+	"github.com/lockstep/lockstep/ent/signincounter"
 	"github.com/lockstep/lockstep/ent/step"
 	"github.com/lockstep/lockstep/ent/steprating"
 	"github.com/lockstep/lockstep/ent/stepuse"
@@ -84,6 +87,8 @@ type Client struct {
 	config
 	// Schema is the client for creating, migrating and dropping schema.
 	Schema *migrate.Schema
+	// APIToken is the client for interacting with the APIToken builders.
+	APIToken *APITokenClient
 	// Account is the client for interacting with the Account builders.
 	Account *AccountClient
 	// AuditEntry is the client for interacting with the AuditEntry builders.
@@ -118,6 +123,8 @@ type Client struct {
 	CaseTask *CaseTaskClient
 	// CaseTemplate is the client for interacting with the CaseTemplate builders.
 	CaseTemplate *CaseTemplateClient
+	// Customer is the client for interacting with the Customer builders.
+	Customer *CustomerClient
 	// EditSession is the client for interacting with the EditSession builders.
 	EditSession *EditSessionClient
 	// EscalationDraft is the client for interacting with the EscalationDraft builders.
@@ -178,6 +185,8 @@ type Client struct {
 	ShareTemplate *ShareTemplateClient
 	// ShareView is the client for interacting with the ShareView builders.
 	ShareView *ShareViewClient
+	// SignInCounter is the client for interacting with the SignInCounter builders.
+	SignInCounter *SignInCounterClient
 	// Step is the client for interacting with the Step builders.
 	Step *StepClient
 	// StepRating is the client for interacting with the StepRating builders.
@@ -215,6 +224,7 @@ func NewClient(opts ...Option) *Client {
 
 func (c *Client) init() {
 	c.Schema = migrate.NewSchema(c.driver)
+	c.APIToken = NewAPITokenClient(c.config)
 	c.Account = NewAccountClient(c.config)
 	c.AuditEntry = NewAuditEntryClient(c.config)
 	c.BackupSource = NewBackupSourceClient(c.config)
@@ -232,6 +242,7 @@ func (c *Client) init() {
 	c.CaseRun = NewCaseRunClient(c.config)
 	c.CaseTask = NewCaseTaskClient(c.config)
 	c.CaseTemplate = NewCaseTemplateClient(c.config)
+	c.Customer = NewCustomerClient(c.config)
 	c.EditSession = NewEditSessionClient(c.config)
 	c.EscalationDraft = NewEscalationDraftClient(c.config)
 	c.EventCounter = NewEventCounterClient(c.config)
@@ -262,6 +273,7 @@ func (c *Client) init() {
 	c.ShareTarget = NewShareTargetClient(c.config)
 	c.ShareTemplate = NewShareTemplateClient(c.config)
 	c.ShareView = NewShareViewClient(c.config)
+	c.SignInCounter = NewSignInCounterClient(c.config)
 	c.Step = NewStepClient(c.config)
 	c.StepRating = NewStepRatingClient(c.config)
 	c.StepUse = NewStepUseClient(c.config)
@@ -367,6 +379,7 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 	return &Tx{
 		ctx:               ctx,
 		config:            cfg,
+		APIToken:          NewAPITokenClient(cfg),
 		Account:           NewAccountClient(cfg),
 		AuditEntry:        NewAuditEntryClient(cfg),
 		BackupSource:      NewBackupSourceClient(cfg),
@@ -384,6 +397,7 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		CaseRun:           NewCaseRunClient(cfg),
 		CaseTask:          NewCaseTaskClient(cfg),
 		CaseTemplate:      NewCaseTemplateClient(cfg),
+		Customer:          NewCustomerClient(cfg),
 		EditSession:       NewEditSessionClient(cfg),
 		EscalationDraft:   NewEscalationDraftClient(cfg),
 		EventCounter:      NewEventCounterClient(cfg),
@@ -414,6 +428,7 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		ShareTarget:       NewShareTargetClient(cfg),
 		ShareTemplate:     NewShareTemplateClient(cfg),
 		ShareView:         NewShareViewClient(cfg),
+		SignInCounter:     NewSignInCounterClient(cfg),
 		Step:              NewStepClient(cfg),
 		StepRating:        NewStepRatingClient(cfg),
 		StepUse:           NewStepUseClient(cfg),
@@ -446,6 +461,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 	return &Tx{
 		ctx:               ctx,
 		config:            cfg,
+		APIToken:          NewAPITokenClient(cfg),
 		Account:           NewAccountClient(cfg),
 		AuditEntry:        NewAuditEntryClient(cfg),
 		BackupSource:      NewBackupSourceClient(cfg),
@@ -463,6 +479,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		CaseRun:           NewCaseRunClient(cfg),
 		CaseTask:          NewCaseTaskClient(cfg),
 		CaseTemplate:      NewCaseTemplateClient(cfg),
+		Customer:          NewCustomerClient(cfg),
 		EditSession:       NewEditSessionClient(cfg),
 		EscalationDraft:   NewEscalationDraftClient(cfg),
 		EventCounter:      NewEventCounterClient(cfg),
@@ -493,6 +510,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		ShareTarget:       NewShareTargetClient(cfg),
 		ShareTemplate:     NewShareTemplateClient(cfg),
 		ShareView:         NewShareViewClient(cfg),
+		SignInCounter:     NewSignInCounterClient(cfg),
 		Step:              NewStepClient(cfg),
 		StepRating:        NewStepRatingClient(cfg),
 		StepUse:           NewStepUseClient(cfg),
@@ -512,7 +530,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 // Debug returns a new debug-client. It's used to get verbose logging on specific operations.
 //
 //	client.Debug().
-//		Account.
+//		APIToken.
 //		Query().
 //		Count(ctx)
 func (c *Client) Debug() *Client {
@@ -535,17 +553,18 @@ func (c *Client) Close() error {
 // In order to add hooks to a specific client, call: `client.Node.Use(...)`.
 func (c *Client) Use(hooks ...Hook) {
 	for _, n := range []interface{ Use(...Hook) }{
-		c.Account, c.AuditEntry, c.BackupSource, c.Blob, c.BlobHold, c.CaseAttachment,
-		c.CaseChange, c.CaseCollaborator, c.CaseEscalation, c.CaseExchange,
-		c.CaseFinding, c.CaseFix, c.CaseModelUse, c.CaseRecord, c.CaseRun, c.CaseTask,
-		c.CaseTemplate, c.EditSession, c.EscalationDraft, c.EventCounter,
-		c.EventRecord, c.FeatureGraph, c.Handoff, c.IdempotencyRecord, c.Invite,
-		c.Item, c.ItemLink, c.ItemProject, c.ItemVersion, c.Job, c.JobReport,
-		c.LocalFile, c.LogPattern, c.Login, c.LoginToken, c.PartSubscription, c.Plan,
-		c.RemovedVersion, c.Review, c.Run, c.RunEntry, c.RunTally, c.Setting, c.Share,
-		c.ShareTarget, c.ShareTemplate, c.ShareView, c.Step, c.StepRating, c.StepUse,
-		c.Tenant, c.TenantMember, c.TenantOutlook, c.TenantTag, c.ThrottleCount,
-		c.Tree, c.TreeProposal, c.TreeVersion, c.User, c.Workstation,
+		c.APIToken, c.Account, c.AuditEntry, c.BackupSource, c.Blob, c.BlobHold,
+		c.CaseAttachment, c.CaseChange, c.CaseCollaborator, c.CaseEscalation,
+		c.CaseExchange, c.CaseFinding, c.CaseFix, c.CaseModelUse, c.CaseRecord,
+		c.CaseRun, c.CaseTask, c.CaseTemplate, c.Customer, c.EditSession,
+		c.EscalationDraft, c.EventCounter, c.EventRecord, c.FeatureGraph, c.Handoff,
+		c.IdempotencyRecord, c.Invite, c.Item, c.ItemLink, c.ItemProject,
+		c.ItemVersion, c.Job, c.JobReport, c.LocalFile, c.LogPattern, c.Login,
+		c.LoginToken, c.PartSubscription, c.Plan, c.RemovedVersion, c.Review, c.Run,
+		c.RunEntry, c.RunTally, c.Setting, c.Share, c.ShareTarget, c.ShareTemplate,
+		c.ShareView, c.SignInCounter, c.Step, c.StepRating, c.StepUse, c.Tenant,
+		c.TenantMember, c.TenantOutlook, c.TenantTag, c.ThrottleCount, c.Tree,
+		c.TreeProposal, c.TreeVersion, c.User, c.Workstation,
 	} {
 		n.Use(hooks...)
 	}
@@ -555,17 +574,18 @@ func (c *Client) Use(hooks ...Hook) {
 // In order to add interceptors to a specific client, call: `client.Node.Intercept(...)`.
 func (c *Client) Intercept(interceptors ...Interceptor) {
 	for _, n := range []interface{ Intercept(...Interceptor) }{
-		c.Account, c.AuditEntry, c.BackupSource, c.Blob, c.BlobHold, c.CaseAttachment,
-		c.CaseChange, c.CaseCollaborator, c.CaseEscalation, c.CaseExchange,
-		c.CaseFinding, c.CaseFix, c.CaseModelUse, c.CaseRecord, c.CaseRun, c.CaseTask,
-		c.CaseTemplate, c.EditSession, c.EscalationDraft, c.EventCounter,
-		c.EventRecord, c.FeatureGraph, c.Handoff, c.IdempotencyRecord, c.Invite,
-		c.Item, c.ItemLink, c.ItemProject, c.ItemVersion, c.Job, c.JobReport,
-		c.LocalFile, c.LogPattern, c.Login, c.LoginToken, c.PartSubscription, c.Plan,
-		c.RemovedVersion, c.Review, c.Run, c.RunEntry, c.RunTally, c.Setting, c.Share,
-		c.ShareTarget, c.ShareTemplate, c.ShareView, c.Step, c.StepRating, c.StepUse,
-		c.Tenant, c.TenantMember, c.TenantOutlook, c.TenantTag, c.ThrottleCount,
-		c.Tree, c.TreeProposal, c.TreeVersion, c.User, c.Workstation,
+		c.APIToken, c.Account, c.AuditEntry, c.BackupSource, c.Blob, c.BlobHold,
+		c.CaseAttachment, c.CaseChange, c.CaseCollaborator, c.CaseEscalation,
+		c.CaseExchange, c.CaseFinding, c.CaseFix, c.CaseModelUse, c.CaseRecord,
+		c.CaseRun, c.CaseTask, c.CaseTemplate, c.Customer, c.EditSession,
+		c.EscalationDraft, c.EventCounter, c.EventRecord, c.FeatureGraph, c.Handoff,
+		c.IdempotencyRecord, c.Invite, c.Item, c.ItemLink, c.ItemProject,
+		c.ItemVersion, c.Job, c.JobReport, c.LocalFile, c.LogPattern, c.Login,
+		c.LoginToken, c.PartSubscription, c.Plan, c.RemovedVersion, c.Review, c.Run,
+		c.RunEntry, c.RunTally, c.Setting, c.Share, c.ShareTarget, c.ShareTemplate,
+		c.ShareView, c.SignInCounter, c.Step, c.StepRating, c.StepUse, c.Tenant,
+		c.TenantMember, c.TenantOutlook, c.TenantTag, c.ThrottleCount, c.Tree,
+		c.TreeProposal, c.TreeVersion, c.User, c.Workstation,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -574,6 +594,8 @@ func (c *Client) Intercept(interceptors ...Interceptor) {
 // Mutate implements the ent.Mutator interface.
 func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 	switch m := m.(type) {
+	case *APITokenMutation:
+		return c.APIToken.mutate(ctx, m)
 	case *AccountMutation:
 		return c.Account.mutate(ctx, m)
 	case *AuditEntryMutation:
@@ -608,6 +630,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.CaseTask.mutate(ctx, m)
 	case *CaseTemplateMutation:
 		return c.CaseTemplate.mutate(ctx, m)
+	case *CustomerMutation:
+		return c.Customer.mutate(ctx, m)
 	case *EditSessionMutation:
 		return c.EditSession.mutate(ctx, m)
 	case *EscalationDraftMutation:
@@ -668,6 +692,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.ShareTemplate.mutate(ctx, m)
 	case *ShareViewMutation:
 		return c.ShareView.mutate(ctx, m)
+	case *SignInCounterMutation:
+		return c.SignInCounter.mutate(ctx, m)
 	case *StepMutation:
 		return c.Step.mutate(ctx, m)
 	case *StepRatingMutation:
@@ -696,6 +722,189 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.Workstation.mutate(ctx, m)
 	default:
 		return nil, fmt.Errorf("ent: unknown mutation type %T", m)
+	}
+}
+
+// APITokenClient is a client for the APIToken schema.
+type APITokenClient struct {
+	config
+}
+
+// NewAPITokenClient returns a client for the APIToken from the given config.
+func NewAPITokenClient(c config) *APITokenClient {
+	return &APITokenClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `apitoken.Hooks(f(g(h())))`.
+func (c *APITokenClient) Use(hooks ...Hook) {
+	c.hooks.APIToken = append(c.hooks.APIToken, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `apitoken.Intercept(f(g(h())))`.
+func (c *APITokenClient) Intercept(interceptors ...Interceptor) {
+	c.inters.APIToken = append(c.inters.APIToken, interceptors...)
+}
+
+// Create returns a builder for creating a APIToken entity.
+func (c *APITokenClient) Create() *APITokenCreate {
+	mutation := newAPITokenMutation(c.config, OpCreate)
+	return &APITokenCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of APIToken entities.
+func (c *APITokenClient) CreateBulk(builders ...*APITokenCreate) *APITokenCreateBulk {
+	return &APITokenCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *APITokenClient) MapCreateBulk(slice any, setFunc func(*APITokenCreate, int)) *APITokenCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &APITokenCreateBulk{err: fmt.Errorf("calling to APITokenClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*APITokenCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &APITokenCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for APIToken.
+func (c *APITokenClient) Update() *APITokenUpdate {
+	mutation := newAPITokenMutation(c.config, OpUpdate)
+	return &APITokenUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *APITokenClient) UpdateOne(_m *APIToken) *APITokenUpdateOne {
+	mutation := newAPITokenMutation(c.config, OpUpdateOne, withAPIToken(_m))
+	return &APITokenUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *APITokenClient) UpdateOneID(id string) *APITokenUpdateOne {
+	mutation := newAPITokenMutation(c.config, OpUpdateOne, withAPITokenID(id))
+	return &APITokenUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for APIToken.
+func (c *APITokenClient) Delete() *APITokenDelete {
+	mutation := newAPITokenMutation(c.config, OpDelete)
+	return &APITokenDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *APITokenClient) DeleteOne(_m *APIToken) *APITokenDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *APITokenClient) DeleteOneID(id string) *APITokenDeleteOne {
+	builder := c.Delete().Where(apitoken.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &APITokenDeleteOne{builder}
+}
+
+// Query returns a query builder for APIToken.
+func (c *APITokenClient) Query() *APITokenQuery {
+	return &APITokenQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeAPIToken},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a APIToken entity by its id.
+func (c *APITokenClient) Get(ctx context.Context, id string) (*APIToken, error) {
+	return c.Query().Where(apitoken.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *APITokenClient) GetX(ctx context.Context, id string) *APIToken {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a APIToken.
+func (c *APITokenClient) QueryAccount(_m *APIToken) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(apitoken.Table, apitoken.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, apitoken.AccountTable, apitoken.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryUser queries the user edge of a APIToken.
+func (c *APITokenClient) QueryUser(_m *APIToken) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(apitoken.Table, apitoken.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, apitoken.UserTable, apitoken.UserColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryWorkstation queries the workstation edge of a APIToken.
+func (c *APITokenClient) QueryWorkstation(_m *APIToken) *WorkstationQuery {
+	query := (&WorkstationClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(apitoken.Table, apitoken.FieldID, id),
+			sqlgraph.To(workstation.Table, workstation.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, apitoken.WorkstationTable, apitoken.WorkstationColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *APITokenClient) Hooks() []Hook {
+	hooks := c.hooks.APIToken
+	return append(hooks[:len(hooks):len(hooks)], apitoken.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *APITokenClient) Interceptors() []Interceptor {
+	inters := c.inters.APIToken
+	return append(inters[:len(inters):len(inters)], apitoken.Interceptors[:]...)
+}
+
+func (c *APITokenClient) mutate(ctx context.Context, m *APITokenMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&APITokenCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&APITokenUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&APITokenUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&APITokenDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown APIToken mutation op: %q", m.Op())
 	}
 }
 
@@ -805,6 +1014,22 @@ func (c *AccountClient) GetX(ctx context.Context, id string) *Account {
 		panic(err)
 	}
 	return obj
+}
+
+// QueryPlan queries the plan edge of a Account.
+func (c *AccountClient) QueryPlan(_m *Account) *PlanQuery {
+	query := (&PlanClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(account.Table, account.FieldID, id),
+			sqlgraph.To(plan.Table, plan.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, account.PlanTable, account.PlanColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
 }
 
 // Hooks returns the client hooks.
@@ -3631,6 +3856,157 @@ func (c *CaseTemplateClient) mutate(ctx context.Context, m *CaseTemplateMutation
 		return (&CaseTemplateDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
 	default:
 		return nil, fmt.Errorf("ent: unknown CaseTemplate mutation op: %q", m.Op())
+	}
+}
+
+// CustomerClient is a client for the Customer schema.
+type CustomerClient struct {
+	config
+}
+
+// NewCustomerClient returns a client for the Customer from the given config.
+func NewCustomerClient(c config) *CustomerClient {
+	return &CustomerClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `customer.Hooks(f(g(h())))`.
+func (c *CustomerClient) Use(hooks ...Hook) {
+	c.hooks.Customer = append(c.hooks.Customer, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `customer.Intercept(f(g(h())))`.
+func (c *CustomerClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Customer = append(c.inters.Customer, interceptors...)
+}
+
+// Create returns a builder for creating a Customer entity.
+func (c *CustomerClient) Create() *CustomerCreate {
+	mutation := newCustomerMutation(c.config, OpCreate)
+	return &CustomerCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Customer entities.
+func (c *CustomerClient) CreateBulk(builders ...*CustomerCreate) *CustomerCreateBulk {
+	return &CustomerCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *CustomerClient) MapCreateBulk(slice any, setFunc func(*CustomerCreate, int)) *CustomerCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &CustomerCreateBulk{err: fmt.Errorf("calling to CustomerClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*CustomerCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &CustomerCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Customer.
+func (c *CustomerClient) Update() *CustomerUpdate {
+	mutation := newCustomerMutation(c.config, OpUpdate)
+	return &CustomerUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *CustomerClient) UpdateOne(_m *Customer) *CustomerUpdateOne {
+	mutation := newCustomerMutation(c.config, OpUpdateOne, withCustomer(_m))
+	return &CustomerUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *CustomerClient) UpdateOneID(id string) *CustomerUpdateOne {
+	mutation := newCustomerMutation(c.config, OpUpdateOne, withCustomerID(id))
+	return &CustomerUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Customer.
+func (c *CustomerClient) Delete() *CustomerDelete {
+	mutation := newCustomerMutation(c.config, OpDelete)
+	return &CustomerDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *CustomerClient) DeleteOne(_m *Customer) *CustomerDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *CustomerClient) DeleteOneID(id string) *CustomerDeleteOne {
+	builder := c.Delete().Where(customer.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &CustomerDeleteOne{builder}
+}
+
+// Query returns a query builder for Customer.
+func (c *CustomerClient) Query() *CustomerQuery {
+	return &CustomerQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeCustomer},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Customer entity by its id.
+func (c *CustomerClient) Get(ctx context.Context, id string) (*Customer, error) {
+	return c.Query().Where(customer.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *CustomerClient) GetX(ctx context.Context, id string) *Customer {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a Customer.
+func (c *CustomerClient) QueryAccount(_m *Customer) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(customer.Table, customer.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, customer.AccountTable, customer.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *CustomerClient) Hooks() []Hook {
+	hooks := c.hooks.Customer
+	return append(hooks[:len(hooks):len(hooks)], customer.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *CustomerClient) Interceptors() []Interceptor {
+	inters := c.inters.Customer
+	return append(inters[:len(inters):len(inters)], customer.Interceptors[:]...)
+}
+
+func (c *CustomerClient) mutate(ctx context.Context, m *CustomerMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&CustomerCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&CustomerUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&CustomerUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&CustomerDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Customer mutation op: %q", m.Op())
 	}
 }
 
@@ -8670,6 +9046,139 @@ func (c *ShareViewClient) mutate(ctx context.Context, m *ShareViewMutation) (Val
 	}
 }
 
+// SignInCounterClient is a client for the SignInCounter schema.
+type SignInCounterClient struct {
+	config
+}
+
+// NewSignInCounterClient returns a client for the SignInCounter from the given config.
+func NewSignInCounterClient(c config) *SignInCounterClient {
+	return &SignInCounterClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `signincounter.Hooks(f(g(h())))`.
+func (c *SignInCounterClient) Use(hooks ...Hook) {
+	c.hooks.SignInCounter = append(c.hooks.SignInCounter, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `signincounter.Intercept(f(g(h())))`.
+func (c *SignInCounterClient) Intercept(interceptors ...Interceptor) {
+	c.inters.SignInCounter = append(c.inters.SignInCounter, interceptors...)
+}
+
+// Create returns a builder for creating a SignInCounter entity.
+func (c *SignInCounterClient) Create() *SignInCounterCreate {
+	mutation := newSignInCounterMutation(c.config, OpCreate)
+	return &SignInCounterCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of SignInCounter entities.
+func (c *SignInCounterClient) CreateBulk(builders ...*SignInCounterCreate) *SignInCounterCreateBulk {
+	return &SignInCounterCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *SignInCounterClient) MapCreateBulk(slice any, setFunc func(*SignInCounterCreate, int)) *SignInCounterCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &SignInCounterCreateBulk{err: fmt.Errorf("calling to SignInCounterClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*SignInCounterCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &SignInCounterCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for SignInCounter.
+func (c *SignInCounterClient) Update() *SignInCounterUpdate {
+	mutation := newSignInCounterMutation(c.config, OpUpdate)
+	return &SignInCounterUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *SignInCounterClient) UpdateOne(_m *SignInCounter) *SignInCounterUpdateOne {
+	mutation := newSignInCounterMutation(c.config, OpUpdateOne, withSignInCounter(_m))
+	return &SignInCounterUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *SignInCounterClient) UpdateOneID(id string) *SignInCounterUpdateOne {
+	mutation := newSignInCounterMutation(c.config, OpUpdateOne, withSignInCounterID(id))
+	return &SignInCounterUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for SignInCounter.
+func (c *SignInCounterClient) Delete() *SignInCounterDelete {
+	mutation := newSignInCounterMutation(c.config, OpDelete)
+	return &SignInCounterDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *SignInCounterClient) DeleteOne(_m *SignInCounter) *SignInCounterDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *SignInCounterClient) DeleteOneID(id string) *SignInCounterDeleteOne {
+	builder := c.Delete().Where(signincounter.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &SignInCounterDeleteOne{builder}
+}
+
+// Query returns a query builder for SignInCounter.
+func (c *SignInCounterClient) Query() *SignInCounterQuery {
+	return &SignInCounterQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeSignInCounter},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a SignInCounter entity by its id.
+func (c *SignInCounterClient) Get(ctx context.Context, id string) (*SignInCounter, error) {
+	return c.Query().Where(signincounter.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *SignInCounterClient) GetX(ctx context.Context, id string) *SignInCounter {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// Hooks returns the client hooks.
+func (c *SignInCounterClient) Hooks() []Hook {
+	return c.hooks.SignInCounter
+}
+
+// Interceptors returns the client interceptors.
+func (c *SignInCounterClient) Interceptors() []Interceptor {
+	return c.inters.SignInCounter
+}
+
+func (c *SignInCounterClient) mutate(ctx context.Context, m *SignInCounterMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&SignInCounterCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&SignInCounterUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&SignInCounterUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&SignInCounterDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown SignInCounter mutation op: %q", m.Op())
+	}
+}
+
 // StepClient is a client for the Step schema.
 type StepClient struct {
 	config
@@ -10954,28 +11463,28 @@ func (c *WorkstationClient) mutate(ctx context.Context, m *WorkstationMutation) 
 // hooks and interceptors per client, for fast access.
 type (
 	hooks struct {
-		Account, AuditEntry, BackupSource, Blob, BlobHold, CaseAttachment, CaseChange,
-		CaseCollaborator, CaseEscalation, CaseExchange, CaseFinding, CaseFix,
-		CaseModelUse, CaseRecord, CaseRun, CaseTask, CaseTemplate, EditSession,
-		EscalationDraft, EventCounter, EventRecord, FeatureGraph, Handoff,
+		APIToken, Account, AuditEntry, BackupSource, Blob, BlobHold, CaseAttachment,
+		CaseChange, CaseCollaborator, CaseEscalation, CaseExchange, CaseFinding,
+		CaseFix, CaseModelUse, CaseRecord, CaseRun, CaseTask, CaseTemplate, Customer,
+		EditSession, EscalationDraft, EventCounter, EventRecord, FeatureGraph, Handoff,
 		IdempotencyRecord, Invite, Item, ItemLink, ItemProject, ItemVersion, Job,
 		JobReport, LocalFile, LogPattern, Login, LoginToken, PartSubscription, Plan,
 		RemovedVersion, Review, Run, RunEntry, RunTally, Setting, Share, ShareTarget,
-		ShareTemplate, ShareView, Step, StepRating, StepUse, Tenant, TenantMember,
-		TenantOutlook, TenantTag, ThrottleCount, Tree, TreeProposal, TreeVersion, User,
-		Workstation []ent.Hook
+		ShareTemplate, ShareView, SignInCounter, Step, StepRating, StepUse, Tenant,
+		TenantMember, TenantOutlook, TenantTag, ThrottleCount, Tree, TreeProposal,
+		TreeVersion, User, Workstation []ent.Hook
 	}
 	inters struct {
-		Account, AuditEntry, BackupSource, Blob, BlobHold, CaseAttachment, CaseChange,
-		CaseCollaborator, CaseEscalation, CaseExchange, CaseFinding, CaseFix,
-		CaseModelUse, CaseRecord, CaseRun, CaseTask, CaseTemplate, EditSession,
-		EscalationDraft, EventCounter, EventRecord, FeatureGraph, Handoff,
+		APIToken, Account, AuditEntry, BackupSource, Blob, BlobHold, CaseAttachment,
+		CaseChange, CaseCollaborator, CaseEscalation, CaseExchange, CaseFinding,
+		CaseFix, CaseModelUse, CaseRecord, CaseRun, CaseTask, CaseTemplate, Customer,
+		EditSession, EscalationDraft, EventCounter, EventRecord, FeatureGraph, Handoff,
 		IdempotencyRecord, Invite, Item, ItemLink, ItemProject, ItemVersion, Job,
 		JobReport, LocalFile, LogPattern, Login, LoginToken, PartSubscription, Plan,
 		RemovedVersion, Review, Run, RunEntry, RunTally, Setting, Share, ShareTarget,
-		ShareTemplate, ShareView, Step, StepRating, StepUse, Tenant, TenantMember,
-		TenantOutlook, TenantTag, ThrottleCount, Tree, TreeProposal, TreeVersion, User,
-		Workstation []ent.Interceptor
+		ShareTemplate, ShareView, SignInCounter, Step, StepRating, StepUse, Tenant,
+		TenantMember, TenantOutlook, TenantTag, ThrottleCount, Tree, TreeProposal,
+		TreeVersion, User, Workstation []ent.Interceptor
 	}
 )
 

@@ -13,6 +13,7 @@ import (
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"github.com/lockstep/lockstep/ent/account"
+	"github.com/lockstep/lockstep/ent/apitoken"
 	"github.com/lockstep/lockstep/ent/auditentry"
 	"github.com/lockstep/lockstep/ent/backupsource"
 	"github.com/lockstep/lockstep/ent/blob"
@@ -29,6 +30,7 @@ import (
 	"github.com/lockstep/lockstep/ent/caserun"
 	"github.com/lockstep/lockstep/ent/casetask"
 	"github.com/lockstep/lockstep/ent/casetemplate"
+	"github.com/lockstep/lockstep/ent/customer"
 	"github.com/lockstep/lockstep/ent/editsession"
 	"github.com/lockstep/lockstep/ent/escalationdraft"
 	"github.com/lockstep/lockstep/ent/eventcounter"
@@ -59,6 +61,7 @@ import (
 	"github.com/lockstep/lockstep/ent/sharetarget"
 	"github.com/lockstep/lockstep/ent/sharetemplate"
 	"github.com/lockstep/lockstep/ent/shareview"
+	"github.com/lockstep/lockstep/ent/signincounter"
 	"github.com/lockstep/lockstep/ent/step"
 	"github.com/lockstep/lockstep/ent/steprating"
 	"github.com/lockstep/lockstep/ent/stepuse"
@@ -132,6 +135,7 @@ var (
 func checkColumn(t, c string) error {
 	initCheck.Do(func() {
 		columnCheck = sql.NewColumnCheck(map[string]func(string) bool{
+			apitoken.Table:          apitoken.ValidColumn,
 			account.Table:           account.ValidColumn,
 			auditentry.Table:        auditentry.ValidColumn,
 			backupsource.Table:      backupsource.ValidColumn,
@@ -149,6 +153,7 @@ func checkColumn(t, c string) error {
 			caserun.Table:           caserun.ValidColumn,
 			casetask.Table:          casetask.ValidColumn,
 			casetemplate.Table:      casetemplate.ValidColumn,
+			customer.Table:          customer.ValidColumn,
 			editsession.Table:       editsession.ValidColumn,
 			escalationdraft.Table:   escalationdraft.ValidColumn,
 			eventcounter.Table:      eventcounter.ValidColumn,
@@ -179,6 +184,7 @@ func checkColumn(t, c string) error {
 			sharetarget.Table:       sharetarget.ValidColumn,
 			sharetemplate.Table:     sharetemplate.ValidColumn,
 			shareview.Table:         shareview.ValidColumn,
+			signincounter.Table:     signincounter.ValidColumn,
 			step.Table:              step.ValidColumn,
 			steprating.Table:        steprating.ValidColumn,
 			stepuse.Table:           stepuse.ValidColumn,

@@ -8,6 +8,21 @@ import (
 	"entgo.io/ent/dialect/sql"
 )
 
+// NodeID returns the ID of the APIToken.
+func (e *APIToken) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *APITokenQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *APITokenQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
 // NodeID returns the ID of the Account.
 func (e *Account) NodeID() string { return e.ID }
 
@@ -260,6 +275,21 @@ func (q *CaseTemplateQuery) WhereP(predicates ...func(*sql.Selector)) {
 
 // ScanCounts scans a "value" and a "count" for each value of the column.
 func (q *CaseTemplateQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the Customer.
+func (e *Customer) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *CustomerQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *CustomerQuery) ScanCounts(ctx context.Context, column string, into any) error {
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 
@@ -689,6 +719,21 @@ func (q *ShareViewQuery) WhereP(predicates ...func(*sql.Selector)) {
 
 // ScanCounts scans a "value" and a "count" for each value of the column.
 func (q *ShareViewQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the SignInCounter.
+func (e *SignInCounter) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *SignInCounterQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *SignInCounterQuery) ScanCounts(ctx context.Context, column string, into any) error {
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 

@@ -61,6 +61,12 @@ func (_c *InviteCreate) SetNillableEmail(v *string) *InviteCreate {
 	return _c
 }
 
+// SetCreatedAt sets the "created_at" field.
+func (_c *InviteCreate) SetCreatedAt(v time.Time) *InviteCreate {
+	_c.mutation.SetCreatedAt(v)
+	return _c
+}
+
 // SetExpiresAt sets the "expires_at" field.
 func (_c *InviteCreate) SetExpiresAt(v time.Time) *InviteCreate {
 	_c.mutation.SetExpiresAt(v)
@@ -171,6 +177,9 @@ func (_c *InviteCreate) check() error {
 			return &ValidationError{Name: "role", err: fmt.Errorf(`ent: validator failed for field "Invite.role": %w`, err)}
 		}
 	}
+	if _, ok := _c.mutation.CreatedAt(); !ok {
+		return &ValidationError{Name: "created_at", err: errors.New(`ent: missing required field "Invite.created_at"`)}
+	}
 	if _, ok := _c.mutation.ExpiresAt(); !ok {
 		return &ValidationError{Name: "expires_at", err: errors.New(`ent: missing required field "Invite.expires_at"`)}
 	}
@@ -226,6 +235,10 @@ func (_c *InviteCreate) createSpec() (*Invite, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Email(); ok {
 		_spec.SetField(invite.FieldEmail, field.TypeString, value)
 		_node.Email = &value
+	}
+	if value, ok := _c.mutation.CreatedAt(); ok {
+		_spec.SetField(invite.FieldCreatedAt, field.TypeTime, value)
+		_node.CreatedAt = value
 	}
 	if value, ok := _c.mutation.ExpiresAt(); ok {
 		_spec.SetField(invite.FieldExpiresAt, field.TypeTime, value)

@@ -25,7 +25,15 @@ type Login struct {
 	UserID string `json:"user_id,omitempty"`
 	// CreatedAt holds the value of the "created_at" field.
 	CreatedAt time.Time `json:"created_at,omitempty"`
-	// IdleExpiresAt holds the value of the "idle_expires_at" field.
+	// LastRefreshedAt holds the value of the "last_refreshed_at" field.
+	LastRefreshedAt time.Time `json:"last_refreshed_at,omitempty"`
+	// Where the sign-in or the last refresh came from.
+	Address string `json:"address,omitempty"`
+	// UserAgent holds the value of the "user_agent" field.
+	UserAgent string `json:"user_agent,omitempty"`
+	// IdleMinutes holds the value of the "idle_minutes" field.
+	IdleMinutes int `json:"idle_minutes,omitempty"`
+	// Never after absolute_expires_at, so it alone says whether the login is live.
 	IdleExpiresAt time.Time `json:"idle_expires_at,omitempty"`
 	// AbsoluteExpiresAt holds the value of the "absolute_expires_at" field.
 	AbsoluteExpiresAt time.Time `json:"absolute_expires_at,omitempty"`
@@ -73,9 +81,11 @@ func (*Login) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case login.FieldID, login.FieldAccountID, login.FieldUserID:
+		case login.FieldIdleMinutes:
+			values[i] = new(sql.NullInt64)
+		case login.FieldID, login.FieldAccountID, login.FieldUserID, login.FieldAddress, login.FieldUserAgent:
 			values[i] = new(sql.NullString)
-		case login.FieldCreatedAt, login.FieldIdleExpiresAt, login.FieldAbsoluteExpiresAt:
+		case login.FieldCreatedAt, login.FieldLastRefreshedAt, login.FieldIdleExpiresAt, login.FieldAbsoluteExpiresAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -115,6 +125,30 @@ func (_m *Login) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field created_at", values[i])
 			} else if value.Valid {
 				_m.CreatedAt = value.Time
+			}
+		case login.FieldLastRefreshedAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field last_refreshed_at", values[i])
+			} else if value.Valid {
+				_m.LastRefreshedAt = value.Time
+			}
+		case login.FieldAddress:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field address", values[i])
+			} else if value.Valid {
+				_m.Address = value.String
+			}
+		case login.FieldUserAgent:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field user_agent", values[i])
+			} else if value.Valid {
+				_m.UserAgent = value.String
+			}
+		case login.FieldIdleMinutes:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field idle_minutes", values[i])
+			} else if value.Valid {
+				_m.IdleMinutes = int(value.Int64)
 			}
 		case login.FieldIdleExpiresAt:
 			if value, ok := values[i].(*sql.NullTime); !ok {
@@ -182,6 +216,18 @@ func (_m *Login) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("created_at=")
 	builder.WriteString(_m.CreatedAt.Format(time.ANSIC))
+	builder.WriteString(", ")
+	builder.WriteString("last_refreshed_at=")
+	builder.WriteString(_m.LastRefreshedAt.Format(time.ANSIC))
+	builder.WriteString(", ")
+	builder.WriteString("address=")
+	builder.WriteString(_m.Address)
+	builder.WriteString(", ")
+	builder.WriteString("user_agent=")
+	builder.WriteString(_m.UserAgent)
+	builder.WriteString(", ")
+	builder.WriteString("idle_minutes=")
+	builder.WriteString(fmt.Sprintf("%v", _m.IdleMinutes))
 	builder.WriteString(", ")
 	builder.WriteString("idle_expires_at=")
 	builder.WriteString(_m.IdleExpiresAt.Format(time.ANSIC))

@@ -40,6 +40,30 @@ func (_c *LoginCreate) SetCreatedAt(v time.Time) *LoginCreate {
 	return _c
 }
 
+// SetLastRefreshedAt sets the "last_refreshed_at" field.
+func (_c *LoginCreate) SetLastRefreshedAt(v time.Time) *LoginCreate {
+	_c.mutation.SetLastRefreshedAt(v)
+	return _c
+}
+
+// SetAddress sets the "address" field.
+func (_c *LoginCreate) SetAddress(v string) *LoginCreate {
+	_c.mutation.SetAddress(v)
+	return _c
+}
+
+// SetUserAgent sets the "user_agent" field.
+func (_c *LoginCreate) SetUserAgent(v string) *LoginCreate {
+	_c.mutation.SetUserAgent(v)
+	return _c
+}
+
+// SetIdleMinutes sets the "idle_minutes" field.
+func (_c *LoginCreate) SetIdleMinutes(v int) *LoginCreate {
+	_c.mutation.SetIdleMinutes(v)
+	return _c
+}
+
 // SetIdleExpiresAt sets the "idle_expires_at" field.
 func (_c *LoginCreate) SetIdleExpiresAt(v time.Time) *LoginCreate {
 	_c.mutation.SetIdleExpiresAt(v)
@@ -134,6 +158,18 @@ func (_c *LoginCreate) check() error {
 	if _, ok := _c.mutation.CreatedAt(); !ok {
 		return &ValidationError{Name: "created_at", err: errors.New(`ent: missing required field "Login.created_at"`)}
 	}
+	if _, ok := _c.mutation.LastRefreshedAt(); !ok {
+		return &ValidationError{Name: "last_refreshed_at", err: errors.New(`ent: missing required field "Login.last_refreshed_at"`)}
+	}
+	if _, ok := _c.mutation.Address(); !ok {
+		return &ValidationError{Name: "address", err: errors.New(`ent: missing required field "Login.address"`)}
+	}
+	if _, ok := _c.mutation.UserAgent(); !ok {
+		return &ValidationError{Name: "user_agent", err: errors.New(`ent: missing required field "Login.user_agent"`)}
+	}
+	if _, ok := _c.mutation.IdleMinutes(); !ok {
+		return &ValidationError{Name: "idle_minutes", err: errors.New(`ent: missing required field "Login.idle_minutes"`)}
+	}
 	if _, ok := _c.mutation.IdleExpiresAt(); !ok {
 		return &ValidationError{Name: "idle_expires_at", err: errors.New(`ent: missing required field "Login.idle_expires_at"`)}
 	}
@@ -184,6 +220,22 @@ func (_c *LoginCreate) createSpec() (*Login, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.CreatedAt(); ok {
 		_spec.SetField(login.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
+	}
+	if value, ok := _c.mutation.LastRefreshedAt(); ok {
+		_spec.SetField(login.FieldLastRefreshedAt, field.TypeTime, value)
+		_node.LastRefreshedAt = value
+	}
+	if value, ok := _c.mutation.Address(); ok {
+		_spec.SetField(login.FieldAddress, field.TypeString, value)
+		_node.Address = value
+	}
+	if value, ok := _c.mutation.UserAgent(); ok {
+		_spec.SetField(login.FieldUserAgent, field.TypeString, value)
+		_node.UserAgent = value
+	}
+	if value, ok := _c.mutation.IdleMinutes(); ok {
+		_spec.SetField(login.FieldIdleMinutes, field.TypeInt, value)
+		_node.IdleMinutes = value
 	}
 	if value, ok := _c.mutation.IdleExpiresAt(); ok {
 		_spec.SetField(login.FieldIdleExpiresAt, field.TypeTime, value)

@@ -29,6 +29,48 @@ func (_u *LoginUpdate) Where(ps ...predicate.Login) *LoginUpdate {
 	return _u
 }
 
+// SetLastRefreshedAt sets the "last_refreshed_at" field.
+func (_u *LoginUpdate) SetLastRefreshedAt(v time.Time) *LoginUpdate {
+	_u.mutation.SetLastRefreshedAt(v)
+	return _u
+}
+
+// SetNillableLastRefreshedAt sets the "last_refreshed_at" field if the given value is not nil.
+func (_u *LoginUpdate) SetNillableLastRefreshedAt(v *time.Time) *LoginUpdate {
+	if v != nil {
+		_u.SetLastRefreshedAt(*v)
+	}
+	return _u
+}
+
+// SetAddress sets the "address" field.
+func (_u *LoginUpdate) SetAddress(v string) *LoginUpdate {
+	_u.mutation.SetAddress(v)
+	return _u
+}
+
+// SetNillableAddress sets the "address" field if the given value is not nil.
+func (_u *LoginUpdate) SetNillableAddress(v *string) *LoginUpdate {
+	if v != nil {
+		_u.SetAddress(*v)
+	}
+	return _u
+}
+
+// SetUserAgent sets the "user_agent" field.
+func (_u *LoginUpdate) SetUserAgent(v string) *LoginUpdate {
+	_u.mutation.SetUserAgent(v)
+	return _u
+}
+
+// SetNillableUserAgent sets the "user_agent" field if the given value is not nil.
+func (_u *LoginUpdate) SetNillableUserAgent(v *string) *LoginUpdate {
+	if v != nil {
+		_u.SetUserAgent(*v)
+	}
+	return _u
+}
+
 // SetIdleExpiresAt sets the "idle_expires_at" field.
 func (_u *LoginUpdate) SetIdleExpiresAt(v time.Time) *LoginUpdate {
 	_u.mutation.SetIdleExpiresAt(v)
@@ -104,6 +146,15 @@ func (_u *LoginUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			}
 		}
 	}
+	if value, ok := _u.mutation.LastRefreshedAt(); ok {
+		_spec.SetField(login.FieldLastRefreshedAt, field.TypeTime, value)
+	}
+	if value, ok := _u.mutation.Address(); ok {
+		_spec.SetField(login.FieldAddress, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.UserAgent(); ok {
+		_spec.SetField(login.FieldUserAgent, field.TypeString, value)
+	}
 	if value, ok := _u.mutation.IdleExpiresAt(); ok {
 		_spec.SetField(login.FieldIdleExpiresAt, field.TypeTime, value)
 	}
@@ -127,6 +178,48 @@ type LoginUpdateOne struct {
 	hooks     []Hook
 	mutation  *LoginMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetLastRefreshedAt sets the "last_refreshed_at" field.
+func (_u *LoginUpdateOne) SetLastRefreshedAt(v time.Time) *LoginUpdateOne {
+	_u.mutation.SetLastRefreshedAt(v)
+	return _u
+}
+
+// SetNillableLastRefreshedAt sets the "last_refreshed_at" field if the given value is not nil.
+func (_u *LoginUpdateOne) SetNillableLastRefreshedAt(v *time.Time) *LoginUpdateOne {
+	if v != nil {
+		_u.SetLastRefreshedAt(*v)
+	}
+	return _u
+}
+
+// SetAddress sets the "address" field.
+func (_u *LoginUpdateOne) SetAddress(v string) *LoginUpdateOne {
+	_u.mutation.SetAddress(v)
+	return _u
+}
+
+// SetNillableAddress sets the "address" field if the given value is not nil.
+func (_u *LoginUpdateOne) SetNillableAddress(v *string) *LoginUpdateOne {
+	if v != nil {
+		_u.SetAddress(*v)
+	}
+	return _u
+}
+
+// SetUserAgent sets the "user_agent" field.
+func (_u *LoginUpdateOne) SetUserAgent(v string) *LoginUpdateOne {
+	_u.mutation.SetUserAgent(v)
+	return _u
+}
+
+// SetNillableUserAgent sets the "user_agent" field if the given value is not nil.
+func (_u *LoginUpdateOne) SetNillableUserAgent(v *string) *LoginUpdateOne {
+	if v != nil {
+		_u.SetUserAgent(*v)
+	}
+	return _u
 }
 
 // SetIdleExpiresAt sets the "idle_expires_at" field.
@@ -233,6 +326,15 @@ func (_u *LoginUpdateOne) sqlSave(ctx context.Context) (_node *Login, err error)
 				ps[i](selector)
 			}
 		}
+	}
+	if value, ok := _u.mutation.LastRefreshedAt(); ok {
+		_spec.SetField(login.FieldLastRefreshedAt, field.TypeTime, value)
+	}
+	if value, ok := _u.mutation.Address(); ok {
+		_spec.SetField(login.FieldAddress, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.UserAgent(); ok {
+		_spec.SetField(login.FieldUserAgent, field.TypeString, value)
 	}
 	if value, ok := _u.mutation.IdleExpiresAt(); ok {
 		_spec.SetField(login.FieldIdleExpiresAt, field.TypeTime, value)

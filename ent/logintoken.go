@@ -29,6 +29,8 @@ type LoginToken struct {
 	RefreshHash string `json:"-"`
 	// AccessExpiresAt holds the value of the "access_expires_at" field.
 	AccessExpiresAt time.Time `json:"access_expires_at,omitempty"`
+	// When the refresh token was first used.
+	SpentAt *time.Time `json:"spent_at,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the LoginTokenQuery when eager-loading is set.
 	Edges        LoginTokenEdges `json:"edges"`
@@ -75,7 +77,7 @@ func (*LoginToken) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case logintoken.FieldID, logintoken.FieldAccountID, logintoken.FieldLoginID, logintoken.FieldAccessHash, logintoken.FieldRefreshHash:
 			values[i] = new(sql.NullString)
-		case logintoken.FieldAccessExpiresAt:
+		case logintoken.FieldAccessExpiresAt, logintoken.FieldSpentAt:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -127,6 +129,13 @@ func (_m *LoginToken) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field access_expires_at", values[i])
 			} else if value.Valid {
 				_m.AccessExpiresAt = value.Time
+			}
+		case logintoken.FieldSpentAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field spent_at", values[i])
+			} else if value.Valid {
+				_m.SpentAt = new(time.Time)
+				*_m.SpentAt = value.Time
 			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
@@ -186,6 +195,11 @@ func (_m *LoginToken) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("access_expires_at=")
 	builder.WriteString(_m.AccessExpiresAt.Format(time.ANSIC))
+	builder.WriteString(", ")
+	if v := _m.SpentAt; v != nil {
+		builder.WriteString("spent_at=")
+		builder.WriteString(v.Format(time.ANSIC))
+	}
 	builder.WriteByte(')')
 	return builder.String()
 }

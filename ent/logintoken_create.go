@@ -52,6 +52,20 @@ func (_c *LoginTokenCreate) SetAccessExpiresAt(v time.Time) *LoginTokenCreate {
 	return _c
 }
 
+// SetSpentAt sets the "spent_at" field.
+func (_c *LoginTokenCreate) SetSpentAt(v time.Time) *LoginTokenCreate {
+	_c.mutation.SetSpentAt(v)
+	return _c
+}
+
+// SetNillableSpentAt sets the "spent_at" field if the given value is not nil.
+func (_c *LoginTokenCreate) SetNillableSpentAt(v *time.Time) *LoginTokenCreate {
+	if v != nil {
+		_c.SetSpentAt(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *LoginTokenCreate) SetID(v string) *LoginTokenCreate {
 	_c.mutation.SetID(v)
@@ -192,6 +206,10 @@ func (_c *LoginTokenCreate) createSpec() (*LoginToken, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.AccessExpiresAt(); ok {
 		_spec.SetField(logintoken.FieldAccessExpiresAt, field.TypeTime, value)
 		_node.AccessExpiresAt = value
+	}
+	if value, ok := _c.mutation.SpentAt(); ok {
+		_spec.SetField(logintoken.FieldSpentAt, field.TypeTime, value)
+		_node.SpentAt = &value
 	}
 	if nodes := _c.mutation.AccountIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{

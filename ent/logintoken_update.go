@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -25,6 +26,26 @@ type LoginTokenUpdate struct {
 // Where appends a list predicates to the LoginTokenUpdate builder.
 func (_u *LoginTokenUpdate) Where(ps ...predicate.LoginToken) *LoginTokenUpdate {
 	_u.mutation.Where(ps...)
+	return _u
+}
+
+// SetSpentAt sets the "spent_at" field.
+func (_u *LoginTokenUpdate) SetSpentAt(v time.Time) *LoginTokenUpdate {
+	_u.mutation.SetSpentAt(v)
+	return _u
+}
+
+// SetNillableSpentAt sets the "spent_at" field if the given value is not nil.
+func (_u *LoginTokenUpdate) SetNillableSpentAt(v *time.Time) *LoginTokenUpdate {
+	if v != nil {
+		_u.SetSpentAt(*v)
+	}
+	return _u
+}
+
+// ClearSpentAt clears the value of the "spent_at" field.
+func (_u *LoginTokenUpdate) ClearSpentAt() *LoginTokenUpdate {
+	_u.mutation.ClearSpentAt()
 	return _u
 }
 
@@ -89,6 +110,12 @@ func (_u *LoginTokenUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 			}
 		}
 	}
+	if value, ok := _u.mutation.SpentAt(); ok {
+		_spec.SetField(logintoken.FieldSpentAt, field.TypeTime, value)
+	}
+	if _u.mutation.SpentAtCleared() {
+		_spec.ClearField(logintoken.FieldSpentAt, field.TypeTime)
+	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
@@ -109,6 +136,26 @@ type LoginTokenUpdateOne struct {
 	hooks     []Hook
 	mutation  *LoginTokenMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetSpentAt sets the "spent_at" field.
+func (_u *LoginTokenUpdateOne) SetSpentAt(v time.Time) *LoginTokenUpdateOne {
+	_u.mutation.SetSpentAt(v)
+	return _u
+}
+
+// SetNillableSpentAt sets the "spent_at" field if the given value is not nil.
+func (_u *LoginTokenUpdateOne) SetNillableSpentAt(v *time.Time) *LoginTokenUpdateOne {
+	if v != nil {
+		_u.SetSpentAt(*v)
+	}
+	return _u
+}
+
+// ClearSpentAt clears the value of the "spent_at" field.
+func (_u *LoginTokenUpdateOne) ClearSpentAt() *LoginTokenUpdateOne {
+	_u.mutation.ClearSpentAt()
+	return _u
 }
 
 // Mutation returns the LoginTokenMutation object of the builder.
@@ -201,6 +248,12 @@ func (_u *LoginTokenUpdateOne) sqlSave(ctx context.Context) (_node *LoginToken, 
 				ps[i](selector)
 			}
 		}
+	}
+	if value, ok := _u.mutation.SpentAt(); ok {
+		_spec.SetField(logintoken.FieldSpentAt, field.TypeTime, value)
+	}
+	if _u.mutation.SpentAtCleared() {
+		_spec.ClearField(logintoken.FieldSpentAt, field.TypeTime)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &LoginToken{config: _u.config}

@@ -12,6 +12,7 @@ import (
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
 	"github.com/lockstep/lockstep/ent/account"
+	"github.com/lockstep/lockstep/ent/apitoken"
 	"github.com/lockstep/lockstep/ent/auditentry"
 	"github.com/lockstep/lockstep/ent/backupsource"
 	"github.com/lockstep/lockstep/ent/blob"
@@ -28,6 +29,7 @@ import (
 	"github.com/lockstep/lockstep/ent/caserun"
 	"github.com/lockstep/lockstep/ent/casetask"
 	"github.com/lockstep/lockstep/ent/casetemplate"
+	"github.com/lockstep/lockstep/ent/customer"
 	"github.com/lockstep/lockstep/ent/editsession"
 	"github.com/lockstep/lockstep/ent/escalationdraft"
 	"github.com/lockstep/lockstep/ent/eventcounter"
@@ -60,6 +62,7 @@ import (
 	"github.com/lockstep/lockstep/ent/sharetarget"
 	"github.com/lockstep/lockstep/ent/sharetemplate"
 	"github.com/lockstep/lockstep/ent/shareview"
+	"github.com/lockstep/lockstep/ent/signincounter"
 	"github.com/lockstep/lockstep/ent/step"
 	"github.com/lockstep/lockstep/ent/steprating"
 	"github.com/lockstep/lockstep/ent/stepuse"
@@ -87,6 +90,7 @@ const (
 	OpUpdateOne = ent.OpUpdateOne
 
 	// Node types.
+	TypeAPIToken          = "APIToken"
 	TypeAccount           = "Account"
 	TypeAuditEntry        = "AuditEntry"
 	TypeBackupSource      = "BackupSource"
@@ -104,6 +108,7 @@ const (
 	TypeCaseRun           = "CaseRun"
 	TypeCaseTask          = "CaseTask"
 	TypeCaseTemplate      = "CaseTemplate"
+	TypeCustomer          = "Customer"
 	TypeEditSession       = "EditSession"
 	TypeEscalationDraft   = "EscalationDraft"
 	TypeEventCounter      = "EventCounter"
@@ -134,6 +139,7 @@ const (
 	TypeShareTarget       = "ShareTarget"
 	TypeShareTemplate     = "ShareTemplate"
 	TypeShareView         = "ShareView"
+	TypeSignInCounter     = "SignInCounter"
 	TypeStep              = "Step"
 	TypeStepRating        = "StepRating"
 	TypeStepUse           = "StepUse"
@@ -149,6 +155,976 @@ const (
 	TypeWorkstation       = "Workstation"
 )
 
+// APITokenMutation represents an operation that mutates the APIToken nodes in the graph.
+type APITokenMutation struct {
+	config
+	op                 Op
+	typ                string
+	id                 *string
+	name               *string
+	role               *viewer.Role
+	token_hash         *string
+	created_at         *time.Time
+	expires_at         *time.Time
+	last_used_at       *time.Time
+	clearedFields      map[string]struct{}
+	account            *string
+	clearedaccount     bool
+	user               *string
+	cleareduser        bool
+	workstation        *string
+	clearedworkstation bool
+	done               bool
+	oldValue           func(context.Context) (*APIToken, error)
+	predicates         []predicate.APIToken
+}
+
+var _ ent.Mutation = (*APITokenMutation)(nil)
+
+// apitokenOption allows management of the mutation configuration using functional options.
+type apitokenOption func(*APITokenMutation)
+
+// newAPITokenMutation creates new mutation for the APIToken entity.
+func newAPITokenMutation(c config, op Op, opts ...apitokenOption) *APITokenMutation {
+	m := &APITokenMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeAPIToken,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withAPITokenID sets the ID field of the mutation.
+func withAPITokenID(id string) apitokenOption {
+	return func(m *APITokenMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *APIToken
+		)
+		m.oldValue = func(ctx context.Context) (*APIToken, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().APIToken.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withAPIToken sets the old APIToken of the mutation.
+func withAPIToken(node *APIToken) apitokenOption {
+	return func(m *APITokenMutation) {
+		m.oldValue = func(context.Context) (*APIToken, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m APITokenMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m APITokenMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of APIToken entities.
+func (m *APITokenMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *APITokenMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *APITokenMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().APIToken.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *APITokenMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *APITokenMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the APIToken entity.
+// If the APIToken object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *APITokenMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *APITokenMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetUserID sets the "user_id" field.
+func (m *APITokenMutation) SetUserID(s string) {
+	m.user = &s
+}
+
+// UserID returns the value of the "user_id" field in the mutation.
+func (m *APITokenMutation) UserID() (r string, exists bool) {
+	v := m.user
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUserID returns the old "user_id" field's value of the APIToken entity.
+// If the APIToken object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *APITokenMutation) OldUserID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUserID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUserID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUserID: %w", err)
+	}
+	return oldValue.UserID, nil
+}
+
+// ResetUserID resets all changes to the "user_id" field.
+func (m *APITokenMutation) ResetUserID() {
+	m.user = nil
+}
+
+// SetWorkstationID sets the "workstation_id" field.
+func (m *APITokenMutation) SetWorkstationID(s string) {
+	m.workstation = &s
+}
+
+// WorkstationID returns the value of the "workstation_id" field in the mutation.
+func (m *APITokenMutation) WorkstationID() (r string, exists bool) {
+	v := m.workstation
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldWorkstationID returns the old "workstation_id" field's value of the APIToken entity.
+// If the APIToken object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *APITokenMutation) OldWorkstationID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldWorkstationID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldWorkstationID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldWorkstationID: %w", err)
+	}
+	return oldValue.WorkstationID, nil
+}
+
+// ClearWorkstationID clears the value of the "workstation_id" field.
+func (m *APITokenMutation) ClearWorkstationID() {
+	m.workstation = nil
+	m.clearedFields[apitoken.FieldWorkstationID] = struct{}{}
+}
+
+// WorkstationIDCleared returns if the "workstation_id" field was cleared in this mutation.
+func (m *APITokenMutation) WorkstationIDCleared() bool {
+	_, ok := m.clearedFields[apitoken.FieldWorkstationID]
+	return ok
+}
+
+// ResetWorkstationID resets all changes to the "workstation_id" field.
+func (m *APITokenMutation) ResetWorkstationID() {
+	m.workstation = nil
+	delete(m.clearedFields, apitoken.FieldWorkstationID)
+}
+
+// SetName sets the "name" field.
+func (m *APITokenMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *APITokenMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the APIToken entity.
+// If the APIToken object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *APITokenMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *APITokenMutation) ResetName() {
+	m.name = nil
+}
+
+// SetRole sets the "role" field.
+func (m *APITokenMutation) SetRole(v viewer.Role) {
+	m.role = &v
+}
+
+// Role returns the value of the "role" field in the mutation.
+func (m *APITokenMutation) Role() (r viewer.Role, exists bool) {
+	v := m.role
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldRole returns the old "role" field's value of the APIToken entity.
+// If the APIToken object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *APITokenMutation) OldRole(ctx context.Context) (v viewer.Role, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldRole is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldRole requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldRole: %w", err)
+	}
+	return oldValue.Role, nil
+}
+
+// ResetRole resets all changes to the "role" field.
+func (m *APITokenMutation) ResetRole() {
+	m.role = nil
+}
+
+// SetTokenHash sets the "token_hash" field.
+func (m *APITokenMutation) SetTokenHash(s string) {
+	m.token_hash = &s
+}
+
+// TokenHash returns the value of the "token_hash" field in the mutation.
+func (m *APITokenMutation) TokenHash() (r string, exists bool) {
+	v := m.token_hash
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldTokenHash returns the old "token_hash" field's value of the APIToken entity.
+// If the APIToken object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *APITokenMutation) OldTokenHash(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldTokenHash is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldTokenHash requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldTokenHash: %w", err)
+	}
+	return oldValue.TokenHash, nil
+}
+
+// ResetTokenHash resets all changes to the "token_hash" field.
+func (m *APITokenMutation) ResetTokenHash() {
+	m.token_hash = nil
+}
+
+// SetCreatedAt sets the "created_at" field.
+func (m *APITokenMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *APITokenMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the APIToken entity.
+// If the APIToken object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *APITokenMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *APITokenMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
+// SetExpiresAt sets the "expires_at" field.
+func (m *APITokenMutation) SetExpiresAt(t time.Time) {
+	m.expires_at = &t
+}
+
+// ExpiresAt returns the value of the "expires_at" field in the mutation.
+func (m *APITokenMutation) ExpiresAt() (r time.Time, exists bool) {
+	v := m.expires_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldExpiresAt returns the old "expires_at" field's value of the APIToken entity.
+// If the APIToken object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *APITokenMutation) OldExpiresAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldExpiresAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldExpiresAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldExpiresAt: %w", err)
+	}
+	return oldValue.ExpiresAt, nil
+}
+
+// ClearExpiresAt clears the value of the "expires_at" field.
+func (m *APITokenMutation) ClearExpiresAt() {
+	m.expires_at = nil
+	m.clearedFields[apitoken.FieldExpiresAt] = struct{}{}
+}
+
+// ExpiresAtCleared returns if the "expires_at" field was cleared in this mutation.
+func (m *APITokenMutation) ExpiresAtCleared() bool {
+	_, ok := m.clearedFields[apitoken.FieldExpiresAt]
+	return ok
+}
+
+// ResetExpiresAt resets all changes to the "expires_at" field.
+func (m *APITokenMutation) ResetExpiresAt() {
+	m.expires_at = nil
+	delete(m.clearedFields, apitoken.FieldExpiresAt)
+}
+
+// SetLastUsedAt sets the "last_used_at" field.
+func (m *APITokenMutation) SetLastUsedAt(t time.Time) {
+	m.last_used_at = &t
+}
+
+// LastUsedAt returns the value of the "last_used_at" field in the mutation.
+func (m *APITokenMutation) LastUsedAt() (r time.Time, exists bool) {
+	v := m.last_used_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLastUsedAt returns the old "last_used_at" field's value of the APIToken entity.
+// If the APIToken object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *APITokenMutation) OldLastUsedAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLastUsedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLastUsedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLastUsedAt: %w", err)
+	}
+	return oldValue.LastUsedAt, nil
+}
+
+// ClearLastUsedAt clears the value of the "last_used_at" field.
+func (m *APITokenMutation) ClearLastUsedAt() {
+	m.last_used_at = nil
+	m.clearedFields[apitoken.FieldLastUsedAt] = struct{}{}
+}
+
+// LastUsedAtCleared returns if the "last_used_at" field was cleared in this mutation.
+func (m *APITokenMutation) LastUsedAtCleared() bool {
+	_, ok := m.clearedFields[apitoken.FieldLastUsedAt]
+	return ok
+}
+
+// ResetLastUsedAt resets all changes to the "last_used_at" field.
+func (m *APITokenMutation) ResetLastUsedAt() {
+	m.last_used_at = nil
+	delete(m.clearedFields, apitoken.FieldLastUsedAt)
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *APITokenMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[apitoken.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *APITokenMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *APITokenMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *APITokenMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearUser clears the "user" edge to the User entity.
+func (m *APITokenMutation) ClearUser() {
+	m.cleareduser = true
+	m.clearedFields[apitoken.FieldUserID] = struct{}{}
+}
+
+// UserCleared reports if the "user" edge to the User entity was cleared.
+func (m *APITokenMutation) UserCleared() bool {
+	return m.cleareduser
+}
+
+// UserIDs returns the "user" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// UserID instead. It exists only for internal usage by the builders.
+func (m *APITokenMutation) UserIDs() (ids []string) {
+	if id := m.user; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetUser resets all changes to the "user" edge.
+func (m *APITokenMutation) ResetUser() {
+	m.user = nil
+	m.cleareduser = false
+}
+
+// ClearWorkstation clears the "workstation" edge to the Workstation entity.
+func (m *APITokenMutation) ClearWorkstation() {
+	m.clearedworkstation = true
+	m.clearedFields[apitoken.FieldWorkstationID] = struct{}{}
+}
+
+// WorkstationCleared reports if the "workstation" edge to the Workstation entity was cleared.
+func (m *APITokenMutation) WorkstationCleared() bool {
+	return m.WorkstationIDCleared() || m.clearedworkstation
+}
+
+// WorkstationIDs returns the "workstation" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// WorkstationID instead. It exists only for internal usage by the builders.
+func (m *APITokenMutation) WorkstationIDs() (ids []string) {
+	if id := m.workstation; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetWorkstation resets all changes to the "workstation" edge.
+func (m *APITokenMutation) ResetWorkstation() {
+	m.workstation = nil
+	m.clearedworkstation = false
+}
+
+// Where appends a list predicates to the APITokenMutation builder.
+func (m *APITokenMutation) Where(ps ...predicate.APIToken) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the APITokenMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *APITokenMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.APIToken, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *APITokenMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *APITokenMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (APIToken).
+func (m *APITokenMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *APITokenMutation) Fields() []string {
+	fields := make([]string, 0, 9)
+	if m.account != nil {
+		fields = append(fields, apitoken.FieldAccountID)
+	}
+	if m.user != nil {
+		fields = append(fields, apitoken.FieldUserID)
+	}
+	if m.workstation != nil {
+		fields = append(fields, apitoken.FieldWorkstationID)
+	}
+	if m.name != nil {
+		fields = append(fields, apitoken.FieldName)
+	}
+	if m.role != nil {
+		fields = append(fields, apitoken.FieldRole)
+	}
+	if m.token_hash != nil {
+		fields = append(fields, apitoken.FieldTokenHash)
+	}
+	if m.created_at != nil {
+		fields = append(fields, apitoken.FieldCreatedAt)
+	}
+	if m.expires_at != nil {
+		fields = append(fields, apitoken.FieldExpiresAt)
+	}
+	if m.last_used_at != nil {
+		fields = append(fields, apitoken.FieldLastUsedAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *APITokenMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case apitoken.FieldAccountID:
+		return m.AccountID()
+	case apitoken.FieldUserID:
+		return m.UserID()
+	case apitoken.FieldWorkstationID:
+		return m.WorkstationID()
+	case apitoken.FieldName:
+		return m.Name()
+	case apitoken.FieldRole:
+		return m.Role()
+	case apitoken.FieldTokenHash:
+		return m.TokenHash()
+	case apitoken.FieldCreatedAt:
+		return m.CreatedAt()
+	case apitoken.FieldExpiresAt:
+		return m.ExpiresAt()
+	case apitoken.FieldLastUsedAt:
+		return m.LastUsedAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *APITokenMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case apitoken.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case apitoken.FieldUserID:
+		return m.OldUserID(ctx)
+	case apitoken.FieldWorkstationID:
+		return m.OldWorkstationID(ctx)
+	case apitoken.FieldName:
+		return m.OldName(ctx)
+	case apitoken.FieldRole:
+		return m.OldRole(ctx)
+	case apitoken.FieldTokenHash:
+		return m.OldTokenHash(ctx)
+	case apitoken.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
+	case apitoken.FieldExpiresAt:
+		return m.OldExpiresAt(ctx)
+	case apitoken.FieldLastUsedAt:
+		return m.OldLastUsedAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown APIToken field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *APITokenMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case apitoken.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case apitoken.FieldUserID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUserID(v)
+		return nil
+	case apitoken.FieldWorkstationID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetWorkstationID(v)
+		return nil
+	case apitoken.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
+	case apitoken.FieldRole:
+		v, ok := value.(viewer.Role)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetRole(v)
+		return nil
+	case apitoken.FieldTokenHash:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetTokenHash(v)
+		return nil
+	case apitoken.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
+		return nil
+	case apitoken.FieldExpiresAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetExpiresAt(v)
+		return nil
+	case apitoken.FieldLastUsedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLastUsedAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown APIToken field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *APITokenMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *APITokenMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *APITokenMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown APIToken numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *APITokenMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(apitoken.FieldWorkstationID) {
+		fields = append(fields, apitoken.FieldWorkstationID)
+	}
+	if m.FieldCleared(apitoken.FieldExpiresAt) {
+		fields = append(fields, apitoken.FieldExpiresAt)
+	}
+	if m.FieldCleared(apitoken.FieldLastUsedAt) {
+		fields = append(fields, apitoken.FieldLastUsedAt)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *APITokenMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *APITokenMutation) ClearField(name string) error {
+	switch name {
+	case apitoken.FieldWorkstationID:
+		m.ClearWorkstationID()
+		return nil
+	case apitoken.FieldExpiresAt:
+		m.ClearExpiresAt()
+		return nil
+	case apitoken.FieldLastUsedAt:
+		m.ClearLastUsedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown APIToken nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *APITokenMutation) ResetField(name string) error {
+	switch name {
+	case apitoken.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case apitoken.FieldUserID:
+		m.ResetUserID()
+		return nil
+	case apitoken.FieldWorkstationID:
+		m.ResetWorkstationID()
+		return nil
+	case apitoken.FieldName:
+		m.ResetName()
+		return nil
+	case apitoken.FieldRole:
+		m.ResetRole()
+		return nil
+	case apitoken.FieldTokenHash:
+		m.ResetTokenHash()
+		return nil
+	case apitoken.FieldCreatedAt:
+		m.ResetCreatedAt()
+		return nil
+	case apitoken.FieldExpiresAt:
+		m.ResetExpiresAt()
+		return nil
+	case apitoken.FieldLastUsedAt:
+		m.ResetLastUsedAt()
+		return nil
+	}
+	return fmt.Errorf("unknown APIToken field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *APITokenMutation) AddedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.account != nil {
+		edges = append(edges, apitoken.EdgeAccount)
+	}
+	if m.user != nil {
+		edges = append(edges, apitoken.EdgeUser)
+	}
+	if m.workstation != nil {
+		edges = append(edges, apitoken.EdgeWorkstation)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *APITokenMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case apitoken.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case apitoken.EdgeUser:
+		if id := m.user; id != nil {
+			return []ent.Value{*id}
+		}
+	case apitoken.EdgeWorkstation:
+		if id := m.workstation; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *APITokenMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 3)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *APITokenMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *APITokenMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 3)
+	if m.clearedaccount {
+		edges = append(edges, apitoken.EdgeAccount)
+	}
+	if m.cleareduser {
+		edges = append(edges, apitoken.EdgeUser)
+	}
+	if m.clearedworkstation {
+		edges = append(edges, apitoken.EdgeWorkstation)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *APITokenMutation) EdgeCleared(name string) bool {
+	switch name {
+	case apitoken.EdgeAccount:
+		return m.clearedaccount
+	case apitoken.EdgeUser:
+		return m.cleareduser
+	case apitoken.EdgeWorkstation:
+		return m.clearedworkstation
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *APITokenMutation) ClearEdge(name string) error {
+	switch name {
+	case apitoken.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case apitoken.EdgeUser:
+		m.ClearUser()
+		return nil
+	case apitoken.EdgeWorkstation:
+		m.ClearWorkstation()
+		return nil
+	}
+	return fmt.Errorf("unknown APIToken unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *APITokenMutation) ResetEdge(name string) error {
+	switch name {
+	case apitoken.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case apitoken.EdgeUser:
+		m.ResetUser()
+		return nil
+	case apitoken.EdgeWorkstation:
+		m.ResetWorkstation()
+		return nil
+	}
+	return fmt.Errorf("unknown APIToken edge %s", name)
+}
+
 // AccountMutation represents an operation that mutates the Account nodes in the graph.
 type AccountMutation struct {
 	config
@@ -156,10 +1132,15 @@ type AccountMutation struct {
 	typ                 string
 	id                  *string
 	name                *string
-	plan_id             *string
 	allow_public_shares *bool
+	idle_minutes        *int
+	addidle_minutes     *int
+	absolute_minutes    *int
+	addabsolute_minutes *int
 	created_at          *time.Time
 	clearedFields       map[string]struct{}
+	plan                *string
+	clearedplan         bool
 	done                bool
 	oldValue            func(context.Context) (*Account, error)
 	predicates          []predicate.Account
@@ -307,12 +1288,12 @@ func (m *AccountMutation) ResetName() {
 
 // SetPlanID sets the "plan_id" field.
 func (m *AccountMutation) SetPlanID(s string) {
-	m.plan_id = &s
+	m.plan = &s
 }
 
 // PlanID returns the value of the "plan_id" field in the mutation.
 func (m *AccountMutation) PlanID() (r string, exists bool) {
-	v := m.plan_id
+	v := m.plan
 	if v == nil {
 		return
 	}
@@ -338,7 +1319,7 @@ func (m *AccountMutation) OldPlanID(ctx context.Context) (v string, err error) {
 
 // ResetPlanID resets all changes to the "plan_id" field.
 func (m *AccountMutation) ResetPlanID() {
-	m.plan_id = nil
+	m.plan = nil
 }
 
 // SetAllowPublicShares sets the "allow_public_shares" field.
@@ -377,6 +1358,146 @@ func (m *AccountMutation) ResetAllowPublicShares() {
 	m.allow_public_shares = nil
 }
 
+// SetIdleMinutes sets the "idle_minutes" field.
+func (m *AccountMutation) SetIdleMinutes(i int) {
+	m.idle_minutes = &i
+	m.addidle_minutes = nil
+}
+
+// IdleMinutes returns the value of the "idle_minutes" field in the mutation.
+func (m *AccountMutation) IdleMinutes() (r int, exists bool) {
+	v := m.idle_minutes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIdleMinutes returns the old "idle_minutes" field's value of the Account entity.
+// If the Account object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccountMutation) OldIdleMinutes(ctx context.Context) (v *int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIdleMinutes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIdleMinutes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIdleMinutes: %w", err)
+	}
+	return oldValue.IdleMinutes, nil
+}
+
+// AddIdleMinutes adds i to the "idle_minutes" field.
+func (m *AccountMutation) AddIdleMinutes(i int) {
+	if m.addidle_minutes != nil {
+		*m.addidle_minutes += i
+	} else {
+		m.addidle_minutes = &i
+	}
+}
+
+// AddedIdleMinutes returns the value that was added to the "idle_minutes" field in this mutation.
+func (m *AccountMutation) AddedIdleMinutes() (r int, exists bool) {
+	v := m.addidle_minutes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearIdleMinutes clears the value of the "idle_minutes" field.
+func (m *AccountMutation) ClearIdleMinutes() {
+	m.idle_minutes = nil
+	m.addidle_minutes = nil
+	m.clearedFields[account.FieldIdleMinutes] = struct{}{}
+}
+
+// IdleMinutesCleared returns if the "idle_minutes" field was cleared in this mutation.
+func (m *AccountMutation) IdleMinutesCleared() bool {
+	_, ok := m.clearedFields[account.FieldIdleMinutes]
+	return ok
+}
+
+// ResetIdleMinutes resets all changes to the "idle_minutes" field.
+func (m *AccountMutation) ResetIdleMinutes() {
+	m.idle_minutes = nil
+	m.addidle_minutes = nil
+	delete(m.clearedFields, account.FieldIdleMinutes)
+}
+
+// SetAbsoluteMinutes sets the "absolute_minutes" field.
+func (m *AccountMutation) SetAbsoluteMinutes(i int) {
+	m.absolute_minutes = &i
+	m.addabsolute_minutes = nil
+}
+
+// AbsoluteMinutes returns the value of the "absolute_minutes" field in the mutation.
+func (m *AccountMutation) AbsoluteMinutes() (r int, exists bool) {
+	v := m.absolute_minutes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAbsoluteMinutes returns the old "absolute_minutes" field's value of the Account entity.
+// If the Account object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *AccountMutation) OldAbsoluteMinutes(ctx context.Context) (v *int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAbsoluteMinutes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAbsoluteMinutes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAbsoluteMinutes: %w", err)
+	}
+	return oldValue.AbsoluteMinutes, nil
+}
+
+// AddAbsoluteMinutes adds i to the "absolute_minutes" field.
+func (m *AccountMutation) AddAbsoluteMinutes(i int) {
+	if m.addabsolute_minutes != nil {
+		*m.addabsolute_minutes += i
+	} else {
+		m.addabsolute_minutes = &i
+	}
+}
+
+// AddedAbsoluteMinutes returns the value that was added to the "absolute_minutes" field in this mutation.
+func (m *AccountMutation) AddedAbsoluteMinutes() (r int, exists bool) {
+	v := m.addabsolute_minutes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearAbsoluteMinutes clears the value of the "absolute_minutes" field.
+func (m *AccountMutation) ClearAbsoluteMinutes() {
+	m.absolute_minutes = nil
+	m.addabsolute_minutes = nil
+	m.clearedFields[account.FieldAbsoluteMinutes] = struct{}{}
+}
+
+// AbsoluteMinutesCleared returns if the "absolute_minutes" field was cleared in this mutation.
+func (m *AccountMutation) AbsoluteMinutesCleared() bool {
+	_, ok := m.clearedFields[account.FieldAbsoluteMinutes]
+	return ok
+}
+
+// ResetAbsoluteMinutes resets all changes to the "absolute_minutes" field.
+func (m *AccountMutation) ResetAbsoluteMinutes() {
+	m.absolute_minutes = nil
+	m.addabsolute_minutes = nil
+	delete(m.clearedFields, account.FieldAbsoluteMinutes)
+}
+
 // SetCreatedAt sets the "created_at" field.
 func (m *AccountMutation) SetCreatedAt(t time.Time) {
 	m.created_at = &t
@@ -413,6 +1534,33 @@ func (m *AccountMutation) ResetCreatedAt() {
 	m.created_at = nil
 }
 
+// ClearPlan clears the "plan" edge to the Plan entity.
+func (m *AccountMutation) ClearPlan() {
+	m.clearedplan = true
+	m.clearedFields[account.FieldPlanID] = struct{}{}
+}
+
+// PlanCleared reports if the "plan" edge to the Plan entity was cleared.
+func (m *AccountMutation) PlanCleared() bool {
+	return m.clearedplan
+}
+
+// PlanIDs returns the "plan" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// PlanID instead. It exists only for internal usage by the builders.
+func (m *AccountMutation) PlanIDs() (ids []string) {
+	if id := m.plan; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetPlan resets all changes to the "plan" edge.
+func (m *AccountMutation) ResetPlan() {
+	m.plan = nil
+	m.clearedplan = false
+}
+
 // Where appends a list predicates to the AccountMutation builder.
 func (m *AccountMutation) Where(ps ...predicate.Account) {
 	m.predicates = append(m.predicates, ps...)
@@ -447,15 +1595,21 @@ func (m *AccountMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *AccountMutation) Fields() []string {
-	fields := make([]string, 0, 4)
+	fields := make([]string, 0, 6)
 	if m.name != nil {
 		fields = append(fields, account.FieldName)
 	}
-	if m.plan_id != nil {
+	if m.plan != nil {
 		fields = append(fields, account.FieldPlanID)
 	}
 	if m.allow_public_shares != nil {
 		fields = append(fields, account.FieldAllowPublicShares)
+	}
+	if m.idle_minutes != nil {
+		fields = append(fields, account.FieldIdleMinutes)
+	}
+	if m.absolute_minutes != nil {
+		fields = append(fields, account.FieldAbsoluteMinutes)
 	}
 	if m.created_at != nil {
 		fields = append(fields, account.FieldCreatedAt)
@@ -474,6 +1628,10 @@ func (m *AccountMutation) Field(name string) (ent.Value, bool) {
 		return m.PlanID()
 	case account.FieldAllowPublicShares:
 		return m.AllowPublicShares()
+	case account.FieldIdleMinutes:
+		return m.IdleMinutes()
+	case account.FieldAbsoluteMinutes:
+		return m.AbsoluteMinutes()
 	case account.FieldCreatedAt:
 		return m.CreatedAt()
 	}
@@ -491,6 +1649,10 @@ func (m *AccountMutation) OldField(ctx context.Context, name string) (ent.Value,
 		return m.OldPlanID(ctx)
 	case account.FieldAllowPublicShares:
 		return m.OldAllowPublicShares(ctx)
+	case account.FieldIdleMinutes:
+		return m.OldIdleMinutes(ctx)
+	case account.FieldAbsoluteMinutes:
+		return m.OldAbsoluteMinutes(ctx)
 	case account.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
 	}
@@ -523,6 +1685,20 @@ func (m *AccountMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetAllowPublicShares(v)
 		return nil
+	case account.FieldIdleMinutes:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIdleMinutes(v)
+		return nil
+	case account.FieldAbsoluteMinutes:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAbsoluteMinutes(v)
+		return nil
 	case account.FieldCreatedAt:
 		v, ok := value.(time.Time)
 		if !ok {
@@ -537,13 +1713,26 @@ func (m *AccountMutation) SetField(name string, value ent.Value) error {
 // AddedFields returns all numeric fields that were incremented/decremented during
 // this mutation.
 func (m *AccountMutation) AddedFields() []string {
-	return nil
+	var fields []string
+	if m.addidle_minutes != nil {
+		fields = append(fields, account.FieldIdleMinutes)
+	}
+	if m.addabsolute_minutes != nil {
+		fields = append(fields, account.FieldAbsoluteMinutes)
+	}
+	return fields
 }
 
 // AddedField returns the numeric value that was incremented/decremented on a field
 // with the given name. The second boolean return value indicates that this field
 // was not set, or was not defined in the schema.
 func (m *AccountMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case account.FieldIdleMinutes:
+		return m.AddedIdleMinutes()
+	case account.FieldAbsoluteMinutes:
+		return m.AddedAbsoluteMinutes()
+	}
 	return nil, false
 }
 
@@ -552,6 +1741,20 @@ func (m *AccountMutation) AddedField(name string) (ent.Value, bool) {
 // type.
 func (m *AccountMutation) AddField(name string, value ent.Value) error {
 	switch name {
+	case account.FieldIdleMinutes:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddIdleMinutes(v)
+		return nil
+	case account.FieldAbsoluteMinutes:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAbsoluteMinutes(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Account numeric field %s", name)
 }
@@ -559,7 +1762,14 @@ func (m *AccountMutation) AddField(name string, value ent.Value) error {
 // ClearedFields returns all nullable fields that were cleared during this
 // mutation.
 func (m *AccountMutation) ClearedFields() []string {
-	return nil
+	var fields []string
+	if m.FieldCleared(account.FieldIdleMinutes) {
+		fields = append(fields, account.FieldIdleMinutes)
+	}
+	if m.FieldCleared(account.FieldAbsoluteMinutes) {
+		fields = append(fields, account.FieldAbsoluteMinutes)
+	}
+	return fields
 }
 
 // FieldCleared returns a boolean indicating if a field with the given name was
@@ -572,6 +1782,14 @@ func (m *AccountMutation) FieldCleared(name string) bool {
 // ClearField clears the value of the field with the given name. It returns an
 // error if the field is not defined in the schema.
 func (m *AccountMutation) ClearField(name string) error {
+	switch name {
+	case account.FieldIdleMinutes:
+		m.ClearIdleMinutes()
+		return nil
+	case account.FieldAbsoluteMinutes:
+		m.ClearAbsoluteMinutes()
+		return nil
+	}
 	return fmt.Errorf("unknown Account nullable field %s", name)
 }
 
@@ -588,6 +1806,12 @@ func (m *AccountMutation) ResetField(name string) error {
 	case account.FieldAllowPublicShares:
 		m.ResetAllowPublicShares()
 		return nil
+	case account.FieldIdleMinutes:
+		m.ResetIdleMinutes()
+		return nil
+	case account.FieldAbsoluteMinutes:
+		m.ResetAbsoluteMinutes()
+		return nil
 	case account.FieldCreatedAt:
 		m.ResetCreatedAt()
 		return nil
@@ -597,19 +1821,28 @@ func (m *AccountMutation) ResetField(name string) error {
 
 // AddedEdges returns all edge names that were set/added in this mutation.
 func (m *AccountMutation) AddedEdges() []string {
-	edges := make([]string, 0, 0)
+	edges := make([]string, 0, 1)
+	if m.plan != nil {
+		edges = append(edges, account.EdgePlan)
+	}
 	return edges
 }
 
 // AddedIDs returns all IDs (to other nodes) that were added for the given edge
 // name in this mutation.
 func (m *AccountMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case account.EdgePlan:
+		if id := m.plan; id != nil {
+			return []ent.Value{*id}
+		}
+	}
 	return nil
 }
 
 // RemovedEdges returns all edge names that were removed in this mutation.
 func (m *AccountMutation) RemovedEdges() []string {
-	edges := make([]string, 0, 0)
+	edges := make([]string, 0, 1)
 	return edges
 }
 
@@ -621,25 +1854,42 @@ func (m *AccountMutation) RemovedIDs(name string) []ent.Value {
 
 // ClearedEdges returns all edge names that were cleared in this mutation.
 func (m *AccountMutation) ClearedEdges() []string {
-	edges := make([]string, 0, 0)
+	edges := make([]string, 0, 1)
+	if m.clearedplan {
+		edges = append(edges, account.EdgePlan)
+	}
 	return edges
 }
 
 // EdgeCleared returns a boolean which indicates if the edge with the given name
 // was cleared in this mutation.
 func (m *AccountMutation) EdgeCleared(name string) bool {
+	switch name {
+	case account.EdgePlan:
+		return m.clearedplan
+	}
 	return false
 }
 
 // ClearEdge clears the value of the edge with the given name. It returns an error
 // if that edge is not defined in the schema.
 func (m *AccountMutation) ClearEdge(name string) error {
+	switch name {
+	case account.EdgePlan:
+		m.ClearPlan()
+		return nil
+	}
 	return fmt.Errorf("unknown Account unique edge %s", name)
 }
 
 // ResetEdge resets all changes to the edge with the given name in this mutation.
 // It returns an error if the edge is not defined in the schema.
 func (m *AccountMutation) ResetEdge(name string) error {
+	switch name {
+	case account.EdgePlan:
+		m.ResetPlan()
+		return nil
+	}
 	return fmt.Errorf("unknown Account edge %s", name)
 }
 
@@ -16398,6 +17648,731 @@ func (m *CaseTemplateMutation) ResetEdge(name string) error {
 	return fmt.Errorf("unknown CaseTemplate edge %s", name)
 }
 
+// CustomerMutation represents an operation that mutates the Customer nodes in the graph.
+type CustomerMutation struct {
+	config
+	op               Op
+	typ              string
+	id               *string
+	stripe_id        *string
+	checkout_id      *string
+	paid_plan_id     *string
+	reads_started    *int64
+	addreads_started *int64
+	read_applied     *int64
+	addread_applied  *int64
+	clearedFields    map[string]struct{}
+	account          *string
+	clearedaccount   bool
+	done             bool
+	oldValue         func(context.Context) (*Customer, error)
+	predicates       []predicate.Customer
+}
+
+var _ ent.Mutation = (*CustomerMutation)(nil)
+
+// customerOption allows management of the mutation configuration using functional options.
+type customerOption func(*CustomerMutation)
+
+// newCustomerMutation creates new mutation for the Customer entity.
+func newCustomerMutation(c config, op Op, opts ...customerOption) *CustomerMutation {
+	m := &CustomerMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeCustomer,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withCustomerID sets the ID field of the mutation.
+func withCustomerID(id string) customerOption {
+	return func(m *CustomerMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *Customer
+		)
+		m.oldValue = func(ctx context.Context) (*Customer, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().Customer.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withCustomer sets the old Customer of the mutation.
+func withCustomer(node *Customer) customerOption {
+	return func(m *CustomerMutation) {
+		m.oldValue = func(context.Context) (*Customer, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m CustomerMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m CustomerMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of Customer entities.
+func (m *CustomerMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *CustomerMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *CustomerMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().Customer.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *CustomerMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *CustomerMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the Customer entity.
+// If the Customer object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CustomerMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *CustomerMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetStripeID sets the "stripe_id" field.
+func (m *CustomerMutation) SetStripeID(s string) {
+	m.stripe_id = &s
+}
+
+// StripeID returns the value of the "stripe_id" field in the mutation.
+func (m *CustomerMutation) StripeID() (r string, exists bool) {
+	v := m.stripe_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStripeID returns the old "stripe_id" field's value of the Customer entity.
+// If the Customer object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CustomerMutation) OldStripeID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStripeID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStripeID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStripeID: %w", err)
+	}
+	return oldValue.StripeID, nil
+}
+
+// ResetStripeID resets all changes to the "stripe_id" field.
+func (m *CustomerMutation) ResetStripeID() {
+	m.stripe_id = nil
+}
+
+// SetCheckoutID sets the "checkout_id" field.
+func (m *CustomerMutation) SetCheckoutID(s string) {
+	m.checkout_id = &s
+}
+
+// CheckoutID returns the value of the "checkout_id" field in the mutation.
+func (m *CustomerMutation) CheckoutID() (r string, exists bool) {
+	v := m.checkout_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCheckoutID returns the old "checkout_id" field's value of the Customer entity.
+// If the Customer object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CustomerMutation) OldCheckoutID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCheckoutID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCheckoutID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCheckoutID: %w", err)
+	}
+	return oldValue.CheckoutID, nil
+}
+
+// ResetCheckoutID resets all changes to the "checkout_id" field.
+func (m *CustomerMutation) ResetCheckoutID() {
+	m.checkout_id = nil
+}
+
+// SetPaidPlanID sets the "paid_plan_id" field.
+func (m *CustomerMutation) SetPaidPlanID(s string) {
+	m.paid_plan_id = &s
+}
+
+// PaidPlanID returns the value of the "paid_plan_id" field in the mutation.
+func (m *CustomerMutation) PaidPlanID() (r string, exists bool) {
+	v := m.paid_plan_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPaidPlanID returns the old "paid_plan_id" field's value of the Customer entity.
+// If the Customer object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CustomerMutation) OldPaidPlanID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPaidPlanID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPaidPlanID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPaidPlanID: %w", err)
+	}
+	return oldValue.PaidPlanID, nil
+}
+
+// ResetPaidPlanID resets all changes to the "paid_plan_id" field.
+func (m *CustomerMutation) ResetPaidPlanID() {
+	m.paid_plan_id = nil
+}
+
+// SetReadsStarted sets the "reads_started" field.
+func (m *CustomerMutation) SetReadsStarted(i int64) {
+	m.reads_started = &i
+	m.addreads_started = nil
+}
+
+// ReadsStarted returns the value of the "reads_started" field in the mutation.
+func (m *CustomerMutation) ReadsStarted() (r int64, exists bool) {
+	v := m.reads_started
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReadsStarted returns the old "reads_started" field's value of the Customer entity.
+// If the Customer object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CustomerMutation) OldReadsStarted(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReadsStarted is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReadsStarted requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReadsStarted: %w", err)
+	}
+	return oldValue.ReadsStarted, nil
+}
+
+// AddReadsStarted adds i to the "reads_started" field.
+func (m *CustomerMutation) AddReadsStarted(i int64) {
+	if m.addreads_started != nil {
+		*m.addreads_started += i
+	} else {
+		m.addreads_started = &i
+	}
+}
+
+// AddedReadsStarted returns the value that was added to the "reads_started" field in this mutation.
+func (m *CustomerMutation) AddedReadsStarted() (r int64, exists bool) {
+	v := m.addreads_started
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetReadsStarted resets all changes to the "reads_started" field.
+func (m *CustomerMutation) ResetReadsStarted() {
+	m.reads_started = nil
+	m.addreads_started = nil
+}
+
+// SetReadApplied sets the "read_applied" field.
+func (m *CustomerMutation) SetReadApplied(i int64) {
+	m.read_applied = &i
+	m.addread_applied = nil
+}
+
+// ReadApplied returns the value of the "read_applied" field in the mutation.
+func (m *CustomerMutation) ReadApplied() (r int64, exists bool) {
+	v := m.read_applied
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReadApplied returns the old "read_applied" field's value of the Customer entity.
+// If the Customer object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *CustomerMutation) OldReadApplied(ctx context.Context) (v int64, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReadApplied is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReadApplied requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReadApplied: %w", err)
+	}
+	return oldValue.ReadApplied, nil
+}
+
+// AddReadApplied adds i to the "read_applied" field.
+func (m *CustomerMutation) AddReadApplied(i int64) {
+	if m.addread_applied != nil {
+		*m.addread_applied += i
+	} else {
+		m.addread_applied = &i
+	}
+}
+
+// AddedReadApplied returns the value that was added to the "read_applied" field in this mutation.
+func (m *CustomerMutation) AddedReadApplied() (r int64, exists bool) {
+	v := m.addread_applied
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetReadApplied resets all changes to the "read_applied" field.
+func (m *CustomerMutation) ResetReadApplied() {
+	m.read_applied = nil
+	m.addread_applied = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *CustomerMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[customer.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *CustomerMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *CustomerMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *CustomerMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// Where appends a list predicates to the CustomerMutation builder.
+func (m *CustomerMutation) Where(ps ...predicate.Customer) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the CustomerMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *CustomerMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.Customer, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *CustomerMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *CustomerMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (Customer).
+func (m *CustomerMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *CustomerMutation) Fields() []string {
+	fields := make([]string, 0, 6)
+	if m.account != nil {
+		fields = append(fields, customer.FieldAccountID)
+	}
+	if m.stripe_id != nil {
+		fields = append(fields, customer.FieldStripeID)
+	}
+	if m.checkout_id != nil {
+		fields = append(fields, customer.FieldCheckoutID)
+	}
+	if m.paid_plan_id != nil {
+		fields = append(fields, customer.FieldPaidPlanID)
+	}
+	if m.reads_started != nil {
+		fields = append(fields, customer.FieldReadsStarted)
+	}
+	if m.read_applied != nil {
+		fields = append(fields, customer.FieldReadApplied)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *CustomerMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case customer.FieldAccountID:
+		return m.AccountID()
+	case customer.FieldStripeID:
+		return m.StripeID()
+	case customer.FieldCheckoutID:
+		return m.CheckoutID()
+	case customer.FieldPaidPlanID:
+		return m.PaidPlanID()
+	case customer.FieldReadsStarted:
+		return m.ReadsStarted()
+	case customer.FieldReadApplied:
+		return m.ReadApplied()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *CustomerMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case customer.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case customer.FieldStripeID:
+		return m.OldStripeID(ctx)
+	case customer.FieldCheckoutID:
+		return m.OldCheckoutID(ctx)
+	case customer.FieldPaidPlanID:
+		return m.OldPaidPlanID(ctx)
+	case customer.FieldReadsStarted:
+		return m.OldReadsStarted(ctx)
+	case customer.FieldReadApplied:
+		return m.OldReadApplied(ctx)
+	}
+	return nil, fmt.Errorf("unknown Customer field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CustomerMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case customer.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case customer.FieldStripeID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStripeID(v)
+		return nil
+	case customer.FieldCheckoutID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCheckoutID(v)
+		return nil
+	case customer.FieldPaidPlanID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPaidPlanID(v)
+		return nil
+	case customer.FieldReadsStarted:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReadsStarted(v)
+		return nil
+	case customer.FieldReadApplied:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReadApplied(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Customer field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *CustomerMutation) AddedFields() []string {
+	var fields []string
+	if m.addreads_started != nil {
+		fields = append(fields, customer.FieldReadsStarted)
+	}
+	if m.addread_applied != nil {
+		fields = append(fields, customer.FieldReadApplied)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *CustomerMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case customer.FieldReadsStarted:
+		return m.AddedReadsStarted()
+	case customer.FieldReadApplied:
+		return m.AddedReadApplied()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *CustomerMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case customer.FieldReadsStarted:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddReadsStarted(v)
+		return nil
+	case customer.FieldReadApplied:
+		v, ok := value.(int64)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddReadApplied(v)
+		return nil
+	}
+	return fmt.Errorf("unknown Customer numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *CustomerMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *CustomerMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *CustomerMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown Customer nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *CustomerMutation) ResetField(name string) error {
+	switch name {
+	case customer.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case customer.FieldStripeID:
+		m.ResetStripeID()
+		return nil
+	case customer.FieldCheckoutID:
+		m.ResetCheckoutID()
+		return nil
+	case customer.FieldPaidPlanID:
+		m.ResetPaidPlanID()
+		return nil
+	case customer.FieldReadsStarted:
+		m.ResetReadsStarted()
+		return nil
+	case customer.FieldReadApplied:
+		m.ResetReadApplied()
+		return nil
+	}
+	return fmt.Errorf("unknown Customer field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *CustomerMutation) AddedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.account != nil {
+		edges = append(edges, customer.EdgeAccount)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *CustomerMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case customer.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *CustomerMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 1)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *CustomerMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *CustomerMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 1)
+	if m.clearedaccount {
+		edges = append(edges, customer.EdgeAccount)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *CustomerMutation) EdgeCleared(name string) bool {
+	switch name {
+	case customer.EdgeAccount:
+		return m.clearedaccount
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *CustomerMutation) ClearEdge(name string) error {
+	switch name {
+	case customer.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	}
+	return fmt.Errorf("unknown Customer unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *CustomerMutation) ResetEdge(name string) error {
+	switch name {
+	case customer.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	}
+	return fmt.Errorf("unknown Customer edge %s", name)
+}
+
 // EditSessionMutation represents an operation that mutates the EditSession nodes in the graph.
 type EditSessionMutation struct {
 	config
@@ -21733,6 +23708,7 @@ type InviteMutation struct {
 	code_hash      *string
 	role           *viewer.Role
 	email          *string
+	created_at     *time.Time
 	expires_at     *time.Time
 	used_at        *time.Time
 	clearedFields  map[string]struct{}
@@ -22042,6 +24018,42 @@ func (m *InviteMutation) ResetEmail() {
 	delete(m.clearedFields, invite.FieldEmail)
 }
 
+// SetCreatedAt sets the "created_at" field.
+func (m *InviteMutation) SetCreatedAt(t time.Time) {
+	m.created_at = &t
+}
+
+// CreatedAt returns the value of the "created_at" field in the mutation.
+func (m *InviteMutation) CreatedAt() (r time.Time, exists bool) {
+	v := m.created_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCreatedAt returns the old "created_at" field's value of the Invite entity.
+// If the Invite object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *InviteMutation) OldCreatedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCreatedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCreatedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCreatedAt: %w", err)
+	}
+	return oldValue.CreatedAt, nil
+}
+
+// ResetCreatedAt resets all changes to the "created_at" field.
+func (m *InviteMutation) ResetCreatedAt() {
+	m.created_at = nil
+}
+
 // SetExpiresAt sets the "expires_at" field.
 func (m *InviteMutation) SetExpiresAt(t time.Time) {
 	m.expires_at = &t
@@ -22215,7 +24227,7 @@ func (m *InviteMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *InviteMutation) Fields() []string {
-	fields := make([]string, 0, 7)
+	fields := make([]string, 0, 8)
 	if m.account != nil {
 		fields = append(fields, invite.FieldAccountID)
 	}
@@ -22230,6 +24242,9 @@ func (m *InviteMutation) Fields() []string {
 	}
 	if m.email != nil {
 		fields = append(fields, invite.FieldEmail)
+	}
+	if m.created_at != nil {
+		fields = append(fields, invite.FieldCreatedAt)
 	}
 	if m.expires_at != nil {
 		fields = append(fields, invite.FieldExpiresAt)
@@ -22255,6 +24270,8 @@ func (m *InviteMutation) Field(name string) (ent.Value, bool) {
 		return m.Role()
 	case invite.FieldEmail:
 		return m.Email()
+	case invite.FieldCreatedAt:
+		return m.CreatedAt()
 	case invite.FieldExpiresAt:
 		return m.ExpiresAt()
 	case invite.FieldUsedAt:
@@ -22278,6 +24295,8 @@ func (m *InviteMutation) OldField(ctx context.Context, name string) (ent.Value, 
 		return m.OldRole(ctx)
 	case invite.FieldEmail:
 		return m.OldEmail(ctx)
+	case invite.FieldCreatedAt:
+		return m.OldCreatedAt(ctx)
 	case invite.FieldExpiresAt:
 		return m.OldExpiresAt(ctx)
 	case invite.FieldUsedAt:
@@ -22325,6 +24344,13 @@ func (m *InviteMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetEmail(v)
+		return nil
+	case invite.FieldCreatedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCreatedAt(v)
 		return nil
 	case invite.FieldExpiresAt:
 		v, ok := value.(time.Time)
@@ -22418,6 +24444,9 @@ func (m *InviteMutation) ResetField(name string) error {
 		return nil
 	case invite.FieldEmail:
 		m.ResetEmail()
+		return nil
+	case invite.FieldCreatedAt:
+		m.ResetCreatedAt()
 		return nil
 	case invite.FieldExpiresAt:
 		m.ResetExpiresAt()
@@ -30413,6 +32442,11 @@ type LoginMutation struct {
 	typ                 string
 	id                  *string
 	created_at          *time.Time
+	last_refreshed_at   *time.Time
+	address             *string
+	user_agent          *string
+	idle_minutes        *int
+	addidle_minutes     *int
 	idle_expires_at     *time.Time
 	absolute_expires_at *time.Time
 	clearedFields       map[string]struct{}
@@ -30637,6 +32671,170 @@ func (m *LoginMutation) ResetCreatedAt() {
 	m.created_at = nil
 }
 
+// SetLastRefreshedAt sets the "last_refreshed_at" field.
+func (m *LoginMutation) SetLastRefreshedAt(t time.Time) {
+	m.last_refreshed_at = &t
+}
+
+// LastRefreshedAt returns the value of the "last_refreshed_at" field in the mutation.
+func (m *LoginMutation) LastRefreshedAt() (r time.Time, exists bool) {
+	v := m.last_refreshed_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLastRefreshedAt returns the old "last_refreshed_at" field's value of the Login entity.
+// If the Login object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LoginMutation) OldLastRefreshedAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLastRefreshedAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLastRefreshedAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLastRefreshedAt: %w", err)
+	}
+	return oldValue.LastRefreshedAt, nil
+}
+
+// ResetLastRefreshedAt resets all changes to the "last_refreshed_at" field.
+func (m *LoginMutation) ResetLastRefreshedAt() {
+	m.last_refreshed_at = nil
+}
+
+// SetAddress sets the "address" field.
+func (m *LoginMutation) SetAddress(s string) {
+	m.address = &s
+}
+
+// Address returns the value of the "address" field in the mutation.
+func (m *LoginMutation) Address() (r string, exists bool) {
+	v := m.address
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAddress returns the old "address" field's value of the Login entity.
+// If the Login object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LoginMutation) OldAddress(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAddress is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAddress requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAddress: %w", err)
+	}
+	return oldValue.Address, nil
+}
+
+// ResetAddress resets all changes to the "address" field.
+func (m *LoginMutation) ResetAddress() {
+	m.address = nil
+}
+
+// SetUserAgent sets the "user_agent" field.
+func (m *LoginMutation) SetUserAgent(s string) {
+	m.user_agent = &s
+}
+
+// UserAgent returns the value of the "user_agent" field in the mutation.
+func (m *LoginMutation) UserAgent() (r string, exists bool) {
+	v := m.user_agent
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUserAgent returns the old "user_agent" field's value of the Login entity.
+// If the Login object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LoginMutation) OldUserAgent(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUserAgent is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUserAgent requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUserAgent: %w", err)
+	}
+	return oldValue.UserAgent, nil
+}
+
+// ResetUserAgent resets all changes to the "user_agent" field.
+func (m *LoginMutation) ResetUserAgent() {
+	m.user_agent = nil
+}
+
+// SetIdleMinutes sets the "idle_minutes" field.
+func (m *LoginMutation) SetIdleMinutes(i int) {
+	m.idle_minutes = &i
+	m.addidle_minutes = nil
+}
+
+// IdleMinutes returns the value of the "idle_minutes" field in the mutation.
+func (m *LoginMutation) IdleMinutes() (r int, exists bool) {
+	v := m.idle_minutes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldIdleMinutes returns the old "idle_minutes" field's value of the Login entity.
+// If the Login object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LoginMutation) OldIdleMinutes(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldIdleMinutes is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldIdleMinutes requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldIdleMinutes: %w", err)
+	}
+	return oldValue.IdleMinutes, nil
+}
+
+// AddIdleMinutes adds i to the "idle_minutes" field.
+func (m *LoginMutation) AddIdleMinutes(i int) {
+	if m.addidle_minutes != nil {
+		*m.addidle_minutes += i
+	} else {
+		m.addidle_minutes = &i
+	}
+}
+
+// AddedIdleMinutes returns the value that was added to the "idle_minutes" field in this mutation.
+func (m *LoginMutation) AddedIdleMinutes() (r int, exists bool) {
+	v := m.addidle_minutes
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetIdleMinutes resets all changes to the "idle_minutes" field.
+func (m *LoginMutation) ResetIdleMinutes() {
+	m.idle_minutes = nil
+	m.addidle_minutes = nil
+}
+
 // SetIdleExpiresAt sets the "idle_expires_at" field.
 func (m *LoginMutation) SetIdleExpiresAt(t time.Time) {
 	m.idle_expires_at = &t
@@ -30797,7 +32995,7 @@ func (m *LoginMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *LoginMutation) Fields() []string {
-	fields := make([]string, 0, 5)
+	fields := make([]string, 0, 9)
 	if m.account != nil {
 		fields = append(fields, login.FieldAccountID)
 	}
@@ -30806,6 +33004,18 @@ func (m *LoginMutation) Fields() []string {
 	}
 	if m.created_at != nil {
 		fields = append(fields, login.FieldCreatedAt)
+	}
+	if m.last_refreshed_at != nil {
+		fields = append(fields, login.FieldLastRefreshedAt)
+	}
+	if m.address != nil {
+		fields = append(fields, login.FieldAddress)
+	}
+	if m.user_agent != nil {
+		fields = append(fields, login.FieldUserAgent)
+	}
+	if m.idle_minutes != nil {
+		fields = append(fields, login.FieldIdleMinutes)
 	}
 	if m.idle_expires_at != nil {
 		fields = append(fields, login.FieldIdleExpiresAt)
@@ -30827,6 +33037,14 @@ func (m *LoginMutation) Field(name string) (ent.Value, bool) {
 		return m.UserID()
 	case login.FieldCreatedAt:
 		return m.CreatedAt()
+	case login.FieldLastRefreshedAt:
+		return m.LastRefreshedAt()
+	case login.FieldAddress:
+		return m.Address()
+	case login.FieldUserAgent:
+		return m.UserAgent()
+	case login.FieldIdleMinutes:
+		return m.IdleMinutes()
 	case login.FieldIdleExpiresAt:
 		return m.IdleExpiresAt()
 	case login.FieldAbsoluteExpiresAt:
@@ -30846,6 +33064,14 @@ func (m *LoginMutation) OldField(ctx context.Context, name string) (ent.Value, e
 		return m.OldUserID(ctx)
 	case login.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case login.FieldLastRefreshedAt:
+		return m.OldLastRefreshedAt(ctx)
+	case login.FieldAddress:
+		return m.OldAddress(ctx)
+	case login.FieldUserAgent:
+		return m.OldUserAgent(ctx)
+	case login.FieldIdleMinutes:
+		return m.OldIdleMinutes(ctx)
 	case login.FieldIdleExpiresAt:
 		return m.OldIdleExpiresAt(ctx)
 	case login.FieldAbsoluteExpiresAt:
@@ -30880,6 +33106,34 @@ func (m *LoginMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetCreatedAt(v)
 		return nil
+	case login.FieldLastRefreshedAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLastRefreshedAt(v)
+		return nil
+	case login.FieldAddress:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAddress(v)
+		return nil
+	case login.FieldUserAgent:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUserAgent(v)
+		return nil
+	case login.FieldIdleMinutes:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetIdleMinutes(v)
+		return nil
 	case login.FieldIdleExpiresAt:
 		v, ok := value.(time.Time)
 		if !ok {
@@ -30901,13 +33155,21 @@ func (m *LoginMutation) SetField(name string, value ent.Value) error {
 // AddedFields returns all numeric fields that were incremented/decremented during
 // this mutation.
 func (m *LoginMutation) AddedFields() []string {
-	return nil
+	var fields []string
+	if m.addidle_minutes != nil {
+		fields = append(fields, login.FieldIdleMinutes)
+	}
+	return fields
 }
 
 // AddedField returns the numeric value that was incremented/decremented on a field
 // with the given name. The second boolean return value indicates that this field
 // was not set, or was not defined in the schema.
 func (m *LoginMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case login.FieldIdleMinutes:
+		return m.AddedIdleMinutes()
+	}
 	return nil, false
 }
 
@@ -30916,6 +33178,13 @@ func (m *LoginMutation) AddedField(name string) (ent.Value, bool) {
 // type.
 func (m *LoginMutation) AddField(name string, value ent.Value) error {
 	switch name {
+	case login.FieldIdleMinutes:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddIdleMinutes(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Login numeric field %s", name)
 }
@@ -30951,6 +33220,18 @@ func (m *LoginMutation) ResetField(name string) error {
 		return nil
 	case login.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case login.FieldLastRefreshedAt:
+		m.ResetLastRefreshedAt()
+		return nil
+	case login.FieldAddress:
+		m.ResetAddress()
+		return nil
+	case login.FieldUserAgent:
+		m.ResetUserAgent()
+		return nil
+	case login.FieldIdleMinutes:
+		m.ResetIdleMinutes()
 		return nil
 	case login.FieldIdleExpiresAt:
 		m.ResetIdleExpiresAt()
@@ -31063,6 +33344,7 @@ type LoginTokenMutation struct {
 	access_hash       *string
 	refresh_hash      *string
 	access_expires_at *time.Time
+	spent_at          *time.Time
 	clearedFields     map[string]struct{}
 	account           *string
 	clearedaccount    bool
@@ -31357,6 +33639,55 @@ func (m *LoginTokenMutation) ResetAccessExpiresAt() {
 	m.access_expires_at = nil
 }
 
+// SetSpentAt sets the "spent_at" field.
+func (m *LoginTokenMutation) SetSpentAt(t time.Time) {
+	m.spent_at = &t
+}
+
+// SpentAt returns the value of the "spent_at" field in the mutation.
+func (m *LoginTokenMutation) SpentAt() (r time.Time, exists bool) {
+	v := m.spent_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldSpentAt returns the old "spent_at" field's value of the LoginToken entity.
+// If the LoginToken object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LoginTokenMutation) OldSpentAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldSpentAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldSpentAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldSpentAt: %w", err)
+	}
+	return oldValue.SpentAt, nil
+}
+
+// ClearSpentAt clears the value of the "spent_at" field.
+func (m *LoginTokenMutation) ClearSpentAt() {
+	m.spent_at = nil
+	m.clearedFields[logintoken.FieldSpentAt] = struct{}{}
+}
+
+// SpentAtCleared returns if the "spent_at" field was cleared in this mutation.
+func (m *LoginTokenMutation) SpentAtCleared() bool {
+	_, ok := m.clearedFields[logintoken.FieldSpentAt]
+	return ok
+}
+
+// ResetSpentAt resets all changes to the "spent_at" field.
+func (m *LoginTokenMutation) ResetSpentAt() {
+	m.spent_at = nil
+	delete(m.clearedFields, logintoken.FieldSpentAt)
+}
+
 // ClearAccount clears the "account" edge to the Account entity.
 func (m *LoginTokenMutation) ClearAccount() {
 	m.clearedaccount = true
@@ -31445,7 +33776,7 @@ func (m *LoginTokenMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *LoginTokenMutation) Fields() []string {
-	fields := make([]string, 0, 5)
+	fields := make([]string, 0, 6)
 	if m.account != nil {
 		fields = append(fields, logintoken.FieldAccountID)
 	}
@@ -31460,6 +33791,9 @@ func (m *LoginTokenMutation) Fields() []string {
 	}
 	if m.access_expires_at != nil {
 		fields = append(fields, logintoken.FieldAccessExpiresAt)
+	}
+	if m.spent_at != nil {
+		fields = append(fields, logintoken.FieldSpentAt)
 	}
 	return fields
 }
@@ -31479,6 +33813,8 @@ func (m *LoginTokenMutation) Field(name string) (ent.Value, bool) {
 		return m.RefreshHash()
 	case logintoken.FieldAccessExpiresAt:
 		return m.AccessExpiresAt()
+	case logintoken.FieldSpentAt:
+		return m.SpentAt()
 	}
 	return nil, false
 }
@@ -31498,6 +33834,8 @@ func (m *LoginTokenMutation) OldField(ctx context.Context, name string) (ent.Val
 		return m.OldRefreshHash(ctx)
 	case logintoken.FieldAccessExpiresAt:
 		return m.OldAccessExpiresAt(ctx)
+	case logintoken.FieldSpentAt:
+		return m.OldSpentAt(ctx)
 	}
 	return nil, fmt.Errorf("unknown LoginToken field %s", name)
 }
@@ -31542,6 +33880,13 @@ func (m *LoginTokenMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetAccessExpiresAt(v)
 		return nil
+	case logintoken.FieldSpentAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetSpentAt(v)
+		return nil
 	}
 	return fmt.Errorf("unknown LoginToken field %s", name)
 }
@@ -31571,7 +33916,11 @@ func (m *LoginTokenMutation) AddField(name string, value ent.Value) error {
 // ClearedFields returns all nullable fields that were cleared during this
 // mutation.
 func (m *LoginTokenMutation) ClearedFields() []string {
-	return nil
+	var fields []string
+	if m.FieldCleared(logintoken.FieldSpentAt) {
+		fields = append(fields, logintoken.FieldSpentAt)
+	}
+	return fields
 }
 
 // FieldCleared returns a boolean indicating if a field with the given name was
@@ -31584,6 +33933,11 @@ func (m *LoginTokenMutation) FieldCleared(name string) bool {
 // ClearField clears the value of the field with the given name. It returns an
 // error if the field is not defined in the schema.
 func (m *LoginTokenMutation) ClearField(name string) error {
+	switch name {
+	case logintoken.FieldSpentAt:
+		m.ClearSpentAt()
+		return nil
+	}
 	return fmt.Errorf("unknown LoginToken nullable field %s", name)
 }
 
@@ -31605,6 +33959,9 @@ func (m *LoginTokenMutation) ResetField(name string) error {
 		return nil
 	case logintoken.FieldAccessExpiresAt:
 		m.ResetAccessExpiresAt()
+		return nil
+	case logintoken.FieldSpentAt:
+		m.ResetSpentAt()
 		return nil
 	}
 	return fmt.Errorf("unknown LoginToken field %s", name)
@@ -32631,6 +34988,7 @@ type PlanMutation struct {
 	op                           Op
 	typ                          string
 	id                           *string
+	name                         *string
 	max_trees                    *int
 	addmax_trees                 *int
 	max_runs_per_month           *int
@@ -32639,6 +34997,11 @@ type PlanMutation struct {
 	addmax_users                 *int
 	max_model_cases_per_month    *int
 	addmax_model_cases_per_month *int
+	monthly_price_cents          *int
+	addmonthly_price_cents       *int
+	currency                     *string
+	stripe_product_id            *string
+	stripe_price_id              *string
 	clearedFields                map[string]struct{}
 	done                         bool
 	oldValue                     func(context.Context) (*Plan, error)
@@ -32747,6 +35110,42 @@ func (m *PlanMutation) IDs(ctx context.Context) ([]string, error) {
 	default:
 		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
 	}
+}
+
+// SetName sets the "name" field.
+func (m *PlanMutation) SetName(s string) {
+	m.name = &s
+}
+
+// Name returns the value of the "name" field in the mutation.
+func (m *PlanMutation) Name() (r string, exists bool) {
+	v := m.name
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldName returns the old "name" field's value of the Plan entity.
+// If the Plan object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PlanMutation) OldName(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldName is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldName requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldName: %w", err)
+	}
+	return oldValue.Name, nil
+}
+
+// ResetName resets all changes to the "name" field.
+func (m *PlanMutation) ResetName() {
+	m.name = nil
 }
 
 // SetMaxTrees sets the "max_trees" field.
@@ -33029,6 +35428,223 @@ func (m *PlanMutation) ResetMaxModelCasesPerMonth() {
 	delete(m.clearedFields, plan.FieldMaxModelCasesPerMonth)
 }
 
+// SetMonthlyPriceCents sets the "monthly_price_cents" field.
+func (m *PlanMutation) SetMonthlyPriceCents(i int) {
+	m.monthly_price_cents = &i
+	m.addmonthly_price_cents = nil
+}
+
+// MonthlyPriceCents returns the value of the "monthly_price_cents" field in the mutation.
+func (m *PlanMutation) MonthlyPriceCents() (r int, exists bool) {
+	v := m.monthly_price_cents
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldMonthlyPriceCents returns the old "monthly_price_cents" field's value of the Plan entity.
+// If the Plan object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PlanMutation) OldMonthlyPriceCents(ctx context.Context) (v *int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldMonthlyPriceCents is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldMonthlyPriceCents requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldMonthlyPriceCents: %w", err)
+	}
+	return oldValue.MonthlyPriceCents, nil
+}
+
+// AddMonthlyPriceCents adds i to the "monthly_price_cents" field.
+func (m *PlanMutation) AddMonthlyPriceCents(i int) {
+	if m.addmonthly_price_cents != nil {
+		*m.addmonthly_price_cents += i
+	} else {
+		m.addmonthly_price_cents = &i
+	}
+}
+
+// AddedMonthlyPriceCents returns the value that was added to the "monthly_price_cents" field in this mutation.
+func (m *PlanMutation) AddedMonthlyPriceCents() (r int, exists bool) {
+	v := m.addmonthly_price_cents
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ClearMonthlyPriceCents clears the value of the "monthly_price_cents" field.
+func (m *PlanMutation) ClearMonthlyPriceCents() {
+	m.monthly_price_cents = nil
+	m.addmonthly_price_cents = nil
+	m.clearedFields[plan.FieldMonthlyPriceCents] = struct{}{}
+}
+
+// MonthlyPriceCentsCleared returns if the "monthly_price_cents" field was cleared in this mutation.
+func (m *PlanMutation) MonthlyPriceCentsCleared() bool {
+	_, ok := m.clearedFields[plan.FieldMonthlyPriceCents]
+	return ok
+}
+
+// ResetMonthlyPriceCents resets all changes to the "monthly_price_cents" field.
+func (m *PlanMutation) ResetMonthlyPriceCents() {
+	m.monthly_price_cents = nil
+	m.addmonthly_price_cents = nil
+	delete(m.clearedFields, plan.FieldMonthlyPriceCents)
+}
+
+// SetCurrency sets the "currency" field.
+func (m *PlanMutation) SetCurrency(s string) {
+	m.currency = &s
+}
+
+// Currency returns the value of the "currency" field in the mutation.
+func (m *PlanMutation) Currency() (r string, exists bool) {
+	v := m.currency
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldCurrency returns the old "currency" field's value of the Plan entity.
+// If the Plan object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PlanMutation) OldCurrency(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldCurrency is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldCurrency requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldCurrency: %w", err)
+	}
+	return oldValue.Currency, nil
+}
+
+// ClearCurrency clears the value of the "currency" field.
+func (m *PlanMutation) ClearCurrency() {
+	m.currency = nil
+	m.clearedFields[plan.FieldCurrency] = struct{}{}
+}
+
+// CurrencyCleared returns if the "currency" field was cleared in this mutation.
+func (m *PlanMutation) CurrencyCleared() bool {
+	_, ok := m.clearedFields[plan.FieldCurrency]
+	return ok
+}
+
+// ResetCurrency resets all changes to the "currency" field.
+func (m *PlanMutation) ResetCurrency() {
+	m.currency = nil
+	delete(m.clearedFields, plan.FieldCurrency)
+}
+
+// SetStripeProductID sets the "stripe_product_id" field.
+func (m *PlanMutation) SetStripeProductID(s string) {
+	m.stripe_product_id = &s
+}
+
+// StripeProductID returns the value of the "stripe_product_id" field in the mutation.
+func (m *PlanMutation) StripeProductID() (r string, exists bool) {
+	v := m.stripe_product_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStripeProductID returns the old "stripe_product_id" field's value of the Plan entity.
+// If the Plan object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PlanMutation) OldStripeProductID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStripeProductID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStripeProductID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStripeProductID: %w", err)
+	}
+	return oldValue.StripeProductID, nil
+}
+
+// ClearStripeProductID clears the value of the "stripe_product_id" field.
+func (m *PlanMutation) ClearStripeProductID() {
+	m.stripe_product_id = nil
+	m.clearedFields[plan.FieldStripeProductID] = struct{}{}
+}
+
+// StripeProductIDCleared returns if the "stripe_product_id" field was cleared in this mutation.
+func (m *PlanMutation) StripeProductIDCleared() bool {
+	_, ok := m.clearedFields[plan.FieldStripeProductID]
+	return ok
+}
+
+// ResetStripeProductID resets all changes to the "stripe_product_id" field.
+func (m *PlanMutation) ResetStripeProductID() {
+	m.stripe_product_id = nil
+	delete(m.clearedFields, plan.FieldStripeProductID)
+}
+
+// SetStripePriceID sets the "stripe_price_id" field.
+func (m *PlanMutation) SetStripePriceID(s string) {
+	m.stripe_price_id = &s
+}
+
+// StripePriceID returns the value of the "stripe_price_id" field in the mutation.
+func (m *PlanMutation) StripePriceID() (r string, exists bool) {
+	v := m.stripe_price_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldStripePriceID returns the old "stripe_price_id" field's value of the Plan entity.
+// If the Plan object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PlanMutation) OldStripePriceID(ctx context.Context) (v *string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldStripePriceID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldStripePriceID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldStripePriceID: %w", err)
+	}
+	return oldValue.StripePriceID, nil
+}
+
+// ClearStripePriceID clears the value of the "stripe_price_id" field.
+func (m *PlanMutation) ClearStripePriceID() {
+	m.stripe_price_id = nil
+	m.clearedFields[plan.FieldStripePriceID] = struct{}{}
+}
+
+// StripePriceIDCleared returns if the "stripe_price_id" field was cleared in this mutation.
+func (m *PlanMutation) StripePriceIDCleared() bool {
+	_, ok := m.clearedFields[plan.FieldStripePriceID]
+	return ok
+}
+
+// ResetStripePriceID resets all changes to the "stripe_price_id" field.
+func (m *PlanMutation) ResetStripePriceID() {
+	m.stripe_price_id = nil
+	delete(m.clearedFields, plan.FieldStripePriceID)
+}
+
 // Where appends a list predicates to the PlanMutation builder.
 func (m *PlanMutation) Where(ps ...predicate.Plan) {
 	m.predicates = append(m.predicates, ps...)
@@ -33063,7 +35679,10 @@ func (m *PlanMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *PlanMutation) Fields() []string {
-	fields := make([]string, 0, 4)
+	fields := make([]string, 0, 9)
+	if m.name != nil {
+		fields = append(fields, plan.FieldName)
+	}
 	if m.max_trees != nil {
 		fields = append(fields, plan.FieldMaxTrees)
 	}
@@ -33076,6 +35695,18 @@ func (m *PlanMutation) Fields() []string {
 	if m.max_model_cases_per_month != nil {
 		fields = append(fields, plan.FieldMaxModelCasesPerMonth)
 	}
+	if m.monthly_price_cents != nil {
+		fields = append(fields, plan.FieldMonthlyPriceCents)
+	}
+	if m.currency != nil {
+		fields = append(fields, plan.FieldCurrency)
+	}
+	if m.stripe_product_id != nil {
+		fields = append(fields, plan.FieldStripeProductID)
+	}
+	if m.stripe_price_id != nil {
+		fields = append(fields, plan.FieldStripePriceID)
+	}
 	return fields
 }
 
@@ -33084,6 +35715,8 @@ func (m *PlanMutation) Fields() []string {
 // schema.
 func (m *PlanMutation) Field(name string) (ent.Value, bool) {
 	switch name {
+	case plan.FieldName:
+		return m.Name()
 	case plan.FieldMaxTrees:
 		return m.MaxTrees()
 	case plan.FieldMaxRunsPerMonth:
@@ -33092,6 +35725,14 @@ func (m *PlanMutation) Field(name string) (ent.Value, bool) {
 		return m.MaxUsers()
 	case plan.FieldMaxModelCasesPerMonth:
 		return m.MaxModelCasesPerMonth()
+	case plan.FieldMonthlyPriceCents:
+		return m.MonthlyPriceCents()
+	case plan.FieldCurrency:
+		return m.Currency()
+	case plan.FieldStripeProductID:
+		return m.StripeProductID()
+	case plan.FieldStripePriceID:
+		return m.StripePriceID()
 	}
 	return nil, false
 }
@@ -33101,6 +35742,8 @@ func (m *PlanMutation) Field(name string) (ent.Value, bool) {
 // database failed.
 func (m *PlanMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
 	switch name {
+	case plan.FieldName:
+		return m.OldName(ctx)
 	case plan.FieldMaxTrees:
 		return m.OldMaxTrees(ctx)
 	case plan.FieldMaxRunsPerMonth:
@@ -33109,6 +35752,14 @@ func (m *PlanMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldMaxUsers(ctx)
 	case plan.FieldMaxModelCasesPerMonth:
 		return m.OldMaxModelCasesPerMonth(ctx)
+	case plan.FieldMonthlyPriceCents:
+		return m.OldMonthlyPriceCents(ctx)
+	case plan.FieldCurrency:
+		return m.OldCurrency(ctx)
+	case plan.FieldStripeProductID:
+		return m.OldStripeProductID(ctx)
+	case plan.FieldStripePriceID:
+		return m.OldStripePriceID(ctx)
 	}
 	return nil, fmt.Errorf("unknown Plan field %s", name)
 }
@@ -33118,6 +35769,13 @@ func (m *PlanMutation) OldField(ctx context.Context, name string) (ent.Value, er
 // type.
 func (m *PlanMutation) SetField(name string, value ent.Value) error {
 	switch name {
+	case plan.FieldName:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetName(v)
+		return nil
 	case plan.FieldMaxTrees:
 		v, ok := value.(int)
 		if !ok {
@@ -33146,6 +35804,34 @@ func (m *PlanMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetMaxModelCasesPerMonth(v)
 		return nil
+	case plan.FieldMonthlyPriceCents:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetMonthlyPriceCents(v)
+		return nil
+	case plan.FieldCurrency:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetCurrency(v)
+		return nil
+	case plan.FieldStripeProductID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStripeProductID(v)
+		return nil
+	case plan.FieldStripePriceID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetStripePriceID(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Plan field %s", name)
 }
@@ -33166,6 +35852,9 @@ func (m *PlanMutation) AddedFields() []string {
 	if m.addmax_model_cases_per_month != nil {
 		fields = append(fields, plan.FieldMaxModelCasesPerMonth)
 	}
+	if m.addmonthly_price_cents != nil {
+		fields = append(fields, plan.FieldMonthlyPriceCents)
+	}
 	return fields
 }
 
@@ -33182,6 +35871,8 @@ func (m *PlanMutation) AddedField(name string) (ent.Value, bool) {
 		return m.AddedMaxUsers()
 	case plan.FieldMaxModelCasesPerMonth:
 		return m.AddedMaxModelCasesPerMonth()
+	case plan.FieldMonthlyPriceCents:
+		return m.AddedMonthlyPriceCents()
 	}
 	return nil, false
 }
@@ -33219,6 +35910,13 @@ func (m *PlanMutation) AddField(name string, value ent.Value) error {
 		}
 		m.AddMaxModelCasesPerMonth(v)
 		return nil
+	case plan.FieldMonthlyPriceCents:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddMonthlyPriceCents(v)
+		return nil
 	}
 	return fmt.Errorf("unknown Plan numeric field %s", name)
 }
@@ -33238,6 +35936,18 @@ func (m *PlanMutation) ClearedFields() []string {
 	}
 	if m.FieldCleared(plan.FieldMaxModelCasesPerMonth) {
 		fields = append(fields, plan.FieldMaxModelCasesPerMonth)
+	}
+	if m.FieldCleared(plan.FieldMonthlyPriceCents) {
+		fields = append(fields, plan.FieldMonthlyPriceCents)
+	}
+	if m.FieldCleared(plan.FieldCurrency) {
+		fields = append(fields, plan.FieldCurrency)
+	}
+	if m.FieldCleared(plan.FieldStripeProductID) {
+		fields = append(fields, plan.FieldStripeProductID)
+	}
+	if m.FieldCleared(plan.FieldStripePriceID) {
+		fields = append(fields, plan.FieldStripePriceID)
 	}
 	return fields
 }
@@ -33265,6 +35975,18 @@ func (m *PlanMutation) ClearField(name string) error {
 	case plan.FieldMaxModelCasesPerMonth:
 		m.ClearMaxModelCasesPerMonth()
 		return nil
+	case plan.FieldMonthlyPriceCents:
+		m.ClearMonthlyPriceCents()
+		return nil
+	case plan.FieldCurrency:
+		m.ClearCurrency()
+		return nil
+	case plan.FieldStripeProductID:
+		m.ClearStripeProductID()
+		return nil
+	case plan.FieldStripePriceID:
+		m.ClearStripePriceID()
+		return nil
 	}
 	return fmt.Errorf("unknown Plan nullable field %s", name)
 }
@@ -33273,6 +35995,9 @@ func (m *PlanMutation) ClearField(name string) error {
 // It returns an error if the field is not defined in the schema.
 func (m *PlanMutation) ResetField(name string) error {
 	switch name {
+	case plan.FieldName:
+		m.ResetName()
+		return nil
 	case plan.FieldMaxTrees:
 		m.ResetMaxTrees()
 		return nil
@@ -33284,6 +36009,18 @@ func (m *PlanMutation) ResetField(name string) error {
 		return nil
 	case plan.FieldMaxModelCasesPerMonth:
 		m.ResetMaxModelCasesPerMonth()
+		return nil
+	case plan.FieldMonthlyPriceCents:
+		m.ResetMonthlyPriceCents()
+		return nil
+	case plan.FieldCurrency:
+		m.ResetCurrency()
+		return nil
+	case plan.FieldStripeProductID:
+		m.ResetStripeProductID()
+		return nil
+	case plan.FieldStripePriceID:
+		m.ResetStripePriceID()
 		return nil
 	}
 	return fmt.Errorf("unknown Plan field %s", name)
@@ -41904,6 +44641,482 @@ func (m *ShareViewMutation) ResetEdge(name string) error {
 		return nil
 	}
 	return fmt.Errorf("unknown ShareView edge %s", name)
+}
+
+// SignInCounterMutation represents an operation that mutates the SignInCounter nodes in the graph.
+type SignInCounterMutation struct {
+	config
+	op            Op
+	typ           string
+	id            *string
+	user_id       *string
+	attempts      *int
+	addattempts   *int
+	ends_at       *time.Time
+	clearedFields map[string]struct{}
+	done          bool
+	oldValue      func(context.Context) (*SignInCounter, error)
+	predicates    []predicate.SignInCounter
+}
+
+var _ ent.Mutation = (*SignInCounterMutation)(nil)
+
+// signincounterOption allows management of the mutation configuration using functional options.
+type signincounterOption func(*SignInCounterMutation)
+
+// newSignInCounterMutation creates new mutation for the SignInCounter entity.
+func newSignInCounterMutation(c config, op Op, opts ...signincounterOption) *SignInCounterMutation {
+	m := &SignInCounterMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeSignInCounter,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withSignInCounterID sets the ID field of the mutation.
+func withSignInCounterID(id string) signincounterOption {
+	return func(m *SignInCounterMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *SignInCounter
+		)
+		m.oldValue = func(ctx context.Context) (*SignInCounter, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().SignInCounter.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withSignInCounter sets the old SignInCounter of the mutation.
+func withSignInCounter(node *SignInCounter) signincounterOption {
+	return func(m *SignInCounterMutation) {
+		m.oldValue = func(context.Context) (*SignInCounter, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m SignInCounterMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m SignInCounterMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of SignInCounter entities.
+func (m *SignInCounterMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *SignInCounterMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *SignInCounterMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().SignInCounter.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetUserID sets the "user_id" field.
+func (m *SignInCounterMutation) SetUserID(s string) {
+	m.user_id = &s
+}
+
+// UserID returns the value of the "user_id" field in the mutation.
+func (m *SignInCounterMutation) UserID() (r string, exists bool) {
+	v := m.user_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldUserID returns the old "user_id" field's value of the SignInCounter entity.
+// If the SignInCounter object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SignInCounterMutation) OldUserID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldUserID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldUserID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldUserID: %w", err)
+	}
+	return oldValue.UserID, nil
+}
+
+// ResetUserID resets all changes to the "user_id" field.
+func (m *SignInCounterMutation) ResetUserID() {
+	m.user_id = nil
+}
+
+// SetAttempts sets the "attempts" field.
+func (m *SignInCounterMutation) SetAttempts(i int) {
+	m.attempts = &i
+	m.addattempts = nil
+}
+
+// Attempts returns the value of the "attempts" field in the mutation.
+func (m *SignInCounterMutation) Attempts() (r int, exists bool) {
+	v := m.attempts
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAttempts returns the old "attempts" field's value of the SignInCounter entity.
+// If the SignInCounter object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SignInCounterMutation) OldAttempts(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAttempts is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAttempts requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAttempts: %w", err)
+	}
+	return oldValue.Attempts, nil
+}
+
+// AddAttempts adds i to the "attempts" field.
+func (m *SignInCounterMutation) AddAttempts(i int) {
+	if m.addattempts != nil {
+		*m.addattempts += i
+	} else {
+		m.addattempts = &i
+	}
+}
+
+// AddedAttempts returns the value that was added to the "attempts" field in this mutation.
+func (m *SignInCounterMutation) AddedAttempts() (r int, exists bool) {
+	v := m.addattempts
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetAttempts resets all changes to the "attempts" field.
+func (m *SignInCounterMutation) ResetAttempts() {
+	m.attempts = nil
+	m.addattempts = nil
+}
+
+// SetEndsAt sets the "ends_at" field.
+func (m *SignInCounterMutation) SetEndsAt(t time.Time) {
+	m.ends_at = &t
+}
+
+// EndsAt returns the value of the "ends_at" field in the mutation.
+func (m *SignInCounterMutation) EndsAt() (r time.Time, exists bool) {
+	v := m.ends_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldEndsAt returns the old "ends_at" field's value of the SignInCounter entity.
+// If the SignInCounter object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *SignInCounterMutation) OldEndsAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldEndsAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldEndsAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldEndsAt: %w", err)
+	}
+	return oldValue.EndsAt, nil
+}
+
+// ResetEndsAt resets all changes to the "ends_at" field.
+func (m *SignInCounterMutation) ResetEndsAt() {
+	m.ends_at = nil
+}
+
+// Where appends a list predicates to the SignInCounterMutation builder.
+func (m *SignInCounterMutation) Where(ps ...predicate.SignInCounter) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the SignInCounterMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *SignInCounterMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.SignInCounter, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *SignInCounterMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *SignInCounterMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (SignInCounter).
+func (m *SignInCounterMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *SignInCounterMutation) Fields() []string {
+	fields := make([]string, 0, 3)
+	if m.user_id != nil {
+		fields = append(fields, signincounter.FieldUserID)
+	}
+	if m.attempts != nil {
+		fields = append(fields, signincounter.FieldAttempts)
+	}
+	if m.ends_at != nil {
+		fields = append(fields, signincounter.FieldEndsAt)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *SignInCounterMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case signincounter.FieldUserID:
+		return m.UserID()
+	case signincounter.FieldAttempts:
+		return m.Attempts()
+	case signincounter.FieldEndsAt:
+		return m.EndsAt()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *SignInCounterMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case signincounter.FieldUserID:
+		return m.OldUserID(ctx)
+	case signincounter.FieldAttempts:
+		return m.OldAttempts(ctx)
+	case signincounter.FieldEndsAt:
+		return m.OldEndsAt(ctx)
+	}
+	return nil, fmt.Errorf("unknown SignInCounter field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *SignInCounterMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case signincounter.FieldUserID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetUserID(v)
+		return nil
+	case signincounter.FieldAttempts:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAttempts(v)
+		return nil
+	case signincounter.FieldEndsAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetEndsAt(v)
+		return nil
+	}
+	return fmt.Errorf("unknown SignInCounter field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *SignInCounterMutation) AddedFields() []string {
+	var fields []string
+	if m.addattempts != nil {
+		fields = append(fields, signincounter.FieldAttempts)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *SignInCounterMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case signincounter.FieldAttempts:
+		return m.AddedAttempts()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *SignInCounterMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case signincounter.FieldAttempts:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddAttempts(v)
+		return nil
+	}
+	return fmt.Errorf("unknown SignInCounter numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *SignInCounterMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *SignInCounterMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *SignInCounterMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown SignInCounter nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *SignInCounterMutation) ResetField(name string) error {
+	switch name {
+	case signincounter.FieldUserID:
+		m.ResetUserID()
+		return nil
+	case signincounter.FieldAttempts:
+		m.ResetAttempts()
+		return nil
+	case signincounter.FieldEndsAt:
+		m.ResetEndsAt()
+		return nil
+	}
+	return fmt.Errorf("unknown SignInCounter field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *SignInCounterMutation) AddedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *SignInCounterMutation) AddedIDs(name string) []ent.Value {
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *SignInCounterMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *SignInCounterMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *SignInCounterMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 0)
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *SignInCounterMutation) EdgeCleared(name string) bool {
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *SignInCounterMutation) ClearEdge(name string) error {
+	return fmt.Errorf("unknown SignInCounter unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *SignInCounterMutation) ResetEdge(name string) error {
+	return fmt.Errorf("unknown SignInCounter edge %s", name)
 }
 
 // StepMutation represents an operation that mutates the Step nodes in the graph.
@@ -52898,22 +56111,23 @@ func (m *TreeVersionMutation) ResetEdge(name string) error {
 // UserMutation represents an operation that mutates the User nodes in the graph.
 type UserMutation struct {
 	config
-	op             Op
-	typ            string
-	id             *string
-	name           *string
-	email          *string
-	email_key      *string
-	password_hash  *string
-	role           *viewer.Role
-	created_at     *time.Time
-	deactivated_at *time.Time
-	clearedFields  map[string]struct{}
-	account        *string
-	clearedaccount bool
-	done           bool
-	oldValue       func(context.Context) (*User, error)
-	predicates     []predicate.User
+	op                Op
+	typ               string
+	id                *string
+	name              *string
+	email             *string
+	email_key         *string
+	password_hash     *string
+	role              *viewer.Role
+	created_at        *time.Time
+	last_signed_in_at *time.Time
+	deactivated_at    *time.Time
+	clearedFields     map[string]struct{}
+	account           *string
+	clearedaccount    bool
+	done              bool
+	oldValue          func(context.Context) (*User, error)
+	predicates        []predicate.User
 }
 
 var _ ent.Mutation = (*UserMutation)(nil)
@@ -53272,6 +56486,55 @@ func (m *UserMutation) ResetCreatedAt() {
 	m.created_at = nil
 }
 
+// SetLastSignedInAt sets the "last_signed_in_at" field.
+func (m *UserMutation) SetLastSignedInAt(t time.Time) {
+	m.last_signed_in_at = &t
+}
+
+// LastSignedInAt returns the value of the "last_signed_in_at" field in the mutation.
+func (m *UserMutation) LastSignedInAt() (r time.Time, exists bool) {
+	v := m.last_signed_in_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLastSignedInAt returns the old "last_signed_in_at" field's value of the User entity.
+// If the User object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *UserMutation) OldLastSignedInAt(ctx context.Context) (v *time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLastSignedInAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLastSignedInAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLastSignedInAt: %w", err)
+	}
+	return oldValue.LastSignedInAt, nil
+}
+
+// ClearLastSignedInAt clears the value of the "last_signed_in_at" field.
+func (m *UserMutation) ClearLastSignedInAt() {
+	m.last_signed_in_at = nil
+	m.clearedFields[user.FieldLastSignedInAt] = struct{}{}
+}
+
+// LastSignedInAtCleared returns if the "last_signed_in_at" field was cleared in this mutation.
+func (m *UserMutation) LastSignedInAtCleared() bool {
+	_, ok := m.clearedFields[user.FieldLastSignedInAt]
+	return ok
+}
+
+// ResetLastSignedInAt resets all changes to the "last_signed_in_at" field.
+func (m *UserMutation) ResetLastSignedInAt() {
+	m.last_signed_in_at = nil
+	delete(m.clearedFields, user.FieldLastSignedInAt)
+}
+
 // SetDeactivatedAt sets the "deactivated_at" field.
 func (m *UserMutation) SetDeactivatedAt(t time.Time) {
 	m.deactivated_at = &t
@@ -53382,7 +56645,7 @@ func (m *UserMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *UserMutation) Fields() []string {
-	fields := make([]string, 0, 8)
+	fields := make([]string, 0, 9)
 	if m.account != nil {
 		fields = append(fields, user.FieldAccountID)
 	}
@@ -53403,6 +56666,9 @@ func (m *UserMutation) Fields() []string {
 	}
 	if m.created_at != nil {
 		fields = append(fields, user.FieldCreatedAt)
+	}
+	if m.last_signed_in_at != nil {
+		fields = append(fields, user.FieldLastSignedInAt)
 	}
 	if m.deactivated_at != nil {
 		fields = append(fields, user.FieldDeactivatedAt)
@@ -53429,6 +56695,8 @@ func (m *UserMutation) Field(name string) (ent.Value, bool) {
 		return m.Role()
 	case user.FieldCreatedAt:
 		return m.CreatedAt()
+	case user.FieldLastSignedInAt:
+		return m.LastSignedInAt()
 	case user.FieldDeactivatedAt:
 		return m.DeactivatedAt()
 	}
@@ -53454,6 +56722,8 @@ func (m *UserMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldRole(ctx)
 	case user.FieldCreatedAt:
 		return m.OldCreatedAt(ctx)
+	case user.FieldLastSignedInAt:
+		return m.OldLastSignedInAt(ctx)
 	case user.FieldDeactivatedAt:
 		return m.OldDeactivatedAt(ctx)
 	}
@@ -53514,6 +56784,13 @@ func (m *UserMutation) SetField(name string, value ent.Value) error {
 		}
 		m.SetCreatedAt(v)
 		return nil
+	case user.FieldLastSignedInAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLastSignedInAt(v)
+		return nil
 	case user.FieldDeactivatedAt:
 		v, ok := value.(time.Time)
 		if !ok {
@@ -53551,6 +56828,9 @@ func (m *UserMutation) AddField(name string, value ent.Value) error {
 // mutation.
 func (m *UserMutation) ClearedFields() []string {
 	var fields []string
+	if m.FieldCleared(user.FieldLastSignedInAt) {
+		fields = append(fields, user.FieldLastSignedInAt)
+	}
 	if m.FieldCleared(user.FieldDeactivatedAt) {
 		fields = append(fields, user.FieldDeactivatedAt)
 	}
@@ -53568,6 +56848,9 @@ func (m *UserMutation) FieldCleared(name string) bool {
 // error if the field is not defined in the schema.
 func (m *UserMutation) ClearField(name string) error {
 	switch name {
+	case user.FieldLastSignedInAt:
+		m.ClearLastSignedInAt()
+		return nil
 	case user.FieldDeactivatedAt:
 		m.ClearDeactivatedAt()
 		return nil
@@ -53599,6 +56882,9 @@ func (m *UserMutation) ResetField(name string) error {
 		return nil
 	case user.FieldCreatedAt:
 		m.ResetCreatedAt()
+		return nil
+	case user.FieldLastSignedInAt:
+		m.ResetLastSignedInAt()
 		return nil
 	case user.FieldDeactivatedAt:
 		m.ResetDeactivatedAt()

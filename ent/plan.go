@@ -16,6 +16,8 @@ type Plan struct {
 	config `json:"-"`
 	// ID of the ent.
 	ID string `json:"id,omitempty"`
+	// Name holds the value of the "name" field.
+	Name string `json:"name,omitempty"`
 	// MaxTrees holds the value of the "max_trees" field.
 	MaxTrees *int `json:"max_trees,omitempty"`
 	// MaxRunsPerMonth holds the value of the "max_runs_per_month" field.
@@ -24,7 +26,15 @@ type Plan struct {
 	MaxUsers *int `json:"max_users,omitempty"`
 	// MaxModelCasesPerMonth holds the value of the "max_model_cases_per_month" field.
 	MaxModelCasesPerMonth *int `json:"max_model_cases_per_month,omitempty"`
-	selectValues          sql.SelectValues
+	// MonthlyPriceCents holds the value of the "monthly_price_cents" field.
+	MonthlyPriceCents *int `json:"monthly_price_cents,omitempty"`
+	// Currency holds the value of the "currency" field.
+	Currency *string `json:"currency,omitempty"`
+	// StripeProductID holds the value of the "stripe_product_id" field.
+	StripeProductID *string `json:"stripe_product_id,omitempty"`
+	// StripePriceID holds the value of the "stripe_price_id" field.
+	StripePriceID *string `json:"stripe_price_id,omitempty"`
+	selectValues  sql.SelectValues
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -32,9 +42,9 @@ func (*Plan) scanValues(columns []string) ([]any, error) {
 	values := make([]any, len(columns))
 	for i := range columns {
 		switch columns[i] {
-		case plan.FieldMaxTrees, plan.FieldMaxRunsPerMonth, plan.FieldMaxUsers, plan.FieldMaxModelCasesPerMonth:
+		case plan.FieldMaxTrees, plan.FieldMaxRunsPerMonth, plan.FieldMaxUsers, plan.FieldMaxModelCasesPerMonth, plan.FieldMonthlyPriceCents:
 			values[i] = new(sql.NullInt64)
-		case plan.FieldID:
+		case plan.FieldID, plan.FieldName, plan.FieldCurrency, plan.FieldStripeProductID, plan.FieldStripePriceID:
 			values[i] = new(sql.NullString)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -56,6 +66,12 @@ func (_m *Plan) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field id", values[i])
 			} else if value.Valid {
 				_m.ID = value.String
+			}
+		case plan.FieldName:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field name", values[i])
+			} else if value.Valid {
+				_m.Name = value.String
 			}
 		case plan.FieldMaxTrees:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -84,6 +100,34 @@ func (_m *Plan) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.MaxModelCasesPerMonth = new(int)
 				*_m.MaxModelCasesPerMonth = int(value.Int64)
+			}
+		case plan.FieldMonthlyPriceCents:
+			if value, ok := values[i].(*sql.NullInt64); !ok {
+				return fmt.Errorf("unexpected type %T for field monthly_price_cents", values[i])
+			} else if value.Valid {
+				_m.MonthlyPriceCents = new(int)
+				*_m.MonthlyPriceCents = int(value.Int64)
+			}
+		case plan.FieldCurrency:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field currency", values[i])
+			} else if value.Valid {
+				_m.Currency = new(string)
+				*_m.Currency = value.String
+			}
+		case plan.FieldStripeProductID:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field stripe_product_id", values[i])
+			} else if value.Valid {
+				_m.StripeProductID = new(string)
+				*_m.StripeProductID = value.String
+			}
+		case plan.FieldStripePriceID:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field stripe_price_id", values[i])
+			} else if value.Valid {
+				_m.StripePriceID = new(string)
+				*_m.StripePriceID = value.String
 			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
@@ -121,6 +165,9 @@ func (_m *Plan) String() string {
 	var builder strings.Builder
 	builder.WriteString("Plan(")
 	builder.WriteString(fmt.Sprintf("id=%v, ", _m.ID))
+	builder.WriteString("name=")
+	builder.WriteString(_m.Name)
+	builder.WriteString(", ")
 	if v := _m.MaxTrees; v != nil {
 		builder.WriteString("max_trees=")
 		builder.WriteString(fmt.Sprintf("%v", *v))
@@ -139,6 +186,26 @@ func (_m *Plan) String() string {
 	if v := _m.MaxModelCasesPerMonth; v != nil {
 		builder.WriteString("max_model_cases_per_month=")
 		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
+	builder.WriteString(", ")
+	if v := _m.MonthlyPriceCents; v != nil {
+		builder.WriteString("monthly_price_cents=")
+		builder.WriteString(fmt.Sprintf("%v", *v))
+	}
+	builder.WriteString(", ")
+	if v := _m.Currency; v != nil {
+		builder.WriteString("currency=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	if v := _m.StripeProductID; v != nil {
+		builder.WriteString("stripe_product_id=")
+		builder.WriteString(*v)
+	}
+	builder.WriteString(", ")
+	if v := _m.StripePriceID; v != nil {
+		builder.WriteString("stripe_price_id=")
+		builder.WriteString(*v)
 	}
 	builder.WriteByte(')')
 	return builder.String()

@@ -4,6 +4,7 @@ package ent
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"entgo.io/ent/dialect/sql/sqlgraph"
@@ -16,6 +17,12 @@ type PlanCreate struct {
 	config
 	mutation *PlanMutation
 	hooks    []Hook
+}
+
+// SetName sets the "name" field.
+func (_c *PlanCreate) SetName(v string) *PlanCreate {
+	_c.mutation.SetName(v)
+	return _c
 }
 
 // SetMaxTrees sets the "max_trees" field.
@@ -74,6 +81,62 @@ func (_c *PlanCreate) SetNillableMaxModelCasesPerMonth(v *int) *PlanCreate {
 	return _c
 }
 
+// SetMonthlyPriceCents sets the "monthly_price_cents" field.
+func (_c *PlanCreate) SetMonthlyPriceCents(v int) *PlanCreate {
+	_c.mutation.SetMonthlyPriceCents(v)
+	return _c
+}
+
+// SetNillableMonthlyPriceCents sets the "monthly_price_cents" field if the given value is not nil.
+func (_c *PlanCreate) SetNillableMonthlyPriceCents(v *int) *PlanCreate {
+	if v != nil {
+		_c.SetMonthlyPriceCents(*v)
+	}
+	return _c
+}
+
+// SetCurrency sets the "currency" field.
+func (_c *PlanCreate) SetCurrency(v string) *PlanCreate {
+	_c.mutation.SetCurrency(v)
+	return _c
+}
+
+// SetNillableCurrency sets the "currency" field if the given value is not nil.
+func (_c *PlanCreate) SetNillableCurrency(v *string) *PlanCreate {
+	if v != nil {
+		_c.SetCurrency(*v)
+	}
+	return _c
+}
+
+// SetStripeProductID sets the "stripe_product_id" field.
+func (_c *PlanCreate) SetStripeProductID(v string) *PlanCreate {
+	_c.mutation.SetStripeProductID(v)
+	return _c
+}
+
+// SetNillableStripeProductID sets the "stripe_product_id" field if the given value is not nil.
+func (_c *PlanCreate) SetNillableStripeProductID(v *string) *PlanCreate {
+	if v != nil {
+		_c.SetStripeProductID(*v)
+	}
+	return _c
+}
+
+// SetStripePriceID sets the "stripe_price_id" field.
+func (_c *PlanCreate) SetStripePriceID(v string) *PlanCreate {
+	_c.mutation.SetStripePriceID(v)
+	return _c
+}
+
+// SetNillableStripePriceID sets the "stripe_price_id" field if the given value is not nil.
+func (_c *PlanCreate) SetNillableStripePriceID(v *string) *PlanCreate {
+	if v != nil {
+		_c.SetStripePriceID(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *PlanCreate) SetID(v string) *PlanCreate {
 	_c.mutation.SetID(v)
@@ -114,6 +177,9 @@ func (_c *PlanCreate) ExecX(ctx context.Context) {
 
 // check runs all checks and user-defined validators on the builder.
 func (_c *PlanCreate) check() error {
+	if _, ok := _c.mutation.Name(); !ok {
+		return &ValidationError{Name: "name", err: errors.New(`ent: missing required field "Plan.name"`)}
+	}
 	return nil
 }
 
@@ -149,6 +215,10 @@ func (_c *PlanCreate) createSpec() (*Plan, *sqlgraph.CreateSpec) {
 		_node.ID = id
 		_spec.ID.Value = id
 	}
+	if value, ok := _c.mutation.Name(); ok {
+		_spec.SetField(plan.FieldName, field.TypeString, value)
+		_node.Name = value
+	}
 	if value, ok := _c.mutation.MaxTrees(); ok {
 		_spec.SetField(plan.FieldMaxTrees, field.TypeInt, value)
 		_node.MaxTrees = &value
@@ -164,6 +234,22 @@ func (_c *PlanCreate) createSpec() (*Plan, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.MaxModelCasesPerMonth(); ok {
 		_spec.SetField(plan.FieldMaxModelCasesPerMonth, field.TypeInt, value)
 		_node.MaxModelCasesPerMonth = &value
+	}
+	if value, ok := _c.mutation.MonthlyPriceCents(); ok {
+		_spec.SetField(plan.FieldMonthlyPriceCents, field.TypeInt, value)
+		_node.MonthlyPriceCents = &value
+	}
+	if value, ok := _c.mutation.Currency(); ok {
+		_spec.SetField(plan.FieldCurrency, field.TypeString, value)
+		_node.Currency = &value
+	}
+	if value, ok := _c.mutation.StripeProductID(); ok {
+		_spec.SetField(plan.FieldStripeProductID, field.TypeString, value)
+		_node.StripeProductID = &value
+	}
+	if value, ok := _c.mutation.StripePriceID(); ok {
+		_spec.SetField(plan.FieldStripePriceID, field.TypeString, value)
+		_node.StripePriceID = &value
 	}
 	return _node, _spec
 }

@@ -264,12 +264,12 @@ func (_q *PlanQuery) Clone() *PlanQuery {
 // Example:
 //
 //	var v []struct {
-//		MaxTrees int `json:"max_trees,omitempty"`
+//		Name string `json:"name,omitempty"`
 //		Count int `json:"count,omitempty"`
 //	}
 //
 //	client.Plan.Query().
-//		GroupBy(plan.FieldMaxTrees).
+//		GroupBy(plan.FieldName).
 //		Aggregate(ent.Count()).
 //		Scan(ctx, &v)
 func (_q *PlanQuery) GroupBy(field string, fields ...string) *PlanGroupBy {
@@ -287,11 +287,11 @@ func (_q *PlanQuery) GroupBy(field string, fields ...string) *PlanGroupBy {
 // Example:
 //
 //	var v []struct {
-//		MaxTrees int `json:"max_trees,omitempty"`
+//		Name string `json:"name,omitempty"`
 //	}
 //
 //	client.Plan.Query().
-//		Select(plan.FieldMaxTrees).
+//		Select(plan.FieldName).
 //		Scan(ctx, &v)
 func (_q *PlanQuery) Select(fields ...string) *PlanSelect {
 	_q.ctx.Fields = append(_q.ctx.Fields, fields...)

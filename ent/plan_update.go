@@ -28,6 +28,20 @@ func (_u *PlanUpdate) Where(ps ...predicate.Plan) *PlanUpdate {
 	return _u
 }
 
+// SetName sets the "name" field.
+func (_u *PlanUpdate) SetName(v string) *PlanUpdate {
+	_u.mutation.SetName(v)
+	return _u
+}
+
+// SetNillableName sets the "name" field if the given value is not nil.
+func (_u *PlanUpdate) SetNillableName(v *string) *PlanUpdate {
+	if v != nil {
+		_u.SetName(*v)
+	}
+	return _u
+}
+
 // SetMaxTrees sets the "max_trees" field.
 func (_u *PlanUpdate) SetMaxTrees(v int) *PlanUpdate {
 	_u.mutation.ResetMaxTrees()
@@ -136,6 +150,93 @@ func (_u *PlanUpdate) ClearMaxModelCasesPerMonth() *PlanUpdate {
 	return _u
 }
 
+// SetMonthlyPriceCents sets the "monthly_price_cents" field.
+func (_u *PlanUpdate) SetMonthlyPriceCents(v int) *PlanUpdate {
+	_u.mutation.ResetMonthlyPriceCents()
+	_u.mutation.SetMonthlyPriceCents(v)
+	return _u
+}
+
+// SetNillableMonthlyPriceCents sets the "monthly_price_cents" field if the given value is not nil.
+func (_u *PlanUpdate) SetNillableMonthlyPriceCents(v *int) *PlanUpdate {
+	if v != nil {
+		_u.SetMonthlyPriceCents(*v)
+	}
+	return _u
+}
+
+// AddMonthlyPriceCents adds value to the "monthly_price_cents" field.
+func (_u *PlanUpdate) AddMonthlyPriceCents(v int) *PlanUpdate {
+	_u.mutation.AddMonthlyPriceCents(v)
+	return _u
+}
+
+// ClearMonthlyPriceCents clears the value of the "monthly_price_cents" field.
+func (_u *PlanUpdate) ClearMonthlyPriceCents() *PlanUpdate {
+	_u.mutation.ClearMonthlyPriceCents()
+	return _u
+}
+
+// SetCurrency sets the "currency" field.
+func (_u *PlanUpdate) SetCurrency(v string) *PlanUpdate {
+	_u.mutation.SetCurrency(v)
+	return _u
+}
+
+// SetNillableCurrency sets the "currency" field if the given value is not nil.
+func (_u *PlanUpdate) SetNillableCurrency(v *string) *PlanUpdate {
+	if v != nil {
+		_u.SetCurrency(*v)
+	}
+	return _u
+}
+
+// ClearCurrency clears the value of the "currency" field.
+func (_u *PlanUpdate) ClearCurrency() *PlanUpdate {
+	_u.mutation.ClearCurrency()
+	return _u
+}
+
+// SetStripeProductID sets the "stripe_product_id" field.
+func (_u *PlanUpdate) SetStripeProductID(v string) *PlanUpdate {
+	_u.mutation.SetStripeProductID(v)
+	return _u
+}
+
+// SetNillableStripeProductID sets the "stripe_product_id" field if the given value is not nil.
+func (_u *PlanUpdate) SetNillableStripeProductID(v *string) *PlanUpdate {
+	if v != nil {
+		_u.SetStripeProductID(*v)
+	}
+	return _u
+}
+
+// ClearStripeProductID clears the value of the "stripe_product_id" field.
+func (_u *PlanUpdate) ClearStripeProductID() *PlanUpdate {
+	_u.mutation.ClearStripeProductID()
+	return _u
+}
+
+// SetStripePriceID sets the "stripe_price_id" field.
+func (_u *PlanUpdate) SetStripePriceID(v string) *PlanUpdate {
+	_u.mutation.SetStripePriceID(v)
+	return _u
+}
+
+// SetNillableStripePriceID sets the "stripe_price_id" field if the given value is not nil.
+func (_u *PlanUpdate) SetNillableStripePriceID(v *string) *PlanUpdate {
+	if v != nil {
+		_u.SetStripePriceID(*v)
+	}
+	return _u
+}
+
+// ClearStripePriceID clears the value of the "stripe_price_id" field.
+func (_u *PlanUpdate) ClearStripePriceID() *PlanUpdate {
+	_u.mutation.ClearStripePriceID()
+	return _u
+}
+
 // Mutation returns the PlanMutation object of the builder.
 func (_u *PlanUpdate) Mutation() *PlanMutation {
 	return _u.mutation
@@ -183,6 +284,9 @@ func (_u *PlanUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 			}
 		}
 	}
+	if value, ok := _u.mutation.Name(); ok {
+		_spec.SetField(plan.FieldName, field.TypeString, value)
+	}
 	if value, ok := _u.mutation.MaxTrees(); ok {
 		_spec.SetField(plan.FieldMaxTrees, field.TypeInt, value)
 	}
@@ -219,6 +323,33 @@ func (_u *PlanUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if _u.mutation.MaxModelCasesPerMonthCleared() {
 		_spec.ClearField(plan.FieldMaxModelCasesPerMonth, field.TypeInt)
 	}
+	if value, ok := _u.mutation.MonthlyPriceCents(); ok {
+		_spec.SetField(plan.FieldMonthlyPriceCents, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedMonthlyPriceCents(); ok {
+		_spec.AddField(plan.FieldMonthlyPriceCents, field.TypeInt, value)
+	}
+	if _u.mutation.MonthlyPriceCentsCleared() {
+		_spec.ClearField(plan.FieldMonthlyPriceCents, field.TypeInt)
+	}
+	if value, ok := _u.mutation.Currency(); ok {
+		_spec.SetField(plan.FieldCurrency, field.TypeString, value)
+	}
+	if _u.mutation.CurrencyCleared() {
+		_spec.ClearField(plan.FieldCurrency, field.TypeString)
+	}
+	if value, ok := _u.mutation.StripeProductID(); ok {
+		_spec.SetField(plan.FieldStripeProductID, field.TypeString, value)
+	}
+	if _u.mutation.StripeProductIDCleared() {
+		_spec.ClearField(plan.FieldStripeProductID, field.TypeString)
+	}
+	if value, ok := _u.mutation.StripePriceID(); ok {
+		_spec.SetField(plan.FieldStripePriceID, field.TypeString, value)
+	}
+	if _u.mutation.StripePriceIDCleared() {
+		_spec.ClearField(plan.FieldStripePriceID, field.TypeString)
+	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
 		if _, ok := err.(*sqlgraph.NotFoundError); ok {
@@ -239,6 +370,20 @@ type PlanUpdateOne struct {
 	hooks     []Hook
 	mutation  *PlanMutation
 	modifiers []func(*sql.UpdateBuilder)
+}
+
+// SetName sets the "name" field.
+func (_u *PlanUpdateOne) SetName(v string) *PlanUpdateOne {
+	_u.mutation.SetName(v)
+	return _u
+}
+
+// SetNillableName sets the "name" field if the given value is not nil.
+func (_u *PlanUpdateOne) SetNillableName(v *string) *PlanUpdateOne {
+	if v != nil {
+		_u.SetName(*v)
+	}
+	return _u
 }
 
 // SetMaxTrees sets the "max_trees" field.
@@ -349,6 +494,93 @@ func (_u *PlanUpdateOne) ClearMaxModelCasesPerMonth() *PlanUpdateOne {
 	return _u
 }
 
+// SetMonthlyPriceCents sets the "monthly_price_cents" field.
+func (_u *PlanUpdateOne) SetMonthlyPriceCents(v int) *PlanUpdateOne {
+	_u.mutation.ResetMonthlyPriceCents()
+	_u.mutation.SetMonthlyPriceCents(v)
+	return _u
+}
+
+// SetNillableMonthlyPriceCents sets the "monthly_price_cents" field if the given value is not nil.
+func (_u *PlanUpdateOne) SetNillableMonthlyPriceCents(v *int) *PlanUpdateOne {
+	if v != nil {
+		_u.SetMonthlyPriceCents(*v)
+	}
+	return _u
+}
+
+// AddMonthlyPriceCents adds value to the "monthly_price_cents" field.
+func (_u *PlanUpdateOne) AddMonthlyPriceCents(v int) *PlanUpdateOne {
+	_u.mutation.AddMonthlyPriceCents(v)
+	return _u
+}
+
+// ClearMonthlyPriceCents clears the value of the "monthly_price_cents" field.
+func (_u *PlanUpdateOne) ClearMonthlyPriceCents() *PlanUpdateOne {
+	_u.mutation.ClearMonthlyPriceCents()
+	return _u
+}
+
+// SetCurrency sets the "currency" field.
+func (_u *PlanUpdateOne) SetCurrency(v string) *PlanUpdateOne {
+	_u.mutation.SetCurrency(v)
+	return _u
+}
+
+// SetNillableCurrency sets the "currency" field if the given value is not nil.
+func (_u *PlanUpdateOne) SetNillableCurrency(v *string) *PlanUpdateOne {
+	if v != nil {
+		_u.SetCurrency(*v)
+	}
+	return _u
+}
+
+// ClearCurrency clears the value of the "currency" field.
+func (_u *PlanUpdateOne) ClearCurrency() *PlanUpdateOne {
+	_u.mutation.ClearCurrency()
+	return _u
+}
+
+// SetStripeProductID sets the "stripe_product_id" field.
+func (_u *PlanUpdateOne) SetStripeProductID(v string) *PlanUpdateOne {
+	_u.mutation.SetStripeProductID(v)
+	return _u
+}
+
+// SetNillableStripeProductID sets the "stripe_product_id" field if the given value is not nil.
+func (_u *PlanUpdateOne) SetNillableStripeProductID(v *string) *PlanUpdateOne {
+	if v != nil {
+		_u.SetStripeProductID(*v)
+	}
+	return _u
+}
+
+// ClearStripeProductID clears the value of the "stripe_product_id" field.
+func (_u *PlanUpdateOne) ClearStripeProductID() *PlanUpdateOne {
+	_u.mutation.ClearStripeProductID()
+	return _u
+}
+
+// SetStripePriceID sets the "stripe_price_id" field.
+func (_u *PlanUpdateOne) SetStripePriceID(v string) *PlanUpdateOne {
+	_u.mutation.SetStripePriceID(v)
+	return _u
+}
+
+// SetNillableStripePriceID sets the "stripe_price_id" field if the given value is not nil.
+func (_u *PlanUpdateOne) SetNillableStripePriceID(v *string) *PlanUpdateOne {
+	if v != nil {
+		_u.SetStripePriceID(*v)
+	}
+	return _u
+}
+
+// ClearStripePriceID clears the value of the "stripe_price_id" field.
+func (_u *PlanUpdateOne) ClearStripePriceID() *PlanUpdateOne {
+	_u.mutation.ClearStripePriceID()
+	return _u
+}
+
 // Mutation returns the PlanMutation object of the builder.
 func (_u *PlanUpdateOne) Mutation() *PlanMutation {
 	return _u.mutation
@@ -426,6 +658,9 @@ func (_u *PlanUpdateOne) sqlSave(ctx context.Context) (_node *Plan, err error) {
 			}
 		}
 	}
+	if value, ok := _u.mutation.Name(); ok {
+		_spec.SetField(plan.FieldName, field.TypeString, value)
+	}
 	if value, ok := _u.mutation.MaxTrees(); ok {
 		_spec.SetField(plan.FieldMaxTrees, field.TypeInt, value)
 	}
@@ -461,6 +696,33 @@ func (_u *PlanUpdateOne) sqlSave(ctx context.Context) (_node *Plan, err error) {
 	}
 	if _u.mutation.MaxModelCasesPerMonthCleared() {
 		_spec.ClearField(plan.FieldMaxModelCasesPerMonth, field.TypeInt)
+	}
+	if value, ok := _u.mutation.MonthlyPriceCents(); ok {
+		_spec.SetField(plan.FieldMonthlyPriceCents, field.TypeInt, value)
+	}
+	if value, ok := _u.mutation.AddedMonthlyPriceCents(); ok {
+		_spec.AddField(plan.FieldMonthlyPriceCents, field.TypeInt, value)
+	}
+	if _u.mutation.MonthlyPriceCentsCleared() {
+		_spec.ClearField(plan.FieldMonthlyPriceCents, field.TypeInt)
+	}
+	if value, ok := _u.mutation.Currency(); ok {
+		_spec.SetField(plan.FieldCurrency, field.TypeString, value)
+	}
+	if _u.mutation.CurrencyCleared() {
+		_spec.ClearField(plan.FieldCurrency, field.TypeString)
+	}
+	if value, ok := _u.mutation.StripeProductID(); ok {
+		_spec.SetField(plan.FieldStripeProductID, field.TypeString, value)
+	}
+	if _u.mutation.StripeProductIDCleared() {
+		_spec.ClearField(plan.FieldStripeProductID, field.TypeString)
+	}
+	if value, ok := _u.mutation.StripePriceID(); ok {
+		_spec.SetField(plan.FieldStripePriceID, field.TypeString, value)
+	}
+	if _u.mutation.StripePriceIDCleared() {
+		_spec.ClearField(plan.FieldStripePriceID, field.TypeString)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &Plan{config: _u.config}

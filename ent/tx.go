@@ -14,6 +14,8 @@ import (
 // Tx is a transactional client that is created by calling Client.Tx().
 type Tx struct {
 	config
+	// APIToken is the client for interacting with the APIToken builders.
+	APIToken *APITokenClient
 	// Account is the client for interacting with the Account builders.
 	Account *AccountClient
 	// AuditEntry is the client for interacting with the AuditEntry builders.
@@ -48,6 +50,8 @@ type Tx struct {
 	CaseTask *CaseTaskClient
 	// CaseTemplate is the client for interacting with the CaseTemplate builders.
 	CaseTemplate *CaseTemplateClient
+	// Customer is the client for interacting with the Customer builders.
+	Customer *CustomerClient
 	// EditSession is the client for interacting with the EditSession builders.
 	EditSession *EditSessionClient
 	// EscalationDraft is the client for interacting with the EscalationDraft builders.
@@ -108,6 +112,8 @@ type Tx struct {
 	ShareTemplate *ShareTemplateClient
 	// ShareView is the client for interacting with the ShareView builders.
 	ShareView *ShareViewClient
+	// SignInCounter is the client for interacting with the SignInCounter builders.
+	SignInCounter *SignInCounterClient
 	// Step is the client for interacting with the Step builders.
 	Step *StepClient
 	// StepRating is the client for interacting with the StepRating builders.
@@ -265,6 +271,7 @@ func (tx *Tx) Client() *Client {
 }
 
 func (tx *Tx) init() {
+	tx.APIToken = NewAPITokenClient(tx.config)
 	tx.Account = NewAccountClient(tx.config)
 	tx.AuditEntry = NewAuditEntryClient(tx.config)
 	tx.BackupSource = NewBackupSourceClient(tx.config)
@@ -282,6 +289,7 @@ func (tx *Tx) init() {
 	tx.CaseRun = NewCaseRunClient(tx.config)
 	tx.CaseTask = NewCaseTaskClient(tx.config)
 	tx.CaseTemplate = NewCaseTemplateClient(tx.config)
+	tx.Customer = NewCustomerClient(tx.config)
 	tx.EditSession = NewEditSessionClient(tx.config)
 	tx.EscalationDraft = NewEscalationDraftClient(tx.config)
 	tx.EventCounter = NewEventCounterClient(tx.config)
@@ -312,6 +320,7 @@ func (tx *Tx) init() {
 	tx.ShareTarget = NewShareTargetClient(tx.config)
 	tx.ShareTemplate = NewShareTemplateClient(tx.config)
 	tx.ShareView = NewShareViewClient(tx.config)
+	tx.SignInCounter = NewSignInCounterClient(tx.config)
 	tx.Step = NewStepClient(tx.config)
 	tx.StepRating = NewStepRatingClient(tx.config)
 	tx.StepUse = NewStepUseClient(tx.config)
@@ -334,7 +343,7 @@ func (tx *Tx) init() {
 // of them in order to commit or rollback the transaction.
 //
 // If a closed transaction is embedded in one of the generated entities, and the entity
-// applies a query, for example: Account.QueryXXX(), the query will be executed
+// applies a query, for example: APIToken.QueryXXX(), the query will be executed
 // through the driver which created this transaction.
 //
 // Note that txDriver is not goroutine safe.

@@ -64,6 +64,20 @@ func (_c *UserCreate) SetCreatedAt(v time.Time) *UserCreate {
 	return _c
 }
 
+// SetLastSignedInAt sets the "last_signed_in_at" field.
+func (_c *UserCreate) SetLastSignedInAt(v time.Time) *UserCreate {
+	_c.mutation.SetLastSignedInAt(v)
+	return _c
+}
+
+// SetNillableLastSignedInAt sets the "last_signed_in_at" field if the given value is not nil.
+func (_c *UserCreate) SetNillableLastSignedInAt(v *time.Time) *UserCreate {
+	if v != nil {
+		_c.SetLastSignedInAt(*v)
+	}
+	return _c
+}
+
 // SetDeactivatedAt sets the "deactivated_at" field.
 func (_c *UserCreate) SetDeactivatedAt(v time.Time) *UserCreate {
 	_c.mutation.SetDeactivatedAt(v)
@@ -233,6 +247,10 @@ func (_c *UserCreate) createSpec() (*User, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.CreatedAt(); ok {
 		_spec.SetField(user.FieldCreatedAt, field.TypeTime, value)
 		_node.CreatedAt = value
+	}
+	if value, ok := _c.mutation.LastSignedInAt(); ok {
+		_spec.SetField(user.FieldLastSignedInAt, field.TypeTime, value)
+		_node.LastSignedInAt = &value
 	}
 	if value, ok := _c.mutation.DeactivatedAt(); ok {
 		_spec.SetField(user.FieldDeactivatedAt, field.TypeTime, value)

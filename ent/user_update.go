@@ -100,6 +100,26 @@ func (_u *UserUpdate) SetNillableRole(v *viewer.Role) *UserUpdate {
 	return _u
 }
 
+// SetLastSignedInAt sets the "last_signed_in_at" field.
+func (_u *UserUpdate) SetLastSignedInAt(v time.Time) *UserUpdate {
+	_u.mutation.SetLastSignedInAt(v)
+	return _u
+}
+
+// SetNillableLastSignedInAt sets the "last_signed_in_at" field if the given value is not nil.
+func (_u *UserUpdate) SetNillableLastSignedInAt(v *time.Time) *UserUpdate {
+	if v != nil {
+		_u.SetLastSignedInAt(*v)
+	}
+	return _u
+}
+
+// ClearLastSignedInAt clears the value of the "last_signed_in_at" field.
+func (_u *UserUpdate) ClearLastSignedInAt() *UserUpdate {
+	_u.mutation.ClearLastSignedInAt()
+	return _u
+}
+
 // SetDeactivatedAt sets the "deactivated_at" field.
 func (_u *UserUpdate) SetDeactivatedAt(v time.Time) *UserUpdate {
 	_u.mutation.SetDeactivatedAt(v)
@@ -198,6 +218,12 @@ func (_u *UserUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 	if value, ok := _u.mutation.Role(); ok {
 		_spec.SetField(user.FieldRole, field.TypeEnum, value)
 	}
+	if value, ok := _u.mutation.LastSignedInAt(); ok {
+		_spec.SetField(user.FieldLastSignedInAt, field.TypeTime, value)
+	}
+	if _u.mutation.LastSignedInAtCleared() {
+		_spec.ClearField(user.FieldLastSignedInAt, field.TypeTime)
+	}
 	if value, ok := _u.mutation.DeactivatedAt(); ok {
 		_spec.SetField(user.FieldDeactivatedAt, field.TypeTime, value)
 	}
@@ -293,6 +319,26 @@ func (_u *UserUpdateOne) SetNillableRole(v *viewer.Role) *UserUpdateOne {
 	if v != nil {
 		_u.SetRole(*v)
 	}
+	return _u
+}
+
+// SetLastSignedInAt sets the "last_signed_in_at" field.
+func (_u *UserUpdateOne) SetLastSignedInAt(v time.Time) *UserUpdateOne {
+	_u.mutation.SetLastSignedInAt(v)
+	return _u
+}
+
+// SetNillableLastSignedInAt sets the "last_signed_in_at" field if the given value is not nil.
+func (_u *UserUpdateOne) SetNillableLastSignedInAt(v *time.Time) *UserUpdateOne {
+	if v != nil {
+		_u.SetLastSignedInAt(*v)
+	}
+	return _u
+}
+
+// ClearLastSignedInAt clears the value of the "last_signed_in_at" field.
+func (_u *UserUpdateOne) ClearLastSignedInAt() *UserUpdateOne {
+	_u.mutation.ClearLastSignedInAt()
 	return _u
 }
 
@@ -423,6 +469,12 @@ func (_u *UserUpdateOne) sqlSave(ctx context.Context) (_node *User, err error) {
 	}
 	if value, ok := _u.mutation.Role(); ok {
 		_spec.SetField(user.FieldRole, field.TypeEnum, value)
+	}
+	if value, ok := _u.mutation.LastSignedInAt(); ok {
+		_spec.SetField(user.FieldLastSignedInAt, field.TypeTime, value)
+	}
+	if _u.mutation.LastSignedInAtCleared() {
+		_spec.ClearField(user.FieldLastSignedInAt, field.TypeTime)
 	}
 	if value, ok := _u.mutation.DeactivatedAt(); ok {
 		_spec.SetField(user.FieldDeactivatedAt, field.TypeTime, value)

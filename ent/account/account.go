@@ -5,6 +5,7 @@ package account
 import (
 	"entgo.io/ent"
 	"entgo.io/ent/dialect/sql"
+	"entgo.io/ent/dialect/sql/sqlgraph"
 )
 
 const (
@@ -18,10 +19,23 @@ const (
 	FieldPlanID = "plan_id"
 	// FieldAllowPublicShares holds the string denoting the allow_public_shares field in the database.
 	FieldAllowPublicShares = "allow_public_shares"
+	// FieldIdleMinutes holds the string denoting the idle_minutes field in the database.
+	FieldIdleMinutes = "idle_minutes"
+	// FieldAbsoluteMinutes holds the string denoting the absolute_minutes field in the database.
+	FieldAbsoluteMinutes = "absolute_minutes"
 	// FieldCreatedAt holds the string denoting the created_at field in the database.
 	FieldCreatedAt = "created_at"
+	// EdgePlan holds the string denoting the plan edge name in mutations.
+	EdgePlan = "plan"
 	// Table holds the table name of the account in the database.
 	Table = "accounts"
+	// PlanTable is the table that holds the plan relation/edge.
+	PlanTable = "accounts"
+	// PlanInverseTable is the table name for the Plan entity.
+	// It exists in this package in order to avoid circular dependency with the "plan" package.
+	PlanInverseTable = "plans"
+	// PlanColumn is the table column denoting the plan relation/edge.
+	PlanColumn = "plan_id"
 )
 
 // Columns holds all SQL columns for account fields.
@@ -30,6 +44,8 @@ var Columns = []string{
 	FieldName,
 	FieldPlanID,
 	FieldAllowPublicShares,
+	FieldIdleMinutes,
+	FieldAbsoluteMinutes,
 	FieldCreatedAt,
 }
 
@@ -80,7 +96,31 @@ func ByAllowPublicShares(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldAllowPublicShares, opts...).ToFunc()
 }
 
+// ByIdleMinutes orders the results by the idle_minutes field.
+func ByIdleMinutes(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldIdleMinutes, opts...).ToFunc()
+}
+
+// ByAbsoluteMinutes orders the results by the absolute_minutes field.
+func ByAbsoluteMinutes(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldAbsoluteMinutes, opts...).ToFunc()
+}
+
 // ByCreatedAt orders the results by the created_at field.
 func ByCreatedAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldCreatedAt, opts...).ToFunc()
+}
+
+// ByPlanField orders the results by plan field.
+func ByPlanField(field string, opts ...sql.OrderTermOption) OrderOption {
+	return func(s *sql.Selector) {
+		sqlgraph.OrderByNeighborTerms(s, newPlanStep(), sql.OrderByField(field, opts...))
+	}
+}
+func newPlanStep() *sqlgraph.Step {
+	return sqlgraph.NewStep(
+		sqlgraph.From(Table, FieldID),
+		sqlgraph.To(PlanInverseTable, FieldID),
+		sqlgraph.Edge(sqlgraph.M2O, false, PlanTable, PlanColumn),
+	)
 }

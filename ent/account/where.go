@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"entgo.io/ent/dialect/sql"
+	"entgo.io/ent/dialect/sql/sqlgraph"
 	"github.com/lockstep/lockstep/ent/predicate"
 )
 
@@ -77,6 +78,16 @@ func PlanID(v string) predicate.Account {
 // AllowPublicShares applies equality check predicate on the "allow_public_shares" field. It's identical to AllowPublicSharesEQ.
 func AllowPublicShares(v bool) predicate.Account {
 	return predicate.Account(sql.FieldEQ(FieldAllowPublicShares, v))
+}
+
+// IdleMinutes applies equality check predicate on the "idle_minutes" field. It's identical to IdleMinutesEQ.
+func IdleMinutes(v int) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldIdleMinutes, v))
+}
+
+// AbsoluteMinutes applies equality check predicate on the "absolute_minutes" field. It's identical to AbsoluteMinutesEQ.
+func AbsoluteMinutes(v int) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldAbsoluteMinutes, v))
 }
 
 // CreatedAt applies equality check predicate on the "created_at" field. It's identical to CreatedAtEQ.
@@ -224,6 +235,106 @@ func AllowPublicSharesNEQ(v bool) predicate.Account {
 	return predicate.Account(sql.FieldNEQ(FieldAllowPublicShares, v))
 }
 
+// IdleMinutesEQ applies the EQ predicate on the "idle_minutes" field.
+func IdleMinutesEQ(v int) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldIdleMinutes, v))
+}
+
+// IdleMinutesNEQ applies the NEQ predicate on the "idle_minutes" field.
+func IdleMinutesNEQ(v int) predicate.Account {
+	return predicate.Account(sql.FieldNEQ(FieldIdleMinutes, v))
+}
+
+// IdleMinutesIn applies the In predicate on the "idle_minutes" field.
+func IdleMinutesIn(vs ...int) predicate.Account {
+	return predicate.Account(sql.FieldIn(FieldIdleMinutes, vs...))
+}
+
+// IdleMinutesNotIn applies the NotIn predicate on the "idle_minutes" field.
+func IdleMinutesNotIn(vs ...int) predicate.Account {
+	return predicate.Account(sql.FieldNotIn(FieldIdleMinutes, vs...))
+}
+
+// IdleMinutesGT applies the GT predicate on the "idle_minutes" field.
+func IdleMinutesGT(v int) predicate.Account {
+	return predicate.Account(sql.FieldGT(FieldIdleMinutes, v))
+}
+
+// IdleMinutesGTE applies the GTE predicate on the "idle_minutes" field.
+func IdleMinutesGTE(v int) predicate.Account {
+	return predicate.Account(sql.FieldGTE(FieldIdleMinutes, v))
+}
+
+// IdleMinutesLT applies the LT predicate on the "idle_minutes" field.
+func IdleMinutesLT(v int) predicate.Account {
+	return predicate.Account(sql.FieldLT(FieldIdleMinutes, v))
+}
+
+// IdleMinutesLTE applies the LTE predicate on the "idle_minutes" field.
+func IdleMinutesLTE(v int) predicate.Account {
+	return predicate.Account(sql.FieldLTE(FieldIdleMinutes, v))
+}
+
+// IdleMinutesIsNil applies the IsNil predicate on the "idle_minutes" field.
+func IdleMinutesIsNil() predicate.Account {
+	return predicate.Account(sql.FieldIsNull(FieldIdleMinutes))
+}
+
+// IdleMinutesNotNil applies the NotNil predicate on the "idle_minutes" field.
+func IdleMinutesNotNil() predicate.Account {
+	return predicate.Account(sql.FieldNotNull(FieldIdleMinutes))
+}
+
+// AbsoluteMinutesEQ applies the EQ predicate on the "absolute_minutes" field.
+func AbsoluteMinutesEQ(v int) predicate.Account {
+	return predicate.Account(sql.FieldEQ(FieldAbsoluteMinutes, v))
+}
+
+// AbsoluteMinutesNEQ applies the NEQ predicate on the "absolute_minutes" field.
+func AbsoluteMinutesNEQ(v int) predicate.Account {
+	return predicate.Account(sql.FieldNEQ(FieldAbsoluteMinutes, v))
+}
+
+// AbsoluteMinutesIn applies the In predicate on the "absolute_minutes" field.
+func AbsoluteMinutesIn(vs ...int) predicate.Account {
+	return predicate.Account(sql.FieldIn(FieldAbsoluteMinutes, vs...))
+}
+
+// AbsoluteMinutesNotIn applies the NotIn predicate on the "absolute_minutes" field.
+func AbsoluteMinutesNotIn(vs ...int) predicate.Account {
+	return predicate.Account(sql.FieldNotIn(FieldAbsoluteMinutes, vs...))
+}
+
+// AbsoluteMinutesGT applies the GT predicate on the "absolute_minutes" field.
+func AbsoluteMinutesGT(v int) predicate.Account {
+	return predicate.Account(sql.FieldGT(FieldAbsoluteMinutes, v))
+}
+
+// AbsoluteMinutesGTE applies the GTE predicate on the "absolute_minutes" field.
+func AbsoluteMinutesGTE(v int) predicate.Account {
+	return predicate.Account(sql.FieldGTE(FieldAbsoluteMinutes, v))
+}
+
+// AbsoluteMinutesLT applies the LT predicate on the "absolute_minutes" field.
+func AbsoluteMinutesLT(v int) predicate.Account {
+	return predicate.Account(sql.FieldLT(FieldAbsoluteMinutes, v))
+}
+
+// AbsoluteMinutesLTE applies the LTE predicate on the "absolute_minutes" field.
+func AbsoluteMinutesLTE(v int) predicate.Account {
+	return predicate.Account(sql.FieldLTE(FieldAbsoluteMinutes, v))
+}
+
+// AbsoluteMinutesIsNil applies the IsNil predicate on the "absolute_minutes" field.
+func AbsoluteMinutesIsNil() predicate.Account {
+	return predicate.Account(sql.FieldIsNull(FieldAbsoluteMinutes))
+}
+
+// AbsoluteMinutesNotNil applies the NotNil predicate on the "absolute_minutes" field.
+func AbsoluteMinutesNotNil() predicate.Account {
+	return predicate.Account(sql.FieldNotNull(FieldAbsoluteMinutes))
+}
+
 // CreatedAtEQ applies the EQ predicate on the "created_at" field.
 func CreatedAtEQ(v time.Time) predicate.Account {
 	return predicate.Account(sql.FieldEQ(FieldCreatedAt, v))
@@ -262,6 +373,29 @@ func CreatedAtLT(v time.Time) predicate.Account {
 // CreatedAtLTE applies the LTE predicate on the "created_at" field.
 func CreatedAtLTE(v time.Time) predicate.Account {
 	return predicate.Account(sql.FieldLTE(FieldCreatedAt, v))
+}
+
+// HasPlan applies the HasEdge predicate on the "plan" edge.
+func HasPlan() predicate.Account {
+	return predicate.Account(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, PlanTable, PlanColumn),
+		)
+		sqlgraph.HasNeighbors(s, step)
+	})
+}
+
+// HasPlanWith applies the HasEdge predicate on the "plan" edge with a given conditions (other predicates).
+func HasPlanWith(preds ...predicate.Plan) predicate.Account {
+	return predicate.Account(func(s *sql.Selector) {
+		step := newPlanStep()
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
 }
 
 // And groups predicates with the AND operator between them.

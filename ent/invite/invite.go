@@ -26,6 +26,8 @@ const (
 	FieldRole = "role"
 	// FieldEmail holds the string denoting the email field in the database.
 	FieldEmail = "email"
+	// FieldCreatedAt holds the string denoting the created_at field in the database.
+	FieldCreatedAt = "created_at"
 	// FieldExpiresAt holds the string denoting the expires_at field in the database.
 	FieldExpiresAt = "expires_at"
 	// FieldUsedAt holds the string denoting the used_at field in the database.
@@ -60,6 +62,7 @@ var Columns = []string{
 	FieldCodeHash,
 	FieldRole,
 	FieldEmail,
+	FieldCreatedAt,
 	FieldExpiresAt,
 	FieldUsedAt,
 }
@@ -127,6 +130,11 @@ func ByRole(opts ...sql.OrderTermOption) OrderOption {
 // ByEmail orders the results by the email field.
 func ByEmail(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldEmail, opts...).ToFunc()
+}
+
+// ByCreatedAt orders the results by the created_at field.
+func ByCreatedAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldCreatedAt, opts...).ToFunc()
 }
 
 // ByExpiresAt orders the results by the expires_at field.

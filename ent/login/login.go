@@ -19,6 +19,14 @@ const (
 	FieldUserID = "user_id"
 	// FieldCreatedAt holds the string denoting the created_at field in the database.
 	FieldCreatedAt = "created_at"
+	// FieldLastRefreshedAt holds the string denoting the last_refreshed_at field in the database.
+	FieldLastRefreshedAt = "last_refreshed_at"
+	// FieldAddress holds the string denoting the address field in the database.
+	FieldAddress = "address"
+	// FieldUserAgent holds the string denoting the user_agent field in the database.
+	FieldUserAgent = "user_agent"
+	// FieldIdleMinutes holds the string denoting the idle_minutes field in the database.
+	FieldIdleMinutes = "idle_minutes"
 	// FieldIdleExpiresAt holds the string denoting the idle_expires_at field in the database.
 	FieldIdleExpiresAt = "idle_expires_at"
 	// FieldAbsoluteExpiresAt holds the string denoting the absolute_expires_at field in the database.
@@ -51,6 +59,10 @@ var Columns = []string{
 	FieldAccountID,
 	FieldUserID,
 	FieldCreatedAt,
+	FieldLastRefreshedAt,
+	FieldAddress,
+	FieldUserAgent,
+	FieldIdleMinutes,
 	FieldIdleExpiresAt,
 	FieldAbsoluteExpiresAt,
 }
@@ -98,6 +110,26 @@ func ByUserID(opts ...sql.OrderTermOption) OrderOption {
 // ByCreatedAt orders the results by the created_at field.
 func ByCreatedAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldCreatedAt, opts...).ToFunc()
+}
+
+// ByLastRefreshedAt orders the results by the last_refreshed_at field.
+func ByLastRefreshedAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldLastRefreshedAt, opts...).ToFunc()
+}
+
+// ByAddress orders the results by the address field.
+func ByAddress(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldAddress, opts...).ToFunc()
+}
+
+// ByUserAgent orders the results by the user_agent field.
+func ByUserAgent(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldUserAgent, opts...).ToFunc()
+}
+
+// ByIdleMinutes orders the results by the idle_minutes field.
+func ByIdleMinutes(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldIdleMinutes, opts...).ToFunc()
 }
 
 // ByIdleExpiresAt orders the results by the idle_expires_at field.

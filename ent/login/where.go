@@ -80,6 +80,26 @@ func CreatedAt(v time.Time) predicate.Login {
 	return predicate.Login(sql.FieldEQ(FieldCreatedAt, v))
 }
 
+// LastRefreshedAt applies equality check predicate on the "last_refreshed_at" field. It's identical to LastRefreshedAtEQ.
+func LastRefreshedAt(v time.Time) predicate.Login {
+	return predicate.Login(sql.FieldEQ(FieldLastRefreshedAt, v))
+}
+
+// Address applies equality check predicate on the "address" field. It's identical to AddressEQ.
+func Address(v string) predicate.Login {
+	return predicate.Login(sql.FieldEQ(FieldAddress, v))
+}
+
+// UserAgent applies equality check predicate on the "user_agent" field. It's identical to UserAgentEQ.
+func UserAgent(v string) predicate.Login {
+	return predicate.Login(sql.FieldEQ(FieldUserAgent, v))
+}
+
+// IdleMinutes applies equality check predicate on the "idle_minutes" field. It's identical to IdleMinutesEQ.
+func IdleMinutes(v int) predicate.Login {
+	return predicate.Login(sql.FieldEQ(FieldIdleMinutes, v))
+}
+
 // IdleExpiresAt applies equality check predicate on the "idle_expires_at" field. It's identical to IdleExpiresAtEQ.
 func IdleExpiresAt(v time.Time) predicate.Login {
 	return predicate.Login(sql.FieldEQ(FieldIdleExpiresAt, v))
@@ -258,6 +278,216 @@ func CreatedAtLT(v time.Time) predicate.Login {
 // CreatedAtLTE applies the LTE predicate on the "created_at" field.
 func CreatedAtLTE(v time.Time) predicate.Login {
 	return predicate.Login(sql.FieldLTE(FieldCreatedAt, v))
+}
+
+// LastRefreshedAtEQ applies the EQ predicate on the "last_refreshed_at" field.
+func LastRefreshedAtEQ(v time.Time) predicate.Login {
+	return predicate.Login(sql.FieldEQ(FieldLastRefreshedAt, v))
+}
+
+// LastRefreshedAtNEQ applies the NEQ predicate on the "last_refreshed_at" field.
+func LastRefreshedAtNEQ(v time.Time) predicate.Login {
+	return predicate.Login(sql.FieldNEQ(FieldLastRefreshedAt, v))
+}
+
+// LastRefreshedAtIn applies the In predicate on the "last_refreshed_at" field.
+func LastRefreshedAtIn(vs ...time.Time) predicate.Login {
+	return predicate.Login(sql.FieldIn(FieldLastRefreshedAt, vs...))
+}
+
+// LastRefreshedAtNotIn applies the NotIn predicate on the "last_refreshed_at" field.
+func LastRefreshedAtNotIn(vs ...time.Time) predicate.Login {
+	return predicate.Login(sql.FieldNotIn(FieldLastRefreshedAt, vs...))
+}
+
+// LastRefreshedAtGT applies the GT predicate on the "last_refreshed_at" field.
+func LastRefreshedAtGT(v time.Time) predicate.Login {
+	return predicate.Login(sql.FieldGT(FieldLastRefreshedAt, v))
+}
+
+// LastRefreshedAtGTE applies the GTE predicate on the "last_refreshed_at" field.
+func LastRefreshedAtGTE(v time.Time) predicate.Login {
+	return predicate.Login(sql.FieldGTE(FieldLastRefreshedAt, v))
+}
+
+// LastRefreshedAtLT applies the LT predicate on the "last_refreshed_at" field.
+func LastRefreshedAtLT(v time.Time) predicate.Login {
+	return predicate.Login(sql.FieldLT(FieldLastRefreshedAt, v))
+}
+
+// LastRefreshedAtLTE applies the LTE predicate on the "last_refreshed_at" field.
+func LastRefreshedAtLTE(v time.Time) predicate.Login {
+	return predicate.Login(sql.FieldLTE(FieldLastRefreshedAt, v))
+}
+
+// AddressEQ applies the EQ predicate on the "address" field.
+func AddressEQ(v string) predicate.Login {
+	return predicate.Login(sql.FieldEQ(FieldAddress, v))
+}
+
+// AddressNEQ applies the NEQ predicate on the "address" field.
+func AddressNEQ(v string) predicate.Login {
+	return predicate.Login(sql.FieldNEQ(FieldAddress, v))
+}
+
+// AddressIn applies the In predicate on the "address" field.
+func AddressIn(vs ...string) predicate.Login {
+	return predicate.Login(sql.FieldIn(FieldAddress, vs...))
+}
+
+// AddressNotIn applies the NotIn predicate on the "address" field.
+func AddressNotIn(vs ...string) predicate.Login {
+	return predicate.Login(sql.FieldNotIn(FieldAddress, vs...))
+}
+
+// AddressGT applies the GT predicate on the "address" field.
+func AddressGT(v string) predicate.Login {
+	return predicate.Login(sql.FieldGT(FieldAddress, v))
+}
+
+// AddressGTE applies the GTE predicate on the "address" field.
+func AddressGTE(v string) predicate.Login {
+	return predicate.Login(sql.FieldGTE(FieldAddress, v))
+}
+
+// AddressLT applies the LT predicate on the "address" field.
+func AddressLT(v string) predicate.Login {
+	return predicate.Login(sql.FieldLT(FieldAddress, v))
+}
+
+// AddressLTE applies the LTE predicate on the "address" field.
+func AddressLTE(v string) predicate.Login {
+	return predicate.Login(sql.FieldLTE(FieldAddress, v))
+}
+
+// AddressContains applies the Contains predicate on the "address" field.
+func AddressContains(v string) predicate.Login {
+	return predicate.Login(sql.FieldContains(FieldAddress, v))
+}
+
+// AddressHasPrefix applies the HasPrefix predicate on the "address" field.
+func AddressHasPrefix(v string) predicate.Login {
+	return predicate.Login(sql.FieldHasPrefix(FieldAddress, v))
+}
+
+// AddressHasSuffix applies the HasSuffix predicate on the "address" field.
+func AddressHasSuffix(v string) predicate.Login {
+	return predicate.Login(sql.FieldHasSuffix(FieldAddress, v))
+}
+
+// AddressEqualFold applies the EqualFold predicate on the "address" field.
+func AddressEqualFold(v string) predicate.Login {
+	return predicate.Login(sql.FieldEqualFold(FieldAddress, v))
+}
+
+// AddressContainsFold applies the ContainsFold predicate on the "address" field.
+func AddressContainsFold(v string) predicate.Login {
+	return predicate.Login(sql.FieldContainsFold(FieldAddress, v))
+}
+
+// UserAgentEQ applies the EQ predicate on the "user_agent" field.
+func UserAgentEQ(v string) predicate.Login {
+	return predicate.Login(sql.FieldEQ(FieldUserAgent, v))
+}
+
+// UserAgentNEQ applies the NEQ predicate on the "user_agent" field.
+func UserAgentNEQ(v string) predicate.Login {
+	return predicate.Login(sql.FieldNEQ(FieldUserAgent, v))
+}
+
+// UserAgentIn applies the In predicate on the "user_agent" field.
+func UserAgentIn(vs ...string) predicate.Login {
+	return predicate.Login(sql.FieldIn(FieldUserAgent, vs...))
+}
+
+// UserAgentNotIn applies the NotIn predicate on the "user_agent" field.
+func UserAgentNotIn(vs ...string) predicate.Login {
+	return predicate.Login(sql.FieldNotIn(FieldUserAgent, vs...))
+}
+
+// UserAgentGT applies the GT predicate on the "user_agent" field.
+func UserAgentGT(v string) predicate.Login {
+	return predicate.Login(sql.FieldGT(FieldUserAgent, v))
+}
+
+// UserAgentGTE applies the GTE predicate on the "user_agent" field.
+func UserAgentGTE(v string) predicate.Login {
+	return predicate.Login(sql.FieldGTE(FieldUserAgent, v))
+}
+
+// UserAgentLT applies the LT predicate on the "user_agent" field.
+func UserAgentLT(v string) predicate.Login {
+	return predicate.Login(sql.FieldLT(FieldUserAgent, v))
+}
+
+// UserAgentLTE applies the LTE predicate on the "user_agent" field.
+func UserAgentLTE(v string) predicate.Login {
+	return predicate.Login(sql.FieldLTE(FieldUserAgent, v))
+}
+
+// UserAgentContains applies the Contains predicate on the "user_agent" field.
+func UserAgentContains(v string) predicate.Login {
+	return predicate.Login(sql.FieldContains(FieldUserAgent, v))
+}
+
+// UserAgentHasPrefix applies the HasPrefix predicate on the "user_agent" field.
+func UserAgentHasPrefix(v string) predicate.Login {
+	return predicate.Login(sql.FieldHasPrefix(FieldUserAgent, v))
+}
+
+// UserAgentHasSuffix applies the HasSuffix predicate on the "user_agent" field.
+func UserAgentHasSuffix(v string) predicate.Login {
+	return predicate.Login(sql.FieldHasSuffix(FieldUserAgent, v))
+}
+
+// UserAgentEqualFold applies the EqualFold predicate on the "user_agent" field.
+func UserAgentEqualFold(v string) predicate.Login {
+	return predicate.Login(sql.FieldEqualFold(FieldUserAgent, v))
+}
+
+// UserAgentContainsFold applies the ContainsFold predicate on the "user_agent" field.
+func UserAgentContainsFold(v string) predicate.Login {
+	return predicate.Login(sql.FieldContainsFold(FieldUserAgent, v))
+}
+
+// IdleMinutesEQ applies the EQ predicate on the "idle_minutes" field.
+func IdleMinutesEQ(v int) predicate.Login {
+	return predicate.Login(sql.FieldEQ(FieldIdleMinutes, v))
+}
+
+// IdleMinutesNEQ applies the NEQ predicate on the "idle_minutes" field.
+func IdleMinutesNEQ(v int) predicate.Login {
+	return predicate.Login(sql.FieldNEQ(FieldIdleMinutes, v))
+}
+
+// IdleMinutesIn applies the In predicate on the "idle_minutes" field.
+func IdleMinutesIn(vs ...int) predicate.Login {
+	return predicate.Login(sql.FieldIn(FieldIdleMinutes, vs...))
+}
+
+// IdleMinutesNotIn applies the NotIn predicate on the "idle_minutes" field.
+func IdleMinutesNotIn(vs ...int) predicate.Login {
+	return predicate.Login(sql.FieldNotIn(FieldIdleMinutes, vs...))
+}
+
+// IdleMinutesGT applies the GT predicate on the "idle_minutes" field.
+func IdleMinutesGT(v int) predicate.Login {
+	return predicate.Login(sql.FieldGT(FieldIdleMinutes, v))
+}
+
+// IdleMinutesGTE applies the GTE predicate on the "idle_minutes" field.
+func IdleMinutesGTE(v int) predicate.Login {
+	return predicate.Login(sql.FieldGTE(FieldIdleMinutes, v))
+}
+
+// IdleMinutesLT applies the LT predicate on the "idle_minutes" field.
+func IdleMinutesLT(v int) predicate.Login {
+	return predicate.Login(sql.FieldLT(FieldIdleMinutes, v))
+}
+
+// IdleMinutesLTE applies the LTE predicate on the "idle_minutes" field.
+func IdleMinutesLTE(v int) predicate.Login {
+	return predicate.Login(sql.FieldLTE(FieldIdleMinutes, v))
 }
 
 // IdleExpiresAtEQ applies the EQ predicate on the "idle_expires_at" field.

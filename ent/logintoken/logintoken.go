@@ -23,6 +23,8 @@ const (
 	FieldRefreshHash = "refresh_hash"
 	// FieldAccessExpiresAt holds the string denoting the access_expires_at field in the database.
 	FieldAccessExpiresAt = "access_expires_at"
+	// FieldSpentAt holds the string denoting the spent_at field in the database.
+	FieldSpentAt = "spent_at"
 	// EdgeAccount holds the string denoting the account edge name in mutations.
 	EdgeAccount = "account"
 	// EdgeLogin holds the string denoting the login edge name in mutations.
@@ -53,6 +55,7 @@ var Columns = []string{
 	FieldAccessHash,
 	FieldRefreshHash,
 	FieldAccessExpiresAt,
+	FieldSpentAt,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -108,6 +111,11 @@ func ByRefreshHash(opts ...sql.OrderTermOption) OrderOption {
 // ByAccessExpiresAt orders the results by the access_expires_at field.
 func ByAccessExpiresAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldAccessExpiresAt, opts...).ToFunc()
+}
+
+// BySpentAt orders the results by the spent_at field.
+func BySpentAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldSpentAt, opts...).ToFunc()
 }
 
 // ByAccountField orders the results by account field.

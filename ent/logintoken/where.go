@@ -90,6 +90,11 @@ func AccessExpiresAt(v time.Time) predicate.LoginToken {
 	return predicate.LoginToken(sql.FieldEQ(FieldAccessExpiresAt, v))
 }
 
+// SpentAt applies equality check predicate on the "spent_at" field. It's identical to SpentAtEQ.
+func SpentAt(v time.Time) predicate.LoginToken {
+	return predicate.LoginToken(sql.FieldEQ(FieldSpentAt, v))
+}
+
 // AccountIDEQ applies the EQ predicate on the "account_id" field.
 func AccountIDEQ(v string) predicate.LoginToken {
 	return predicate.LoginToken(sql.FieldEQ(FieldAccountID, v))
@@ -388,6 +393,56 @@ func AccessExpiresAtLT(v time.Time) predicate.LoginToken {
 // AccessExpiresAtLTE applies the LTE predicate on the "access_expires_at" field.
 func AccessExpiresAtLTE(v time.Time) predicate.LoginToken {
 	return predicate.LoginToken(sql.FieldLTE(FieldAccessExpiresAt, v))
+}
+
+// SpentAtEQ applies the EQ predicate on the "spent_at" field.
+func SpentAtEQ(v time.Time) predicate.LoginToken {
+	return predicate.LoginToken(sql.FieldEQ(FieldSpentAt, v))
+}
+
+// SpentAtNEQ applies the NEQ predicate on the "spent_at" field.
+func SpentAtNEQ(v time.Time) predicate.LoginToken {
+	return predicate.LoginToken(sql.FieldNEQ(FieldSpentAt, v))
+}
+
+// SpentAtIn applies the In predicate on the "spent_at" field.
+func SpentAtIn(vs ...time.Time) predicate.LoginToken {
+	return predicate.LoginToken(sql.FieldIn(FieldSpentAt, vs...))
+}
+
+// SpentAtNotIn applies the NotIn predicate on the "spent_at" field.
+func SpentAtNotIn(vs ...time.Time) predicate.LoginToken {
+	return predicate.LoginToken(sql.FieldNotIn(FieldSpentAt, vs...))
+}
+
+// SpentAtGT applies the GT predicate on the "spent_at" field.
+func SpentAtGT(v time.Time) predicate.LoginToken {
+	return predicate.LoginToken(sql.FieldGT(FieldSpentAt, v))
+}
+
+// SpentAtGTE applies the GTE predicate on the "spent_at" field.
+func SpentAtGTE(v time.Time) predicate.LoginToken {
+	return predicate.LoginToken(sql.FieldGTE(FieldSpentAt, v))
+}
+
+// SpentAtLT applies the LT predicate on the "spent_at" field.
+func SpentAtLT(v time.Time) predicate.LoginToken {
+	return predicate.LoginToken(sql.FieldLT(FieldSpentAt, v))
+}
+
+// SpentAtLTE applies the LTE predicate on the "spent_at" field.
+func SpentAtLTE(v time.Time) predicate.LoginToken {
+	return predicate.LoginToken(sql.FieldLTE(FieldSpentAt, v))
+}
+
+// SpentAtIsNil applies the IsNil predicate on the "spent_at" field.
+func SpentAtIsNil() predicate.LoginToken {
+	return predicate.LoginToken(sql.FieldIsNull(FieldSpentAt))
+}
+
+// SpentAtNotNil applies the NotNil predicate on the "spent_at" field.
+func SpentAtNotNil() predicate.LoginToken {
+	return predicate.LoginToken(sql.FieldNotNull(FieldSpentAt))
 }
 
 // HasAccount applies the HasEdge predicate on the "account" edge.

@@ -9,19 +9,85 @@ import (
 )
 
 var (
+	// APITokensColumns holds the columns for the "api_tokens" table.
+	APITokensColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "name", Type: field.TypeString},
+		{Name: "role", Type: field.TypeEnum, Enums: []string{"VIEWER", "EDITOR", "ADMIN", "OWNER"}},
+		{Name: "token_hash", Type: field.TypeString, Unique: true},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "expires_at", Type: field.TypeTime, Nullable: true},
+		{Name: "last_used_at", Type: field.TypeTime, Nullable: true},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "user_id", Type: field.TypeString},
+		{Name: "workstation_id", Type: field.TypeString, Nullable: true},
+	}
+	// APITokensTable holds the schema information for the "api_tokens" table.
+	APITokensTable = &schema.Table{
+		Name:       "api_tokens",
+		Columns:    APITokensColumns,
+		PrimaryKey: []*schema.Column{APITokensColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "api_tokens_accounts_account",
+				Columns:    []*schema.Column{APITokensColumns[7]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "api_tokens_users_user",
+				Columns:    []*schema.Column{APITokensColumns[8]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "api_tokens_workstations_workstation",
+				Columns:    []*schema.Column{APITokensColumns[9]},
+				RefColumns: []*schema.Column{WorkstationsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "apitoken_account_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{APITokensColumns[7], APITokensColumns[0]},
+			},
+			{
+				Name:    "apitoken_user_id",
+				Unique:  false,
+				Columns: []*schema.Column{APITokensColumns[8]},
+			},
+			{
+				Name:    "apitoken_workstation_id",
+				Unique:  false,
+				Columns: []*schema.Column{APITokensColumns[9]},
+			},
+		},
+	}
 	// AccountsColumns holds the columns for the "accounts" table.
 	AccountsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeString},
 		{Name: "name", Type: field.TypeString},
-		{Name: "plan_id", Type: field.TypeString},
 		{Name: "allow_public_shares", Type: field.TypeBool, Default: true},
+		{Name: "idle_minutes", Type: field.TypeInt, Nullable: true},
+		{Name: "absolute_minutes", Type: field.TypeInt, Nullable: true},
 		{Name: "created_at", Type: field.TypeTime},
+		{Name: "plan_id", Type: field.TypeString},
 	}
 	// AccountsTable holds the schema information for the "accounts" table.
 	AccountsTable = &schema.Table{
 		Name:       "accounts",
 		Columns:    AccountsColumns,
 		PrimaryKey: []*schema.Column{AccountsColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "accounts_plans_plan",
+				Columns:    []*schema.Column{AccountsColumns[6]},
+				RefColumns: []*schema.Column{PlansColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+		},
 	}
 	// AuditEntriesColumns holds the columns for the "audit_entries" table.
 	AuditEntriesColumns = []*schema.Column{
@@ -56,6 +122,16 @@ var (
 				Name:    "auditentry_account_id_action_id",
 				Unique:  false,
 				Columns: []*schema.Column{AuditEntriesColumns[6], AuditEntriesColumns[1], AuditEntriesColumns[0]},
+			},
+			{
+				Name:    "auditentry_account_id_actor_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{AuditEntriesColumns[6], AuditEntriesColumns[2], AuditEntriesColumns[0]},
+			},
+			{
+				Name:    "auditentry_account_id_subject_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{AuditEntriesColumns[6], AuditEntriesColumns[3], AuditEntriesColumns[0]},
 			},
 		},
 	}
@@ -780,6 +856,37 @@ var (
 			},
 		},
 	}
+	// CustomersColumns holds the columns for the "customers" table.
+	CustomersColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "stripe_id", Type: field.TypeString, Unique: true},
+		{Name: "checkout_id", Type: field.TypeString, Default: ""},
+		{Name: "paid_plan_id", Type: field.TypeString, Default: ""},
+		{Name: "reads_started", Type: field.TypeInt64, Default: 0},
+		{Name: "read_applied", Type: field.TypeInt64, Default: 0},
+		{Name: "account_id", Type: field.TypeString},
+	}
+	// CustomersTable holds the schema information for the "customers" table.
+	CustomersTable = &schema.Table{
+		Name:       "customers",
+		Columns:    CustomersColumns,
+		PrimaryKey: []*schema.Column{CustomersColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "customers_accounts_account",
+				Columns:    []*schema.Column{CustomersColumns[6]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "customer_account_id",
+				Unique:  true,
+				Columns: []*schema.Column{CustomersColumns[6]},
+			},
+		},
+	}
 	// EditSessionsColumns holds the columns for the "edit_sessions" table.
 	EditSessionsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeString},
@@ -1054,6 +1161,7 @@ var (
 		{Name: "code_hash", Type: field.TypeString, Unique: true},
 		{Name: "role", Type: field.TypeEnum, Enums: []string{"VIEWER", "EDITOR", "ADMIN", "OWNER"}},
 		{Name: "email", Type: field.TypeString, Nullable: true},
+		{Name: "created_at", Type: field.TypeTime},
 		{Name: "expires_at", Type: field.TypeTime},
 		{Name: "used_at", Type: field.TypeTime, Nullable: true},
 		{Name: "account_id", Type: field.TypeString},
@@ -1067,13 +1175,13 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "invites_accounts_account",
-				Columns:    []*schema.Column{InvitesColumns[6]},
+				Columns:    []*schema.Column{InvitesColumns[7]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "invites_users_inviter",
-				Columns:    []*schema.Column{InvitesColumns[7]},
+				Columns:    []*schema.Column{InvitesColumns[8]},
 				RefColumns: []*schema.Column{UsersColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -1082,7 +1190,7 @@ var (
 			{
 				Name:    "invite_account_id_id",
 				Unique:  false,
-				Columns: []*schema.Column{InvitesColumns[6], InvitesColumns[0]},
+				Columns: []*schema.Column{InvitesColumns[7], InvitesColumns[0]},
 			},
 		},
 	}
@@ -1474,6 +1582,10 @@ var (
 	LoginsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeString},
 		{Name: "created_at", Type: field.TypeTime},
+		{Name: "last_refreshed_at", Type: field.TypeTime},
+		{Name: "address", Type: field.TypeString},
+		{Name: "user_agent", Type: field.TypeString},
+		{Name: "idle_minutes", Type: field.TypeInt},
 		{Name: "idle_expires_at", Type: field.TypeTime},
 		{Name: "absolute_expires_at", Type: field.TypeTime},
 		{Name: "account_id", Type: field.TypeString},
@@ -1487,13 +1599,13 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "logins_accounts_account",
-				Columns:    []*schema.Column{LoginsColumns[4]},
+				Columns:    []*schema.Column{LoginsColumns[8]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "logins_users_user",
-				Columns:    []*schema.Column{LoginsColumns[5]},
+				Columns:    []*schema.Column{LoginsColumns[9]},
 				RefColumns: []*schema.Column{UsersColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -1502,7 +1614,17 @@ var (
 			{
 				Name:    "login_user_id",
 				Unique:  false,
-				Columns: []*schema.Column{LoginsColumns[5]},
+				Columns: []*schema.Column{LoginsColumns[9]},
+			},
+			{
+				Name:    "login_account_id",
+				Unique:  false,
+				Columns: []*schema.Column{LoginsColumns[8]},
+			},
+			{
+				Name:    "login_absolute_expires_at",
+				Unique:  false,
+				Columns: []*schema.Column{LoginsColumns[7]},
 			},
 		},
 	}
@@ -1512,6 +1634,7 @@ var (
 		{Name: "access_hash", Type: field.TypeString, Unique: true},
 		{Name: "refresh_hash", Type: field.TypeString, Unique: true},
 		{Name: "access_expires_at", Type: field.TypeTime},
+		{Name: "spent_at", Type: field.TypeTime, Nullable: true},
 		{Name: "account_id", Type: field.TypeString},
 		{Name: "login_id", Type: field.TypeString},
 	}
@@ -1523,13 +1646,13 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "login_tokens_accounts_account",
-				Columns:    []*schema.Column{LoginTokensColumns[4]},
+				Columns:    []*schema.Column{LoginTokensColumns[5]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "login_tokens_logins_login",
-				Columns:    []*schema.Column{LoginTokensColumns[5]},
+				Columns:    []*schema.Column{LoginTokensColumns[6]},
 				RefColumns: []*schema.Column{LoginsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -1538,7 +1661,7 @@ var (
 			{
 				Name:    "logintoken_login_id",
 				Unique:  false,
-				Columns: []*schema.Column{LoginTokensColumns[5]},
+				Columns: []*schema.Column{LoginTokensColumns[6]},
 			},
 		},
 	}
@@ -1590,10 +1713,15 @@ var (
 	// PlansColumns holds the columns for the "plans" table.
 	PlansColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeString},
+		{Name: "name", Type: field.TypeString, Unique: true},
 		{Name: "max_trees", Type: field.TypeInt, Nullable: true},
 		{Name: "max_runs_per_month", Type: field.TypeInt, Nullable: true},
 		{Name: "max_users", Type: field.TypeInt, Nullable: true},
 		{Name: "max_model_cases_per_month", Type: field.TypeInt, Nullable: true},
+		{Name: "monthly_price_cents", Type: field.TypeInt, Nullable: true},
+		{Name: "currency", Type: field.TypeString, Nullable: true},
+		{Name: "stripe_product_id", Type: field.TypeString, Nullable: true},
+		{Name: "stripe_price_id", Type: field.TypeString, Nullable: true},
 	}
 	// PlansTable holds the schema information for the "plans" table.
 	PlansTable = &schema.Table{
@@ -2018,6 +2146,19 @@ var (
 				Columns: []*schema.Column{ShareViewsColumns[5], ShareViewsColumns[0]},
 			},
 		},
+	}
+	// SignInCountersColumns holds the columns for the "sign_in_counters" table.
+	SignInCountersColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "user_id", Type: field.TypeString},
+		{Name: "attempts", Type: field.TypeInt},
+		{Name: "ends_at", Type: field.TypeTime},
+	}
+	// SignInCountersTable holds the schema information for the "sign_in_counters" table.
+	SignInCountersTable = &schema.Table{
+		Name:       "sign_in_counters",
+		Columns:    SignInCountersColumns,
+		PrimaryKey: []*schema.Column{SignInCountersColumns[0]},
 	}
 	// StepsColumns holds the columns for the "steps" table.
 	StepsColumns = []*schema.Column{
@@ -2581,6 +2722,7 @@ var (
 		{Name: "password_hash", Type: field.TypeString},
 		{Name: "role", Type: field.TypeEnum, Enums: []string{"VIEWER", "EDITOR", "ADMIN", "OWNER"}},
 		{Name: "created_at", Type: field.TypeTime},
+		{Name: "last_signed_in_at", Type: field.TypeTime, Nullable: true},
 		{Name: "deactivated_at", Type: field.TypeTime, Nullable: true},
 		{Name: "account_id", Type: field.TypeString},
 	}
@@ -2592,7 +2734,7 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "users_accounts_account",
-				Columns:    []*schema.Column{UsersColumns[8]},
+				Columns:    []*schema.Column{UsersColumns[9]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -2601,7 +2743,7 @@ var (
 			{
 				Name:    "user_account_id_id",
 				Unique:  false,
-				Columns: []*schema.Column{UsersColumns[8], UsersColumns[0]},
+				Columns: []*schema.Column{UsersColumns[9], UsersColumns[0]},
 			},
 		},
 	}
@@ -2655,6 +2797,7 @@ var (
 	}
 	// Tables holds all the tables in the schema.
 	Tables = []*schema.Table{
+		APITokensTable,
 		AccountsTable,
 		AuditEntriesTable,
 		BackupSourcesTable,
@@ -2672,6 +2815,7 @@ var (
 		CaseRunsTable,
 		CaseTasksTable,
 		CaseTemplatesTable,
+		CustomersTable,
 		EditSessionsTable,
 		EscalationDraftsTable,
 		EventCountersTable,
@@ -2702,6 +2846,7 @@ var (
 		ShareTargetsTable,
 		ShareTemplatesTable,
 		ShareViewsTable,
+		SignInCountersTable,
 		StepsTable,
 		StepRatingsTable,
 		StepUsesTable,
@@ -2719,6 +2864,10 @@ var (
 )
 
 func init() {
+	APITokensTable.ForeignKeys[0].RefTable = AccountsTable
+	APITokensTable.ForeignKeys[1].RefTable = UsersTable
+	APITokensTable.ForeignKeys[2].RefTable = WorkstationsTable
+	AccountsTable.ForeignKeys[0].RefTable = PlansTable
 	AuditEntriesTable.ForeignKeys[0].RefTable = AccountsTable
 	BackupSourcesTable.ForeignKeys[0].RefTable = AccountsTable
 	BackupSourcesTable.ForeignKeys[1].RefTable = TenantsTable
@@ -2766,6 +2915,7 @@ func init() {
 	CaseTasksTable.ForeignKeys[1].RefTable = CasesTable
 	CaseTasksTable.ForeignKeys[2].RefTable = UsersTable
 	CaseTemplatesTable.ForeignKeys[0].RefTable = AccountsTable
+	CustomersTable.ForeignKeys[0].RefTable = AccountsTable
 	EditSessionsTable.ForeignKeys[0].RefTable = AccountsTable
 	EditSessionsTable.ForeignKeys[1].RefTable = ItemsTable
 	EditSessionsTable.ForeignKeys[2].RefTable = UsersTable

@@ -11,6 +11,8 @@ const (
 	Label = "plan"
 	// FieldID holds the string denoting the id field in the database.
 	FieldID = "id"
+	// FieldName holds the string denoting the name field in the database.
+	FieldName = "name"
 	// FieldMaxTrees holds the string denoting the max_trees field in the database.
 	FieldMaxTrees = "max_trees"
 	// FieldMaxRunsPerMonth holds the string denoting the max_runs_per_month field in the database.
@@ -19,6 +21,14 @@ const (
 	FieldMaxUsers = "max_users"
 	// FieldMaxModelCasesPerMonth holds the string denoting the max_model_cases_per_month field in the database.
 	FieldMaxModelCasesPerMonth = "max_model_cases_per_month"
+	// FieldMonthlyPriceCents holds the string denoting the monthly_price_cents field in the database.
+	FieldMonthlyPriceCents = "monthly_price_cents"
+	// FieldCurrency holds the string denoting the currency field in the database.
+	FieldCurrency = "currency"
+	// FieldStripeProductID holds the string denoting the stripe_product_id field in the database.
+	FieldStripeProductID = "stripe_product_id"
+	// FieldStripePriceID holds the string denoting the stripe_price_id field in the database.
+	FieldStripePriceID = "stripe_price_id"
 	// Table holds the table name of the plan in the database.
 	Table = "plans"
 )
@@ -26,10 +36,15 @@ const (
 // Columns holds all SQL columns for plan fields.
 var Columns = []string{
 	FieldID,
+	FieldName,
 	FieldMaxTrees,
 	FieldMaxRunsPerMonth,
 	FieldMaxUsers,
 	FieldMaxModelCasesPerMonth,
+	FieldMonthlyPriceCents,
+	FieldCurrency,
+	FieldStripeProductID,
+	FieldStripePriceID,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -50,6 +65,11 @@ func ByID(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldID, opts...).ToFunc()
 }
 
+// ByName orders the results by the name field.
+func ByName(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldName, opts...).ToFunc()
+}
+
 // ByMaxTrees orders the results by the max_trees field.
 func ByMaxTrees(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldMaxTrees, opts...).ToFunc()
@@ -68,4 +88,24 @@ func ByMaxUsers(opts ...sql.OrderTermOption) OrderOption {
 // ByMaxModelCasesPerMonth orders the results by the max_model_cases_per_month field.
 func ByMaxModelCasesPerMonth(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldMaxModelCasesPerMonth, opts...).ToFunc()
+}
+
+// ByMonthlyPriceCents orders the results by the monthly_price_cents field.
+func ByMonthlyPriceCents(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldMonthlyPriceCents, opts...).ToFunc()
+}
+
+// ByCurrency orders the results by the currency field.
+func ByCurrency(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldCurrency, opts...).ToFunc()
+}
+
+// ByStripeProductID orders the results by the stripe_product_id field.
+func ByStripeProductID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldStripeProductID, opts...).ToFunc()
+}
+
+// ByStripePriceID orders the results by the stripe_price_id field.
+func ByStripePriceID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldStripePriceID, opts...).ToFunc()
 }

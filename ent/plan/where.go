@@ -62,6 +62,11 @@ func IDContainsFold(id string) predicate.Plan {
 	return predicate.Plan(sql.FieldContainsFold(FieldID, id))
 }
 
+// Name applies equality check predicate on the "name" field. It's identical to NameEQ.
+func Name(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldEQ(FieldName, v))
+}
+
 // MaxTrees applies equality check predicate on the "max_trees" field. It's identical to MaxTreesEQ.
 func MaxTrees(v int) predicate.Plan {
 	return predicate.Plan(sql.FieldEQ(FieldMaxTrees, v))
@@ -80,6 +85,91 @@ func MaxUsers(v int) predicate.Plan {
 // MaxModelCasesPerMonth applies equality check predicate on the "max_model_cases_per_month" field. It's identical to MaxModelCasesPerMonthEQ.
 func MaxModelCasesPerMonth(v int) predicate.Plan {
 	return predicate.Plan(sql.FieldEQ(FieldMaxModelCasesPerMonth, v))
+}
+
+// MonthlyPriceCents applies equality check predicate on the "monthly_price_cents" field. It's identical to MonthlyPriceCentsEQ.
+func MonthlyPriceCents(v int) predicate.Plan {
+	return predicate.Plan(sql.FieldEQ(FieldMonthlyPriceCents, v))
+}
+
+// Currency applies equality check predicate on the "currency" field. It's identical to CurrencyEQ.
+func Currency(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldEQ(FieldCurrency, v))
+}
+
+// StripeProductID applies equality check predicate on the "stripe_product_id" field. It's identical to StripeProductIDEQ.
+func StripeProductID(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldEQ(FieldStripeProductID, v))
+}
+
+// StripePriceID applies equality check predicate on the "stripe_price_id" field. It's identical to StripePriceIDEQ.
+func StripePriceID(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldEQ(FieldStripePriceID, v))
+}
+
+// NameEQ applies the EQ predicate on the "name" field.
+func NameEQ(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldEQ(FieldName, v))
+}
+
+// NameNEQ applies the NEQ predicate on the "name" field.
+func NameNEQ(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldNEQ(FieldName, v))
+}
+
+// NameIn applies the In predicate on the "name" field.
+func NameIn(vs ...string) predicate.Plan {
+	return predicate.Plan(sql.FieldIn(FieldName, vs...))
+}
+
+// NameNotIn applies the NotIn predicate on the "name" field.
+func NameNotIn(vs ...string) predicate.Plan {
+	return predicate.Plan(sql.FieldNotIn(FieldName, vs...))
+}
+
+// NameGT applies the GT predicate on the "name" field.
+func NameGT(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldGT(FieldName, v))
+}
+
+// NameGTE applies the GTE predicate on the "name" field.
+func NameGTE(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldGTE(FieldName, v))
+}
+
+// NameLT applies the LT predicate on the "name" field.
+func NameLT(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldLT(FieldName, v))
+}
+
+// NameLTE applies the LTE predicate on the "name" field.
+func NameLTE(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldLTE(FieldName, v))
+}
+
+// NameContains applies the Contains predicate on the "name" field.
+func NameContains(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldContains(FieldName, v))
+}
+
+// NameHasPrefix applies the HasPrefix predicate on the "name" field.
+func NameHasPrefix(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldHasPrefix(FieldName, v))
+}
+
+// NameHasSuffix applies the HasSuffix predicate on the "name" field.
+func NameHasSuffix(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldHasSuffix(FieldName, v))
+}
+
+// NameEqualFold applies the EqualFold predicate on the "name" field.
+func NameEqualFold(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldEqualFold(FieldName, v))
+}
+
+// NameContainsFold applies the ContainsFold predicate on the "name" field.
+func NameContainsFold(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldContainsFold(FieldName, v))
 }
 
 // MaxTreesEQ applies the EQ predicate on the "max_trees" field.
@@ -280,6 +370,281 @@ func MaxModelCasesPerMonthIsNil() predicate.Plan {
 // MaxModelCasesPerMonthNotNil applies the NotNil predicate on the "max_model_cases_per_month" field.
 func MaxModelCasesPerMonthNotNil() predicate.Plan {
 	return predicate.Plan(sql.FieldNotNull(FieldMaxModelCasesPerMonth))
+}
+
+// MonthlyPriceCentsEQ applies the EQ predicate on the "monthly_price_cents" field.
+func MonthlyPriceCentsEQ(v int) predicate.Plan {
+	return predicate.Plan(sql.FieldEQ(FieldMonthlyPriceCents, v))
+}
+
+// MonthlyPriceCentsNEQ applies the NEQ predicate on the "monthly_price_cents" field.
+func MonthlyPriceCentsNEQ(v int) predicate.Plan {
+	return predicate.Plan(sql.FieldNEQ(FieldMonthlyPriceCents, v))
+}
+
+// MonthlyPriceCentsIn applies the In predicate on the "monthly_price_cents" field.
+func MonthlyPriceCentsIn(vs ...int) predicate.Plan {
+	return predicate.Plan(sql.FieldIn(FieldMonthlyPriceCents, vs...))
+}
+
+// MonthlyPriceCentsNotIn applies the NotIn predicate on the "monthly_price_cents" field.
+func MonthlyPriceCentsNotIn(vs ...int) predicate.Plan {
+	return predicate.Plan(sql.FieldNotIn(FieldMonthlyPriceCents, vs...))
+}
+
+// MonthlyPriceCentsGT applies the GT predicate on the "monthly_price_cents" field.
+func MonthlyPriceCentsGT(v int) predicate.Plan {
+	return predicate.Plan(sql.FieldGT(FieldMonthlyPriceCents, v))
+}
+
+// MonthlyPriceCentsGTE applies the GTE predicate on the "monthly_price_cents" field.
+func MonthlyPriceCentsGTE(v int) predicate.Plan {
+	return predicate.Plan(sql.FieldGTE(FieldMonthlyPriceCents, v))
+}
+
+// MonthlyPriceCentsLT applies the LT predicate on the "monthly_price_cents" field.
+func MonthlyPriceCentsLT(v int) predicate.Plan {
+	return predicate.Plan(sql.FieldLT(FieldMonthlyPriceCents, v))
+}
+
+// MonthlyPriceCentsLTE applies the LTE predicate on the "monthly_price_cents" field.
+func MonthlyPriceCentsLTE(v int) predicate.Plan {
+	return predicate.Plan(sql.FieldLTE(FieldMonthlyPriceCents, v))
+}
+
+// MonthlyPriceCentsIsNil applies the IsNil predicate on the "monthly_price_cents" field.
+func MonthlyPriceCentsIsNil() predicate.Plan {
+	return predicate.Plan(sql.FieldIsNull(FieldMonthlyPriceCents))
+}
+
+// MonthlyPriceCentsNotNil applies the NotNil predicate on the "monthly_price_cents" field.
+func MonthlyPriceCentsNotNil() predicate.Plan {
+	return predicate.Plan(sql.FieldNotNull(FieldMonthlyPriceCents))
+}
+
+// CurrencyEQ applies the EQ predicate on the "currency" field.
+func CurrencyEQ(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldEQ(FieldCurrency, v))
+}
+
+// CurrencyNEQ applies the NEQ predicate on the "currency" field.
+func CurrencyNEQ(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldNEQ(FieldCurrency, v))
+}
+
+// CurrencyIn applies the In predicate on the "currency" field.
+func CurrencyIn(vs ...string) predicate.Plan {
+	return predicate.Plan(sql.FieldIn(FieldCurrency, vs...))
+}
+
+// CurrencyNotIn applies the NotIn predicate on the "currency" field.
+func CurrencyNotIn(vs ...string) predicate.Plan {
+	return predicate.Plan(sql.FieldNotIn(FieldCurrency, vs...))
+}
+
+// CurrencyGT applies the GT predicate on the "currency" field.
+func CurrencyGT(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldGT(FieldCurrency, v))
+}
+
+// CurrencyGTE applies the GTE predicate on the "currency" field.
+func CurrencyGTE(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldGTE(FieldCurrency, v))
+}
+
+// CurrencyLT applies the LT predicate on the "currency" field.
+func CurrencyLT(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldLT(FieldCurrency, v))
+}
+
+// CurrencyLTE applies the LTE predicate on the "currency" field.
+func CurrencyLTE(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldLTE(FieldCurrency, v))
+}
+
+// CurrencyContains applies the Contains predicate on the "currency" field.
+func CurrencyContains(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldContains(FieldCurrency, v))
+}
+
+// CurrencyHasPrefix applies the HasPrefix predicate on the "currency" field.
+func CurrencyHasPrefix(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldHasPrefix(FieldCurrency, v))
+}
+
+// CurrencyHasSuffix applies the HasSuffix predicate on the "currency" field.
+func CurrencyHasSuffix(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldHasSuffix(FieldCurrency, v))
+}
+
+// CurrencyIsNil applies the IsNil predicate on the "currency" field.
+func CurrencyIsNil() predicate.Plan {
+	return predicate.Plan(sql.FieldIsNull(FieldCurrency))
+}
+
+// CurrencyNotNil applies the NotNil predicate on the "currency" field.
+func CurrencyNotNil() predicate.Plan {
+	return predicate.Plan(sql.FieldNotNull(FieldCurrency))
+}
+
+// CurrencyEqualFold applies the EqualFold predicate on the "currency" field.
+func CurrencyEqualFold(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldEqualFold(FieldCurrency, v))
+}
+
+// CurrencyContainsFold applies the ContainsFold predicate on the "currency" field.
+func CurrencyContainsFold(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldContainsFold(FieldCurrency, v))
+}
+
+// StripeProductIDEQ applies the EQ predicate on the "stripe_product_id" field.
+func StripeProductIDEQ(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldEQ(FieldStripeProductID, v))
+}
+
+// StripeProductIDNEQ applies the NEQ predicate on the "stripe_product_id" field.
+func StripeProductIDNEQ(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldNEQ(FieldStripeProductID, v))
+}
+
+// StripeProductIDIn applies the In predicate on the "stripe_product_id" field.
+func StripeProductIDIn(vs ...string) predicate.Plan {
+	return predicate.Plan(sql.FieldIn(FieldStripeProductID, vs...))
+}
+
+// StripeProductIDNotIn applies the NotIn predicate on the "stripe_product_id" field.
+func StripeProductIDNotIn(vs ...string) predicate.Plan {
+	return predicate.Plan(sql.FieldNotIn(FieldStripeProductID, vs...))
+}
+
+// StripeProductIDGT applies the GT predicate on the "stripe_product_id" field.
+func StripeProductIDGT(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldGT(FieldStripeProductID, v))
+}
+
+// StripeProductIDGTE applies the GTE predicate on the "stripe_product_id" field.
+func StripeProductIDGTE(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldGTE(FieldStripeProductID, v))
+}
+
+// StripeProductIDLT applies the LT predicate on the "stripe_product_id" field.
+func StripeProductIDLT(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldLT(FieldStripeProductID, v))
+}
+
+// StripeProductIDLTE applies the LTE predicate on the "stripe_product_id" field.
+func StripeProductIDLTE(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldLTE(FieldStripeProductID, v))
+}
+
+// StripeProductIDContains applies the Contains predicate on the "stripe_product_id" field.
+func StripeProductIDContains(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldContains(FieldStripeProductID, v))
+}
+
+// StripeProductIDHasPrefix applies the HasPrefix predicate on the "stripe_product_id" field.
+func StripeProductIDHasPrefix(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldHasPrefix(FieldStripeProductID, v))
+}
+
+// StripeProductIDHasSuffix applies the HasSuffix predicate on the "stripe_product_id" field.
+func StripeProductIDHasSuffix(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldHasSuffix(FieldStripeProductID, v))
+}
+
+// StripeProductIDIsNil applies the IsNil predicate on the "stripe_product_id" field.
+func StripeProductIDIsNil() predicate.Plan {
+	return predicate.Plan(sql.FieldIsNull(FieldStripeProductID))
+}
+
+// StripeProductIDNotNil applies the NotNil predicate on the "stripe_product_id" field.
+func StripeProductIDNotNil() predicate.Plan {
+	return predicate.Plan(sql.FieldNotNull(FieldStripeProductID))
+}
+
+// StripeProductIDEqualFold applies the EqualFold predicate on the "stripe_product_id" field.
+func StripeProductIDEqualFold(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldEqualFold(FieldStripeProductID, v))
+}
+
+// StripeProductIDContainsFold applies the ContainsFold predicate on the "stripe_product_id" field.
+func StripeProductIDContainsFold(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldContainsFold(FieldStripeProductID, v))
+}
+
+// StripePriceIDEQ applies the EQ predicate on the "stripe_price_id" field.
+func StripePriceIDEQ(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldEQ(FieldStripePriceID, v))
+}
+
+// StripePriceIDNEQ applies the NEQ predicate on the "stripe_price_id" field.
+func StripePriceIDNEQ(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldNEQ(FieldStripePriceID, v))
+}
+
+// StripePriceIDIn applies the In predicate on the "stripe_price_id" field.
+func StripePriceIDIn(vs ...string) predicate.Plan {
+	return predicate.Plan(sql.FieldIn(FieldStripePriceID, vs...))
+}
+
+// StripePriceIDNotIn applies the NotIn predicate on the "stripe_price_id" field.
+func StripePriceIDNotIn(vs ...string) predicate.Plan {
+	return predicate.Plan(sql.FieldNotIn(FieldStripePriceID, vs...))
+}
+
+// StripePriceIDGT applies the GT predicate on the "stripe_price_id" field.
+func StripePriceIDGT(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldGT(FieldStripePriceID, v))
+}
+
+// StripePriceIDGTE applies the GTE predicate on the "stripe_price_id" field.
+func StripePriceIDGTE(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldGTE(FieldStripePriceID, v))
+}
+
+// StripePriceIDLT applies the LT predicate on the "stripe_price_id" field.
+func StripePriceIDLT(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldLT(FieldStripePriceID, v))
+}
+
+// StripePriceIDLTE applies the LTE predicate on the "stripe_price_id" field.
+func StripePriceIDLTE(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldLTE(FieldStripePriceID, v))
+}
+
+// StripePriceIDContains applies the Contains predicate on the "stripe_price_id" field.
+func StripePriceIDContains(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldContains(FieldStripePriceID, v))
+}
+
+// StripePriceIDHasPrefix applies the HasPrefix predicate on the "stripe_price_id" field.
+func StripePriceIDHasPrefix(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldHasPrefix(FieldStripePriceID, v))
+}
+
+// StripePriceIDHasSuffix applies the HasSuffix predicate on the "stripe_price_id" field.
+func StripePriceIDHasSuffix(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldHasSuffix(FieldStripePriceID, v))
+}
+
+// StripePriceIDIsNil applies the IsNil predicate on the "stripe_price_id" field.
+func StripePriceIDIsNil() predicate.Plan {
+	return predicate.Plan(sql.FieldIsNull(FieldStripePriceID))
+}
+
+// StripePriceIDNotNil applies the NotNil predicate on the "stripe_price_id" field.
+func StripePriceIDNotNil() predicate.Plan {
+	return predicate.Plan(sql.FieldNotNull(FieldStripePriceID))
+}
+
+// StripePriceIDEqualFold applies the EqualFold predicate on the "stripe_price_id" field.
+func StripePriceIDEqualFold(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldEqualFold(FieldStripePriceID, v))
+}
+
+// StripePriceIDContainsFold applies the ContainsFold predicate on the "stripe_price_id" field.
+func StripePriceIDContainsFold(v string) predicate.Plan {
+	return predicate.Plan(sql.FieldContainsFold(FieldStripePriceID, v))
 }
 
 // And groups predicates with the AND operator between them.

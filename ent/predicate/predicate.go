@@ -6,6 +6,9 @@ import (
 	"entgo.io/ent/dialect/sql"
 )
 
+// APIToken is the predicate function for apitoken builders.
+type APIToken func(*sql.Selector)
+
 // Account is the predicate function for account builders.
 type Account func(*sql.Selector)
 
@@ -56,6 +59,9 @@ type CaseTask func(*sql.Selector)
 
 // CaseTemplate is the predicate function for casetemplate builders.
 type CaseTemplate func(*sql.Selector)
+
+// Customer is the predicate function for customer builders.
+type Customer func(*sql.Selector)
 
 // EditSession is the predicate function for editsession builders.
 type EditSession func(*sql.Selector)
@@ -146,6 +152,9 @@ type ShareTemplate func(*sql.Selector)
 
 // ShareView is the predicate function for shareview builders.
 type ShareView func(*sql.Selector)
+
+// SignInCounter is the predicate function for signincounter builders.
+type SignInCounter func(*sql.Selector)
 
 // Step is the predicate function for step builders.
 type Step func(*sql.Selector)

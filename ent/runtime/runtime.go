@@ -4,6 +4,7 @@ package runtime
 
 import (
 	"github.com/lockstep/lockstep/ent/account"
+	"github.com/lockstep/lockstep/ent/apitoken"
 	"github.com/lockstep/lockstep/ent/auditentry"
 	"github.com/lockstep/lockstep/ent/backupsource"
 	"github.com/lockstep/lockstep/ent/blob"
@@ -20,6 +21,7 @@ import (
 	"github.com/lockstep/lockstep/ent/caserun"
 	"github.com/lockstep/lockstep/ent/casetask"
 	"github.com/lockstep/lockstep/ent/casetemplate"
+	"github.com/lockstep/lockstep/ent/customer"
 	"github.com/lockstep/lockstep/ent/editsession"
 	"github.com/lockstep/lockstep/ent/escalationdraft"
 	"github.com/lockstep/lockstep/ent/eventrecord"
@@ -66,6 +68,19 @@ import (
 // (default values, validators, hooks and policies) and stitches it
 // to their package variables.
 func init() {
+	apitokenMixin := schema.APIToken{}.Mixin()
+	apitokenMixinHooks1 := apitokenMixin[1].Hooks()
+	apitoken.Hooks[0] = apitokenMixinHooks1[0]
+	apitokenMixinInters1 := apitokenMixin[1].Interceptors()
+	apitoken.Interceptors[0] = apitokenMixinInters1[0]
+	apitokenMixinFields0 := apitokenMixin[0].Fields()
+	_ = apitokenMixinFields0
+	apitokenFields := schema.APIToken{}.Fields()
+	_ = apitokenFields
+	// apitokenDescID is the schema descriptor for id field.
+	apitokenDescID := apitokenMixinFields0[0].Descriptor()
+	// apitoken.DefaultID holds the default value on creation for the id field.
+	apitoken.DefaultID = apitokenDescID.Default.(func() string)
 	accountMixin := schema.Account{}.Mixin()
 	accountHooks := schema.Account{}.Hooks()
 	account.Hooks[0] = accountHooks[0]
@@ -319,6 +334,35 @@ func init() {
 	casetemplateDescID := casetemplateMixinFields0[0].Descriptor()
 	// casetemplate.DefaultID holds the default value on creation for the id field.
 	casetemplate.DefaultID = casetemplateDescID.Default.(func() string)
+	customerMixin := schema.Customer{}.Mixin()
+	customerMixinHooks1 := customerMixin[1].Hooks()
+	customer.Hooks[0] = customerMixinHooks1[0]
+	customerMixinInters1 := customerMixin[1].Interceptors()
+	customer.Interceptors[0] = customerMixinInters1[0]
+	customerMixinFields0 := customerMixin[0].Fields()
+	_ = customerMixinFields0
+	customerFields := schema.Customer{}.Fields()
+	_ = customerFields
+	// customerDescCheckoutID is the schema descriptor for checkout_id field.
+	customerDescCheckoutID := customerFields[1].Descriptor()
+	// customer.DefaultCheckoutID holds the default value on creation for the checkout_id field.
+	customer.DefaultCheckoutID = customerDescCheckoutID.Default.(string)
+	// customerDescPaidPlanID is the schema descriptor for paid_plan_id field.
+	customerDescPaidPlanID := customerFields[2].Descriptor()
+	// customer.DefaultPaidPlanID holds the default value on creation for the paid_plan_id field.
+	customer.DefaultPaidPlanID = customerDescPaidPlanID.Default.(string)
+	// customerDescReadsStarted is the schema descriptor for reads_started field.
+	customerDescReadsStarted := customerFields[3].Descriptor()
+	// customer.DefaultReadsStarted holds the default value on creation for the reads_started field.
+	customer.DefaultReadsStarted = customerDescReadsStarted.Default.(int64)
+	// customerDescReadApplied is the schema descriptor for read_applied field.
+	customerDescReadApplied := customerFields[4].Descriptor()
+	// customer.DefaultReadApplied holds the default value on creation for the read_applied field.
+	customer.DefaultReadApplied = customerDescReadApplied.Default.(int64)
+	// customerDescID is the schema descriptor for id field.
+	customerDescID := customerMixinFields0[0].Descriptor()
+	// customer.DefaultID holds the default value on creation for the id field.
+	customer.DefaultID = customerDescID.Default.(func() string)
 	editsessionMixin := schema.EditSession{}.Mixin()
 	editsessionMixinHooks1 := editsessionMixin[1].Hooks()
 	editsession.Hooks[0] = editsessionMixinHooks1[0]

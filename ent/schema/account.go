@@ -2,6 +2,7 @@ package schema
 
 import (
 	"entgo.io/ent"
+	"entgo.io/ent/schema/edge"
 	"entgo.io/ent/schema/field"
 )
 
@@ -17,8 +18,15 @@ func (Account) Fields() []ent.Field {
 		field.String("name"),
 		field.String("plan_id"),
 		field.Bool("allow_public_shares").Default(true),
+		field.Int("idle_minutes").Optional().Nillable().Comment("The owner's override of the server's idle window."),
+		field.Int("absolute_minutes").Optional().Nillable().Comment("The owner's override of the server's absolute window."),
 		field.Time("created_at").Immutable(),
 	}
+}
+
+// Edges of the Account.
+func (Account) Edges() []ent.Edge {
+	return []ent.Edge{edge.To("plan", Plan.Type).Field("plan_id").Unique().Required()}
 }
 
 // Interceptors confine queries to the context's own account.

@@ -21,6 +21,7 @@ func (Invite) Fields() []ent.Field {
 		field.String("code_hash").Unique().Immutable().Sensitive(),
 		field.Enum("role").GoType(viewer.Role("")).Immutable(),
 		field.String("email").Optional().Nillable().Immutable(),
+		field.Time("created_at").Immutable(),
 		field.Time("expires_at").Immutable(),
 		field.Time("used_at").Optional().Nillable(),
 	}

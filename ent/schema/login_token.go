@@ -19,6 +19,7 @@ func (LoginToken) Fields() []ent.Field {
 		field.String("access_hash").Unique().Immutable().Sensitive(),
 		field.String("refresh_hash").Unique().Immutable().Sensitive(),
 		field.Time("access_expires_at").Immutable(),
+		field.Time("spent_at").Optional().Nillable().Comment("When the refresh token was first used."),
 	}
 }
 

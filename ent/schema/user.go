@@ -23,6 +23,7 @@ func (User) Fields() []ent.Field {
 		field.String("password_hash").Sensitive(),
 		field.Enum("role").GoType(viewer.Role("")),
 		field.Time("created_at").Immutable(),
+		field.Time("last_signed_in_at").Optional().Nillable(),
 		field.Time("deactivated_at").Optional().Nillable(),
 	}
 }

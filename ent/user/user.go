@@ -30,6 +30,8 @@ const (
 	FieldRole = "role"
 	// FieldCreatedAt holds the string denoting the created_at field in the database.
 	FieldCreatedAt = "created_at"
+	// FieldLastSignedInAt holds the string denoting the last_signed_in_at field in the database.
+	FieldLastSignedInAt = "last_signed_in_at"
 	// FieldDeactivatedAt holds the string denoting the deactivated_at field in the database.
 	FieldDeactivatedAt = "deactivated_at"
 	// EdgeAccount holds the string denoting the account edge name in mutations.
@@ -55,6 +57,7 @@ var Columns = []string{
 	FieldPasswordHash,
 	FieldRole,
 	FieldCreatedAt,
+	FieldLastSignedInAt,
 	FieldDeactivatedAt,
 }
 
@@ -131,6 +134,11 @@ func ByRole(opts ...sql.OrderTermOption) OrderOption {
 // ByCreatedAt orders the results by the created_at field.
 func ByCreatedAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldCreatedAt, opts...).ToFunc()
+}
+
+// ByLastSignedInAt orders the results by the last_signed_in_at field.
+func ByLastSignedInAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldLastSignedInAt, opts...).ToFunc()
 }
 
 // ByDeactivatedAt orders the results by the deactivated_at field.

@@ -96,6 +96,11 @@ func CreatedAt(v time.Time) predicate.User {
 	return predicate.User(sql.FieldEQ(FieldCreatedAt, v))
 }
 
+// LastSignedInAt applies equality check predicate on the "last_signed_in_at" field. It's identical to LastSignedInAtEQ.
+func LastSignedInAt(v time.Time) predicate.User {
+	return predicate.User(sql.FieldEQ(FieldLastSignedInAt, v))
+}
+
 // DeactivatedAt applies equality check predicate on the "deactivated_at" field. It's identical to DeactivatedAtEQ.
 func DeactivatedAt(v time.Time) predicate.User {
 	return predicate.User(sql.FieldEQ(FieldDeactivatedAt, v))
@@ -494,6 +499,56 @@ func CreatedAtLT(v time.Time) predicate.User {
 // CreatedAtLTE applies the LTE predicate on the "created_at" field.
 func CreatedAtLTE(v time.Time) predicate.User {
 	return predicate.User(sql.FieldLTE(FieldCreatedAt, v))
+}
+
+// LastSignedInAtEQ applies the EQ predicate on the "last_signed_in_at" field.
+func LastSignedInAtEQ(v time.Time) predicate.User {
+	return predicate.User(sql.FieldEQ(FieldLastSignedInAt, v))
+}
+
+// LastSignedInAtNEQ applies the NEQ predicate on the "last_signed_in_at" field.
+func LastSignedInAtNEQ(v time.Time) predicate.User {
+	return predicate.User(sql.FieldNEQ(FieldLastSignedInAt, v))
+}
+
+// LastSignedInAtIn applies the In predicate on the "last_signed_in_at" field.
+func LastSignedInAtIn(vs ...time.Time) predicate.User {
+	return predicate.User(sql.FieldIn(FieldLastSignedInAt, vs...))
+}
+
+// LastSignedInAtNotIn applies the NotIn predicate on the "last_signed_in_at" field.
+func LastSignedInAtNotIn(vs ...time.Time) predicate.User {
+	return predicate.User(sql.FieldNotIn(FieldLastSignedInAt, vs...))
+}
+
+// LastSignedInAtGT applies the GT predicate on the "last_signed_in_at" field.
+func LastSignedInAtGT(v time.Time) predicate.User {
+	return predicate.User(sql.FieldGT(FieldLastSignedInAt, v))
+}
+
+// LastSignedInAtGTE applies the GTE predicate on the "last_signed_in_at" field.
+func LastSignedInAtGTE(v time.Time) predicate.User {
+	return predicate.User(sql.FieldGTE(FieldLastSignedInAt, v))
+}
+
+// LastSignedInAtLT applies the LT predicate on the "last_signed_in_at" field.
+func LastSignedInAtLT(v time.Time) predicate.User {
+	return predicate.User(sql.FieldLT(FieldLastSignedInAt, v))
+}
+
+// LastSignedInAtLTE applies the LTE predicate on the "last_signed_in_at" field.
+func LastSignedInAtLTE(v time.Time) predicate.User {
+	return predicate.User(sql.FieldLTE(FieldLastSignedInAt, v))
+}
+
+// LastSignedInAtIsNil applies the IsNil predicate on the "last_signed_in_at" field.
+func LastSignedInAtIsNil() predicate.User {
+	return predicate.User(sql.FieldIsNull(FieldLastSignedInAt))
+}
+
+// LastSignedInAtNotNil applies the NotNil predicate on the "last_signed_in_at" field.
+func LastSignedInAtNotNil() predicate.User {
+	return predicate.User(sql.FieldNotNull(FieldLastSignedInAt))
 }
 
 // DeactivatedAtEQ applies the EQ predicate on the "deactivated_at" field.

@@ -22,6 +22,7 @@ type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 
 type ResolverRoot interface {
 	Account() AccountResolver
+	ApiToken() ApiTokenResolver
 	Attachment() AttachmentResolver
 	AuditEntry() AuditEntryResolver
 	Case() CaseResolver
@@ -34,9 +35,12 @@ type ResolverRoot interface {
 	Exchange() ExchangeResolver
 	File() FileResolver
 	Fix() FixResolver
+	Invite() InviteResolver
 	JobReport() JobReportResolver
 	LogPattern() LogPatternResolver
+	Login() LoginResolver
 	Mutation() MutationResolver
+	Plan() PlanResolver
 	Query() QueryResolver
 	Review() ReviewResolver
 	Run() RunResolver
@@ -51,6 +55,7 @@ type ResolverRoot interface {
 	Tree() TreeResolver
 	TreeProposal() TreeProposalResolver
 	TreeVersion() TreeVersionResolver
+	Usage() UsageResolver
 	User() UserResolver
 }
 
@@ -80,12 +85,14 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 	ec := newExecutionContext(opCtx, e, make(chan graphql.DeferredResult))
 	inputUnmarshalers := func() *graphql.InputUnmarshalerIndex {
 		return graphql.NewInputUnmarshalerIndex(
+			graphql.NewInputUnmarshaler("AccountUpdateInput", ec.unmarshalInputAccountUpdateInput),
 			graphql.NewInputUnmarshaler("BackupSourceUpdateInput", ec.unmarshalInputBackupSourceUpdateInput),
 			graphql.NewInputUnmarshaler("CaseCreateInput", ec.unmarshalInputCaseCreateInput),
 			graphql.NewInputUnmarshaler("CaseTemplateCreateInput", ec.unmarshalInputCaseTemplateCreateInput),
 			graphql.NewInputUnmarshaler("CaseTemplateUpdateInput", ec.unmarshalInputCaseTemplateUpdateInput),
 			graphql.NewInputUnmarshaler("CaseUpdateInput", ec.unmarshalInputCaseUpdateInput),
 			graphql.NewInputUnmarshaler("JobReportInput", ec.unmarshalInputJobReportInput),
+			graphql.NewInputUnmarshaler("LoginPolicyInput", ec.unmarshalInputLoginPolicyInput),
 			graphql.NewInputUnmarshaler("RunStepInsertInput", ec.unmarshalInputRunStepInsertInput),
 			graphql.NewInputUnmarshaler("ShareCreateInput", ec.unmarshalInputShareCreateInput),
 			graphql.NewInputUnmarshaler("ShareTemplateCreateInput", ec.unmarshalInputShareTemplateCreateInput),
@@ -100,6 +107,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("TreeResolutionInput", ec.unmarshalInputTreeResolutionInput),
 			graphql.NewInputUnmarshaler("TreeUpdateInput", ec.unmarshalInputTreeUpdateInput),
 			graphql.NewInputUnmarshaler("TriageTargetInput", ec.unmarshalInputTriageTargetInput),
+			graphql.NewInputUnmarshaler("ViewerUpdateInput", ec.unmarshalInputViewerUpdateInput),
 		)
 	}
 	first := true
@@ -193,33 +201,7 @@ func newExecutionContext(
 }
 
 var sources = []*ast.Source{
-	{Name: "../schema/account.graphql", Input: `"A rung on the one ladder of permissions. Each may do all that those below it may."
-enum Role {
-  "Reads, watches, subscribes to parts, walks trees and opens cases."
-  VIEWER
-  "Also locks, pushes, writes trees and steps, shares, claims and marks."
-  EDITOR
-  "Also invites, manages members, releases revisions, forces locks and reads the audit log."
-  ADMIN
-  "Also sets the login policy, the sharing policy and the plan."
-  OWNER
-}
-
-"A member of an account."
-type User implements Node {
-  "The user's ID."
-  id: ID!
-  "The name that colleagues see."
-  name: String!
-  "The address that they sign in with."
-  email: String!
-  "What they may do."
-  role: Role!
-  "Their team."
-  account: Account!
-}
-
-"A team, and everything that it keeps."
+	{Name: "../schema/account.graphql", Input: `"A team, and everything that it keeps."
 type Account implements Node {
   "The account's ID."
   id: ID!
@@ -239,6 +221,14 @@ type Account implements Node {
     before: String
     "Only entries with this action."
     action: String
+    "Only what this user did."
+    actorId: ID
+    "Only what was done to this."
+    subjectId: ID
+    "Only entries at or after this time."
+    since: Time
+    "Only entries before this time."
+    until: Time
   ): AuditEntryConnection
 }
 
@@ -278,20 +268,6 @@ type AuditEntryEdge {
   cursor: String!
 }
 
-"The tokens of a login. They are shown only once."
-type Tokens {
-  "Send it as ` + "`" + `Authorization: Bearer TOKEN` + "`" + `."
-  accessToken: String!
-  "Gets the next pair of tokens."
-  refreshToken: String!
-  "When the access token ends."
-  accessExpiresAt: Time!
-  "When the login ends unless it is refreshed."
-  idleExpiresAt: Time!
-  "When the login ends whatever happens."
-  absoluteExpiresAt: Time!
-}
-
 "A new user."
 input SignUpInput {
   "Unique on the server, whatever its letter case."
@@ -306,7 +282,146 @@ input SignUpInput {
   inviteCode: String
 }
 
-"The answer to signing up or in."
+"A change to the account. An absent field stays."
+input AccountUpdateInput {
+  "The team's name."
+  name: String
+  "Whether new share links may be public."
+  allowPublicShares: Boolean
+}
+
+"The answer to changing the account."
+type AccountPayload {
+  "The account as it is now."
+  account: Account
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+"What a client needs to know before anyone has signed in."
+type PublicConfig {
+  "Whether an account can be created without an invite: by anyone, or by the signed-in caller as a tester."
+  selfServeEnabled: Boolean!
+}
+
+extend type Query {
+  "How the server is set up. It needs no token."
+  publicConfig: PublicConfig!
+}
+
+"What can be changed. What the caller can mend comes back in ` + "`" + `userErrors` + "`" + `."
+type Mutation {
+  "Joins an invite's account, or creates an account, and signs in. Also answers ` + "`" + `INVITE_REQUIRED` + "`" + `."
+  signUp("The new user." input: SignUpInput!): AuthPayload!
+  "Changes the account's name and sharing policy. For the owner."
+  accountUpdate("The change." input: AccountUpdateInput!): AccountPayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/account_login.graphql", Input: `"The tokens of a login. They are shown only once."
+type Tokens {
+  "Send it as ` + "`" + `Authorization: Bearer TOKEN` + "`" + `."
+  accessToken: String!
+  "Gets the next pair from ` + "`" + `tokensRefresh` + "`" + `, once."
+  refreshToken: String!
+  "When the access token ends."
+  accessExpiresAt: Time!
+  "When the login ends unless it is refreshed."
+  idleExpiresAt: Time!
+  "When the login ends whatever happens."
+  absoluteExpiresAt: Time!
+}
+
+"One sign-in, on one device. No work depends on it."
+type Login implements Node {
+  "The login's ID."
+  id: ID!
+  "Whether this request was made with it."
+  isCurrent: Boolean!
+  "The IP address that last signed in or refreshed."
+  address: String!
+  "The program that did, by its own account."
+  userAgent: String!
+  "When the user signed in."
+  createdAt: Time!
+  "When it was last given tokens."
+  lastRefreshedAt: Time!
+  "When it ends unless it is refreshed."
+  idleExpiresAt: Time!
+  "When it ends whatever happens."
+  absoluteExpiresAt: Time!
+}
+
+"A page of logins."
+type LoginConnection {
+  "The rows."
+  nodes: [Login!]!
+  "The rows, each with its cursor."
+  edges: [LoginEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of logins."
+type LoginEdge {
+  "The row."
+  node: Login!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A named pair of login windows."
+enum LoginPolicyPreset {
+  "3 days idle, 14 days in all."
+  STRICT
+  "7 days idle, 30 days in all."
+  STANDARD
+  "Any other pair."
+  CUSTOM
+}
+
+"How long an account's new logins last."
+type LoginPolicy {
+  "The name of the pair in effect."
+  preset: LoginPolicyPreset!
+  "The owner's idle window; null for the server's default."
+  idleMinutes: Int
+  "The owner's absolute window; null for the server's default."
+  absoluteMinutes: Int
+  "How long a new login lasts without a refresh."
+  effectiveIdleMinutes: Int!
+  "How long a new login lasts whatever happens."
+  effectiveAbsoluteMinutes: Int!
+  "The shortest idle window that the server allows."
+  minIdleMinutes: Int!
+  "The longest idle window that the server allows."
+  maxIdleMinutes: Int!
+  "The shortest absolute window that the server allows."
+  minAbsoluteMinutes: Int!
+  "The longest absolute window that the server allows."
+  maxAbsoluteMinutes: Int!
+}
+
+"A change to the login policy. An absent window stays, and null returns it to the server's default."
+input LoginPolicyInput {
+  "How long a login lasts without a refresh."
+  idleMinutes: Int
+  "How long a login lasts whatever happens."
+  absoluteMinutes: Int
+  "` + "`" + `STRICT` + "`" + ` or ` + "`" + `STANDARD` + "`" + ` sets both windows, in place of the minutes."
+  preset: LoginPolicyPreset
+}
+
+"Whose logins and tokens to end."
+enum RevokeScope {
+  "Everyone's, the caller's too."
+  ALL
+  "Those of every user but the caller."
+  OTHERS
+}
+
+"The answer to signing up, signing in or refreshing."
 type AuthPayload {
   "Who is signed in."
   user: User
@@ -316,12 +431,199 @@ type AuthPayload {
   userErrors: [UserError!]!
 }
 
+"The answer to ` + "`" + `loginsRevoke` + "`" + `."
+type LoginsRevokePayload {
+  "How many live logins, API tokens and workstation tokens were ended."
+  revokedCount: Int
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Account {
+  "How long new logins last. For admins."
+  loginPolicy: LoginPolicy
+  "The members who have a live login, in the order that they joined. For the owner."
+  signedInUsers(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): UserConnection
+}
+
+extend type Query {
+  "The caller's live logins, newest first."
+  myLogins(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): LoginConnection!
+}
+
+extend type Mutation {
+  "Starts a login. Too many wrong passwords give the error ` + "`" + `RATE_LIMITED` + "`" + `."
+  signIn("In any letter case." email: String!, "The user's password." password: String!): AuthPayload!
+  "Ends the caller's login and its streams. With an API or workstation token, revokes that token."
+  signOut: DeletePayload!
+  """
+  Spends a refresh token for a new pair. Using it again within 30 seconds gives another pair; any later, it ends the login.
+  Answers ` + "`" + `SESSION_EXPIRED_ABSOLUTE` + "`" + `, ` + "`" + `SESSION_EXPIRED_IDLE` + "`" + ` or ` + "`" + `INVALID_REFRESH_TOKEN` + "`" + `.
+  """
+  tokensRefresh("From the last answer that had tokens." refreshToken: String!): AuthPayload!
+  "Ends one of the caller's own logins."
+  loginRevoke("From ` + "`" + `myLogins` + "`" + `." id: ID!): DeletePayload!
+  "Ends logins, API tokens and workstation tokens across the account. For the owner."
+  loginsRevoke("Whose." scope: RevokeScope!): LoginsRevokePayload!
+  "Sets the windows of new logins. Existing ones keep theirs until revoked. For the owner."
+  loginPolicyUpdate("The change." input: LoginPolicyInput!): AccountPayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/account_member.graphql", Input: `"A rung on the one ladder of permissions. Each may do all that those below it may."
+enum Role {
+  "Reads, watches, subscribes to parts, walks trees and opens cases."
+  VIEWER
+  "Also locks, pushes, writes trees and steps, shares, claims and marks."
+  EDITOR
+  "Also invites, manages members, releases revisions, forces locks and reads the audit log."
+  ADMIN
+  "Also sets the login policy, the sharing policy and the plan."
+  OWNER
+}
+
+"A member of an account."
+type User implements Node {
+  "The user's ID."
+  id: ID!
+  "The name that colleagues see."
+  name: String!
+  "The address that they sign in with. It is not verified."
+  email: String!
+  "What they may do."
+  role: Role!
+  "Their team."
+  account: Account!
+  "When they joined."
+  createdAt: Time!
+  "When they last signed in. Null for anyone but themselves and admins."
+  lastSignInAt: Time
+  "When they were deactivated; null while they are active."
+  deactivatedAt: Time
+}
+
+"A page of users."
+type UserConnection {
+  "The rows."
+  nodes: [User!]!
+  "The rows, each with its cursor."
+  edges: [UserEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of users."
+type UserEdge {
+  "The row."
+  node: User!
+  "Its place in the list."
+  cursor: String!
+}
+
+"An open invitation for one person to join."
+type Invite implements Node {
+  "The invite's ID, which is not its code."
+  id: ID!
+  "The role that it grants."
+  role: Role!
+  "The only address that can use it, if there is one."
+  email: String
+  "Who made it."
+  inviter: User!
+  "When it was made."
+  createdAt: Time!
+  "When it ends unless it is used."
+  expiresAt: Time!
+}
+
+"A page of invites."
+type InviteConnection {
+  "The rows."
+  nodes: [Invite!]!
+  "The rows, each with its cursor."
+  edges: [InviteEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of invites."
+type InviteEdge {
+  "The row."
+  node: Invite!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A change to the caller's own details. An absent field stays."
+input ViewerUpdateInput {
+  "The name that colleagues see."
+  name: String
+}
+
+"The answer to changing a user."
+type UserPayload {
+  "The user as they are now."
+  user: User
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
 "The answer to ` + "`" + `inviteCreate` + "`" + `."
 type InvitePayload {
   "The code to sign up with. It is shown only once."
   code: String
+  "The invite as it is listed."
+  invite: Invite
   "Why nothing changed; empty on success."
   userErrors: [UserError!]!
+}
+
+extend type Account {
+  "Its members, in the order that they joined."
+  users(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+    "Also those who have been deactivated."
+    includeDeactivated: Boolean! = false
+  ): UserConnection!
+  "The invites that can still be used, newest first. For admins."
+  invites(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): InviteConnection
 }
 
 extend type Query {
@@ -329,14 +631,7 @@ extend type Query {
   viewer: User
 }
 
-"What can be changed. What the caller can mend comes back in ` + "`" + `userErrors` + "`" + `."
-type Mutation {
-  "Joins an invite's account, or creates an account, and signs in. Also answers ` + "`" + `INVITE_REQUIRED` + "`" + `."
-  signUp("The new user." input: SignUpInput!): AuthPayload!
-  "Starts a login."
-  signIn("In any letter case." email: String!, "The user's password." password: String!): AuthPayload!
-  "Ends the caller's login, and its streams."
-  signOut: DeletePayload!
+extend type Mutation {
   "Makes a code that lets one person join, within 7 days. For admins."
   inviteCreate(
     "The role to grant, at most the caller's own."
@@ -344,6 +639,162 @@ type Mutation {
     "If set, only this address can use the code."
     email: String
   ): InvitePayload!
+  "Ends an open invite. For admins."
+  inviteRevoke("From ` + "`" + `Account.invites` + "`" + `." id: ID!): DeletePayload!
+  "Changes a member's role, and closes their streams. For admins; only an owner changes an owner."
+  userSetRole("The member." id: ID!, "At most the caller's own." role: Role!): UserPayload!
+  "Ends a member's logins, tokens, invites and locks, and frees their place in the plan. Their work stays. For admins."
+  userDeactivate("The member." id: ID!): UserPayload!
+  "Lets a deactivated member sign in again. For admins."
+  userReactivate("The member." id: ID!): UserPayload!
+  "Changes the caller's own details."
+  viewerUpdate("The change." input: ViewerUpdateInput!): UserPayload!
+  "Changes the caller's password, and ends their other logins."
+  passwordChange("The password until now." currentPassword: String!, "At least 8 characters." newPassword: String!): UserPayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/account_plan.graphql", Input: `"The plans, lowest first."
+enum PlanTier {
+  "Costs nothing."
+  FREE
+  "For one person."
+  STARTER
+  "For a small team."
+  PRO
+  "By contract, and the default on a self-hosted server."
+  ENTERPRISE
+}
+
+"What an account may have. A null cap is no cap."
+type Plan {
+  "Which plan it is."
+  tier: PlanTier!
+  "Its name, for people."
+  name: String!
+  "True for all but Free."
+  isPaid: Boolean!
+  "The cap on trees."
+  maxTrees: Int
+  "The cap on runs started in a calendar month, in UTC."
+  maxRunsPerMonth: Int
+  "The cap on active users."
+  maxUsers: Int
+  "The cap on cases with a model's help in a calendar month, in UTC."
+  maxModelCasesPerMonth: Int
+  "The price of a month in the currency's smallest unit; null if there is no list price."
+  monthlyPriceCents: Int
+  "The price's ISO 4217 code, such as ` + "`" + `USD` + "`" + `."
+  currency: String
+}
+
+"How much of its plan an account uses."
+type Usage {
+  "Its active users."
+  users: Int!
+}
+
+extend type Account {
+  "Its caps."
+  plan: Plan!
+  "How much of them it uses."
+  usage: Usage!
+}
+
+extend type Query {
+  "The four plans, lowest first. It needs no token."
+  plans: [Plan!]!
+}
+`, BuiltIn: false},
+	{Name: "../schema/account_token.graphql", Input: `"""
+A long-lived credential of a script, or of one workstation. It acts as its user, within its own role.
+It cannot make tokens or invites, or change passwords, members, policies or the plan.
+"""
+type ApiToken implements Node {
+  "The token's ID, which is no secret."
+  id: ID!
+  "What it is for. A workstation's token has the workstation's name."
+  name: String!
+  "What it may do. It is lowered with its user's role."
+  role: Role!
+  "Who it acts as."
+  user: User!
+  "The only workstation that it may act through; null for a script's token."
+  workstationId: ID
+  "When it was made."
+  createdAt: Time!
+  "When it ends; null for never."
+  expiresAt: Time
+  "When it was last used, to within 10 minutes."
+  lastUsedAt: Time
+}
+
+"A page of tokens."
+type ApiTokenConnection {
+  "The rows."
+  nodes: [ApiToken!]!
+  "The rows, each with its cursor."
+  edges: [ApiTokenEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of tokens."
+type ApiTokenEdge {
+  "The row."
+  node: ApiToken!
+  "Its place in the list."
+  cursor: String!
+}
+
+"The answer to making a token."
+type ApiTokenPayload {
+  "Send it as ` + "`" + `Authorization: Bearer TOKEN` + "`" + `. It is shown only once."
+  token: String
+  "The token as it is listed."
+  apiToken: ApiToken
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Query {
+  "The caller's API and workstation tokens, or everyone's for an admin, newest first."
+  apiTokens(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+    "Only this user's."
+    userId: ID
+    "Only this workstation's."
+    workstationId: ID
+  ): ApiTokenConnection!
+}
+
+extend type Mutation {
+  "Makes a token for a script. A user can have 100."
+  apiTokenCreate(
+    "What it is for."
+    name: String!
+    "At most the caller's own."
+    role: Role! = VIEWER
+    "When it ends. By default, never."
+    expiresAt: Time
+  ): ApiTokenPayload!
+  "Makes a token for a sync agent. It acts through one workstation only, and ends when that is deleted."
+  workstationTokenCreate(
+    "One of the caller's workstations."
+    workstationId: ID!
+    "` + "`" + `VIEWER` + "`" + ` or ` + "`" + `EDITOR` + "`" + `, and at most the caller's own."
+    role: Role! = VIEWER
+  ): ApiTokenPayload!
+  "Ends an API or workstation token, and its streams. For its user and for admins."
+  apiTokenRevoke("From ` + "`" + `apiTokens` + "`" + `." id: ID!): DeletePayload!
 }
 `, BuiltIn: false},
 	{Name: "../schema/case.graphql", Input: `"Where a case stands."
@@ -3631,8 +4082,30 @@ func (ec *executionContext) childFields_Account(ctx context.Context, field graph
 		return ec.fieldContext_Account_allowPublicShares(ctx, field)
 	case "auditLog":
 		return ec.fieldContext_Account_auditLog(ctx, field)
+	case "loginPolicy":
+		return ec.fieldContext_Account_loginPolicy(ctx, field)
+	case "signedInUsers":
+		return ec.fieldContext_Account_signedInUsers(ctx, field)
+	case "users":
+		return ec.fieldContext_Account_users(ctx, field)
+	case "invites":
+		return ec.fieldContext_Account_invites(ctx, field)
+	case "plan":
+		return ec.fieldContext_Account_plan(ctx, field)
+	case "usage":
+		return ec.fieldContext_Account_usage(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Account", field.Name)
+}
+
+func (ec *executionContext) childFields_AccountPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "account":
+		return ec.fieldContext_AccountPayload_account(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_AccountPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AccountPayload", field.Name)
 }
 
 func (ec *executionContext) childFields_AffectedSource(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3647,6 +4120,64 @@ func (ec *executionContext) childFields_AffectedSource(ctx context.Context, fiel
 		return ec.fieldContext_AffectedSource_description(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type AffectedSource", field.Name)
+}
+
+func (ec *executionContext) childFields_ApiToken(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_ApiToken_id(ctx, field)
+	case "name":
+		return ec.fieldContext_ApiToken_name(ctx, field)
+	case "role":
+		return ec.fieldContext_ApiToken_role(ctx, field)
+	case "user":
+		return ec.fieldContext_ApiToken_user(ctx, field)
+	case "workstationId":
+		return ec.fieldContext_ApiToken_workstationId(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_ApiToken_createdAt(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_ApiToken_expiresAt(ctx, field)
+	case "lastUsedAt":
+		return ec.fieldContext_ApiToken_lastUsedAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ApiToken", field.Name)
+}
+
+func (ec *executionContext) childFields_ApiTokenConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ApiTokenConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ApiTokenConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ApiTokenConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ApiTokenConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ApiTokenConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ApiTokenEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ApiTokenEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ApiTokenEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ApiTokenEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_ApiTokenPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "token":
+		return ec.fieldContext_ApiTokenPayload_token(ctx, field)
+	case "apiToken":
+		return ec.fieldContext_ApiTokenPayload_apiToken(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_ApiTokenPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ApiTokenPayload", field.Name)
 }
 
 func (ec *executionContext) childFields_Assessment(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -4495,10 +5026,54 @@ func (ec *executionContext) childFields_FixPayload(ctx context.Context, field gr
 	return nil, fmt.Errorf("no field named %q was found under type FixPayload", field.Name)
 }
 
+func (ec *executionContext) childFields_Invite(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Invite_id(ctx, field)
+	case "role":
+		return ec.fieldContext_Invite_role(ctx, field)
+	case "email":
+		return ec.fieldContext_Invite_email(ctx, field)
+	case "inviter":
+		return ec.fieldContext_Invite_inviter(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Invite_createdAt(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_Invite_expiresAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Invite", field.Name)
+}
+
+func (ec *executionContext) childFields_InviteConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_InviteConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_InviteConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_InviteConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_InviteConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type InviteConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_InviteEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_InviteEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_InviteEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type InviteEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_InvitePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "code":
 		return ec.fieldContext_InvitePayload_code(ctx, field)
+	case "invite":
+		return ec.fieldContext_InvitePayload_invite(ctx, field)
 	case "userErrors":
 		return ec.fieldContext_InvitePayload_userErrors(ctx, field)
 	}
@@ -4619,6 +5194,86 @@ func (ec *executionContext) childFields_LogPatternEdge(ctx context.Context, fiel
 	return nil, fmt.Errorf("no field named %q was found under type LogPatternEdge", field.Name)
 }
 
+func (ec *executionContext) childFields_Login(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Login_id(ctx, field)
+	case "isCurrent":
+		return ec.fieldContext_Login_isCurrent(ctx, field)
+	case "address":
+		return ec.fieldContext_Login_address(ctx, field)
+	case "userAgent":
+		return ec.fieldContext_Login_userAgent(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Login_createdAt(ctx, field)
+	case "lastRefreshedAt":
+		return ec.fieldContext_Login_lastRefreshedAt(ctx, field)
+	case "idleExpiresAt":
+		return ec.fieldContext_Login_idleExpiresAt(ctx, field)
+	case "absoluteExpiresAt":
+		return ec.fieldContext_Login_absoluteExpiresAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Login", field.Name)
+}
+
+func (ec *executionContext) childFields_LoginConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_LoginConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_LoginConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_LoginConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_LoginConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type LoginConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_LoginEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_LoginEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_LoginEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type LoginEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_LoginPolicy(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "preset":
+		return ec.fieldContext_LoginPolicy_preset(ctx, field)
+	case "idleMinutes":
+		return ec.fieldContext_LoginPolicy_idleMinutes(ctx, field)
+	case "absoluteMinutes":
+		return ec.fieldContext_LoginPolicy_absoluteMinutes(ctx, field)
+	case "effectiveIdleMinutes":
+		return ec.fieldContext_LoginPolicy_effectiveIdleMinutes(ctx, field)
+	case "effectiveAbsoluteMinutes":
+		return ec.fieldContext_LoginPolicy_effectiveAbsoluteMinutes(ctx, field)
+	case "minIdleMinutes":
+		return ec.fieldContext_LoginPolicy_minIdleMinutes(ctx, field)
+	case "maxIdleMinutes":
+		return ec.fieldContext_LoginPolicy_maxIdleMinutes(ctx, field)
+	case "minAbsoluteMinutes":
+		return ec.fieldContext_LoginPolicy_minAbsoluteMinutes(ctx, field)
+	case "maxAbsoluteMinutes":
+		return ec.fieldContext_LoginPolicy_maxAbsoluteMinutes(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type LoginPolicy", field.Name)
+}
+
+func (ec *executionContext) childFields_LoginsRevokePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "revokedCount":
+		return ec.fieldContext_LoginsRevokePayload_revokedCount(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_LoginsRevokePayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type LoginsRevokePayload", field.Name)
+}
+
 func (ec *executionContext) childFields_OutcomeCount(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "outcome":
@@ -4641,6 +5296,38 @@ func (ec *executionContext) childFields_PageInfo(ctx context.Context, field grap
 		return ec.fieldContext_PageInfo_endCursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PageInfo", field.Name)
+}
+
+func (ec *executionContext) childFields_Plan(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "tier":
+		return ec.fieldContext_Plan_tier(ctx, field)
+	case "name":
+		return ec.fieldContext_Plan_name(ctx, field)
+	case "isPaid":
+		return ec.fieldContext_Plan_isPaid(ctx, field)
+	case "maxTrees":
+		return ec.fieldContext_Plan_maxTrees(ctx, field)
+	case "maxRunsPerMonth":
+		return ec.fieldContext_Plan_maxRunsPerMonth(ctx, field)
+	case "maxUsers":
+		return ec.fieldContext_Plan_maxUsers(ctx, field)
+	case "maxModelCasesPerMonth":
+		return ec.fieldContext_Plan_maxModelCasesPerMonth(ctx, field)
+	case "monthlyPriceCents":
+		return ec.fieldContext_Plan_monthlyPriceCents(ctx, field)
+	case "currency":
+		return ec.fieldContext_Plan_currency(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Plan", field.Name)
+}
+
+func (ec *executionContext) childFields_PublicConfig(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "selfServeEnabled":
+		return ec.fieldContext_PublicConfig_selfServeEnabled(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PublicConfig", field.Name)
 }
 
 func (ec *executionContext) childFields_RecurringStep(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -5633,6 +6320,14 @@ func (ec *executionContext) childFields_TriageSummary(ctx context.Context, field
 	return nil, fmt.Errorf("no field named %q was found under type TriageSummary", field.Name)
 }
 
+func (ec *executionContext) childFields_Usage(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "users":
+		return ec.fieldContext_Usage_users(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Usage", field.Name)
+}
+
 func (ec *executionContext) childFields_User(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -5645,8 +6340,38 @@ func (ec *executionContext) childFields_User(ctx context.Context, field graphql.
 		return ec.fieldContext_User_role(ctx, field)
 	case "account":
 		return ec.fieldContext_User_account(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_User_createdAt(ctx, field)
+	case "lastSignInAt":
+		return ec.fieldContext_User_lastSignInAt(ctx, field)
+	case "deactivatedAt":
+		return ec.fieldContext_User_deactivatedAt(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type User", field.Name)
+}
+
+func (ec *executionContext) childFields_UserConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_UserConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_UserConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_UserConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_UserConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type UserConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_UserEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_UserEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_UserEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type UserEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_UserError(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -5659,6 +6384,16 @@ func (ec *executionContext) childFields_UserError(ctx context.Context, field gra
 		return ec.fieldContext_UserError_field(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type UserError", field.Name)
+}
+
+func (ec *executionContext) childFields_UserPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "user":
+		return ec.fieldContext_UserPayload_user(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_UserPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type UserPayload", field.Name)
 }
 
 func (ec *executionContext) childFields___Directive(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

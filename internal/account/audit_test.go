@@ -2,6 +2,7 @@ package account_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -31,6 +32,32 @@ func TestAdminsPageThroughTheAuditLog(t *testing.T) {
 	require.True(t, alice.Must(node, entry).Get("id").Exists())
 	require.Equal(t, "null", bob.Must(node, entry).Raw)
 	require.Equal(t, "null", stranger.Must(node, entry).Raw)
+}
+
+func TestTheAuditLogIsFilteredByActionActorSubjectAndTime(t *testing.T) {
+	const log = `query($action: String, $actor: ID, $subject: ID, $since: Time, $until: Time) { viewer { account {
+		auditLog(action: $action, actorId: $actor, subjectId: $subject, since: $since, until: $until) { nodes { action at } } } } }`
+	server := apptest.Start(t)
+	owner := server.SignUp("Olive")
+	ada := owner.Invite("Ada", "ADMIN")
+	server.Advance(time.Hour)
+	ada.SignInAgain()
+	signedInAt := ada.Must(log).Get("account.auditLog.nodes.0.at").Time().In(time.FixedZone("", -5*3600))
+	owner.Must(setRole, vars{"id": ada.ID, "role": "OWNER"})
+
+	for _, c := range []struct {
+		filter vars
+		want   []string
+	}{
+		{vars{"actor": ada.ID}, []string{"user.signed_in", "user.signed_up"}},
+		{vars{"subject": ada.ID}, []string{"user.role_changed", "user.signed_in", "user.signed_up"}},
+		{vars{"subject": ada.ID, "actor": owner.ID}, []string{"user.role_changed"}},
+		{vars{"since": signedInAt}, []string{"user.role_changed", "user.signed_in"}},
+		{vars{"until": signedInAt}, []string{"user.signed_up", "invite.created", "user.signed_up"}},
+		{vars{"since": signedInAt, "action": "user.signed_up"}, []string{}},
+	} {
+		require.Equal(t, c.want, apptest.Strings(ada.Must(log, c.filter).Get("account.auditLog.nodes.#.action")), c.filter)
+	}
 }
 
 func TestTheDatabaseRefusesToChangeTheAuditLog(t *testing.T) {

@@ -12,12 +12,6 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
-const (
-	whoAmI    = `{ viewer { id } }`
-	signIn    = `mutation($email: String!, $password: String!) { signIn(email: $email, password: $password) { userErrors { code message } } }`
-	allEvents = `subscription { accountEvents { type } }`
-)
-
 func TestSignInDoesNotSayWhichPartWasWrong(t *testing.T) {
 	server := apptest.Start(t)
 	alice := server.SignUp("Alice")
@@ -66,4 +60,6 @@ func TestSecretsAreStoredHashed(t *testing.T) {
 	stored := database.LoginToken.Query().OnlyX(ctx)
 	require.Equal(t, apptest.Hash([]byte(alice.Token)), stored.AccessHash)
 	require.Equal(t, apptest.Hash([]byte(alice.RefreshToken)), stored.RefreshHash)
+	token := alice.Must(createToken).Get("token").String()
+	require.Equal(t, apptest.Hash([]byte(token)), database.APIToken.Query().OnlyX(ctx).TokenHash)
 }

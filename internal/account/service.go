@@ -1,87 +1,59 @@
-// Package account holds teams, their members and logins, and reads the audit log.
+// Package account holds teams and their plans, members, logins and tokens, and reads the audit log.
 package account
 
 import (
 	"context"
+	"slices"
+	"time"
 
-	"github.com/lockstep/lockstep/ent"
-	"github.com/lockstep/lockstep/ent/account"
-	"github.com/lockstep/lockstep/ent/auditentry"
 	"github.com/lockstep/lockstep/internal/platform"
-	"github.com/lockstep/lockstep/internal/platform/db"
-	"github.com/lockstep/lockstep/internal/platform/page"
+	"github.com/lockstep/lockstep/internal/platform/event"
+	"github.com/lockstep/lockstep/internal/platform/input"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
 // Config is the operator's choices about accounts.
 type Config struct {
 	SelfServe bool
+	// TesterEmails may create an account even when SelfServe is off.
+	TesterEmails []string
 	// DefaultPlan is a tier, such as ENTERPRISE.
-	DefaultPlan string
+	DefaultPlan    string
+	AccessLifetime time.Duration
+	Idle, Absolute Window
 }
 
 // Service is the account domain.
 type Service struct {
 	*platform.Platform
 	config Config
+
+	onDeactivate  []func(ctx context.Context, userID string) error
+	onRoleLowered []func(ctx context.Context, userID string, role viewer.Role) error
 }
 
-// New returns the domain.
+// New returns the domain, and registers its events and sweeps.
 func New(p *platform.Platform, config Config) *Service {
-	return &Service{Platform: p, config: config}
+	s := &Service{Platform: p, config: config}
+	everyMember := func(context.Context, *event.Event) (bool, error) { return true, nil }
+	p.Events.Guard("user", everyMember)
+	p.Events.Guard("account", everyMember)
+	p.Jobs.Every("prune logins", time.Hour, s.pruneLogins)
+	p.Jobs.Every("close sign-in counters", time.Minute, func(ctx context.Context) error { return s.closeCounters(ctx) })
+	return s
 }
 
-// Viewer returns the caller.
-func (s *Service) Viewer(ctx context.Context) (*ent.User, error) {
-	v, err := viewer.Require(ctx, viewer.RoleViewer)
-	if err != nil {
-		return nil, err
-	}
-	return s.DB.User.Get(ctx, v.UserID)
+// OnDeactivate adds a hook that runs in the transaction that deactivates a user. Call it while wiring.
+func (s *Service) OnDeactivate(hook func(ctx context.Context, userID string) error) {
+	s.onDeactivate = append(s.onDeactivate, hook)
 }
 
-// Users returns those of the users who are in the caller's account.
-func (s *Service) Users(ctx context.Context, ids []string) ([]*ent.User, error) {
-	if err := viewer.Check(ctx, viewer.RoleViewer); err != nil {
-		return nil, err
-	}
-	return s.DB.User.Query().Where(db.In("id", ids)).All(ctx)
+// OnRoleLowered adds a hook that runs in the transaction that lowers a user to the role. Call it while wiring.
+func (s *Service) OnRoleLowered(hook func(ctx context.Context, userID string, role viewer.Role) error) {
+	s.onRoleLowered = append(s.onRoleLowered, hook)
 }
 
-// Accounts returns the caller's account, if it is among the IDs.
-func (s *Service) Accounts(ctx context.Context, ids []string) ([]*ent.Account, error) {
-	if err := viewer.Check(ctx, viewer.RoleViewer); err != nil {
-		return nil, err
-	}
-	return s.DB.Account.Query().Where(db.In("id", ids)).All(ctx)
-}
-
-// LockPlan returns the caps of the context's account, and holds the account's
-// row until the transaction ends, so that a count made next stays true.
-func (s *Service) LockPlan(ctx context.Context) (*ent.Plan, error) {
-	locked, err := s.DB.Account.Query().Where(account.ID(viewer.AccountID(ctx)), db.Locked).Only(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return s.DB.Plan.Get(ctx, locked.PlanID)
-}
-
-// AuditLog returns the account's entries, newest first, to an admin.
-func (s *Service) AuditLog(ctx context.Context, action *string, args page.Args) (*page.Connection[*ent.AuditEntry], error) {
-	if err := viewer.Check(ctx, viewer.RoleAdmin); err != nil {
-		return nil, err
-	}
-	query := s.DB.AuditEntry.Query()
-	if action != nil {
-		query.Where(auditentry.Action(*action))
-	}
-	return page.Read(ctx, query, page.Newest[*ent.AuditEntry](), args)
-}
-
-// AuditEntries returns entries by ID to an admin.
-func (s *Service) AuditEntries(ctx context.Context, ids []string) ([]*ent.AuditEntry, error) {
-	if err := viewer.Check(ctx, viewer.RoleAdmin); err != nil {
-		return nil, err
-	}
-	return s.DB.AuditEntry.Query().Where(db.In("id", ids)).All(ctx)
+func (s *Service) mayCreateAccount(email string) bool {
+	return s.config.SelfServe ||
+		slices.ContainsFunc(s.config.TesterEmails, func(tester string) bool { return input.Fold(tester) == input.Fold(email) })
 }

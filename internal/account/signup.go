@@ -5,11 +5,10 @@ import (
 	"errors"
 	"net/mail"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/lockstep/lockstep/ent"
-	"github.com/lockstep/lockstep/internal/platform/audit"
 	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
@@ -19,12 +18,15 @@ import (
 const CodeInviteRequired fault.Code = "INVITE_REQUIRED"
 
 const (
-	maxNameLength     = 200
-	maxEmailLength    = 254
-	minPasswordLength = 8
-	maxPasswordLength = 1024
+	maxNameLength  = 200
+	maxEmailLength = 254
 
 	firstAccountSetting = "first_account"
+)
+
+var (
+	errInviteRequired = fault.New(CodeInviteRequired, "This server needs an invite code to sign up. Ask an admin for one.").At("input.inviteCode")
+	errEmailTaken     = fault.New(fault.CodeAlreadyExists, "This email already has a user. Sign in instead.").At("input.email")
 )
 
 // SignUpInput is a new member, and what lets them in.
@@ -33,83 +35,107 @@ type SignUpInput struct {
 	AccountName, InviteCode *string
 }
 
+// SelfServeEnabled reports whether anyone, or else the signed-in caller, may create an account without an invite.
+func (s *Service) SelfServeEnabled(ctx context.Context) (bool, error) {
+	if s.config.SelfServe || viewer.UserID(ctx) == "" {
+		return s.config.SelfServe, nil
+	}
+	caller, err := s.Viewer(ctx)
+	return err == nil && s.mayCreateAccount(caller.Email), err
+}
+
 // SignUp joins the invite's account, or else creates an account to own, and signs in.
 func (s *Service) SignUp(ctx context.Context, in SignUpInput) (*SignedIn, error) {
-	if err := errors.Join(
-		checkEmail("input.email", in.Email),
-		checkPassword("input.password", in.Password),
-		input.Name("input.name", in.Name, maxNameLength),
-		input.OptionalName("input.accountName", in.AccountName, maxNameLength),
-	); err != nil {
+	code := ""
+	if in.InviteCode != nil {
+		code = strings.TrimSpace(*in.InviteCode)
+	}
+	if err := in.check(); err != nil {
 		return nil, err
+	}
+	if code == "" && !s.mayCreateAccount(in.Email) {
+		return nil, errInviteRequired
 	}
 	passwordHash, err := s.Passwords.Hash(ctx, in.Password)
 	if err != nil {
 		return nil, err
 	}
 	return db.Tx(ctx, s.DB, func(ctx context.Context) (*SignedIn, error) {
-		accountID, role, err := s.admit(ctx, in)
+		if code != "" && !s.isFirstInvite(code) {
+			return s.join(ctx, in, passwordHash, code)
+		}
+		accountID, first, err := s.addAccount(ctx, in, s.config.DefaultPlan)
 		if err != nil {
 			return nil, err
 		}
-		user, err := s.DB.User.Create().
-			SetName(strings.TrimSpace(in.Name)).SetEmail(strings.TrimSpace(in.Email)).SetEmailKey(input.Fold(in.Email)).
-			SetPasswordHash(passwordHash).SetRole(role).SetCreatedAt(s.Clock.Now()).
-			Save(viewer.InAccount(ctx, accountID))
-		if db.IsDuplicate(err) {
-			return nil, fault.New(fault.CodeAlreadyExists, "This email already has a user. Sign in instead.").At("input.email")
-		} else if err != nil {
+		if code != "" && !first {
+			return nil, errBadInvite
+		}
+		owner, err := s.addUser(viewer.InAccount(ctx, accountID), in, passwordHash, viewer.RoleOwner)
+		if err != nil {
 			return nil, err
 		}
-		ctx = As(ctx, user)
-		if err := s.Audit.Record(ctx, "user.signed_up", user.ID, audit.Details{"role": role}); err != nil {
-			return nil, err
-		}
-		return s.startLogin(ctx, user)
+		return s.welcome(As(ctx, owner), owner, nil)
 	})
 }
 
-// admit decides which account a sign-up joins, and with which role.
-func (s *Service) admit(ctx context.Context, in SignUpInput) (string, viewer.Role, error) {
-	code := ""
-	if in.InviteCode != nil {
-		code = strings.TrimSpace(*in.InviteCode)
+func (s *Service) join(ctx context.Context, in SignUpInput, passwordHash, code string) (*SignedIn, error) {
+	invite, err := s.spendInvite(ctx, code, in.Email)
+	if err != nil {
+		return nil, err
 	}
-	switch {
-	case code == "" && !s.config.SelfServe:
-		return "", "", fault.New(CodeInviteRequired, "This server needs an invite code to sign up. Ask an admin for one.").At("input.inviteCode")
-	case code != "" && !s.isFirstInvite(code):
-		invite, err := s.spendInvite(ctx, code, in.Email)
-		if err != nil {
-			return "", "", err
-		}
-		return invite.AccountID, invite.Role, nil
+	member, err := s.addUser(viewer.InAccount(ctx, invite.AccountID), in, passwordHash, invite.Role)
+	if err != nil {
+		return nil, err
 	}
+	ctx = As(ctx, member)
+	if err := s.Events.Record(ctx, event.Draft{Type: "user.joined", SubjectID: member.ID}); err != nil {
+		return nil, err
+	}
+	return s.welcome(ctx, member, &invite.ID)
+}
 
+func (s *Service) welcome(ctx context.Context, member *ent.User, inviteID *string) (*SignedIn, error) {
+	details := origin(ctx)
+	details["role"], details["inviteId"] = member.Role, inviteID
+	if err := s.Audit.Record(ctx, "user.signed_up", member.ID, details); err != nil {
+		return nil, err
+	}
+	return s.startLogin(ctx, member)
+}
+
+// addAccount creates an account, and reports whether it is the server's first.
+func (s *Service) addAccount(ctx context.Context, in SignUpInput, planID string) (accountID string, first bool, err error) {
 	name := in.Name
 	if in.AccountName != nil {
 		name = *in.AccountName
 	}
-	created, err := s.DB.Account.Create().SetName(strings.TrimSpace(name)).SetPlanID(s.config.DefaultPlan).
+	created, err := s.DB.Account.Create().SetName(strings.TrimSpace(name)).SetPlanID(planID).
 		SetCreatedAt(s.Clock.Now()).Save(viewer.AcrossAccounts(ctx))
 	if err != nil {
-		return "", "", err
+		return "", false, err
 	}
-	first, err := s.DB.SettingOrInit(ctx, firstAccountSetting, created.ID)
-	if err == nil && code != "" && first != created.ID {
-		err = errBadInvite
-	}
-	return created.ID, viewer.RoleOwner, err
+	firstID, err := s.DB.SettingOrInit(ctx, firstAccountSetting, created.ID)
+	return created.ID, firstID == created.ID, err
 }
 
-// As returns a context in which the user is asking.
-func As(ctx context.Context, user *ent.User) context.Context {
-	return viewer.With(ctx, ViewerOf(user))
+func (s *Service) addUser(ctx context.Context, in SignUpInput, passwordHash string, role viewer.Role) (*ent.User, error) {
+	member, err := s.DB.User.Create().
+		SetName(strings.TrimSpace(in.Name)).SetEmail(strings.TrimSpace(in.Email)).SetEmailKey(input.Fold(in.Email)).
+		SetPasswordHash(passwordHash).SetRole(role).SetCreatedAt(s.Clock.Now()).Save(ctx)
+	if db.IsDuplicate(err) {
+		return nil, errEmailTaken
+	}
+	return member, err
 }
 
-// ViewerOf returns the user as a caller.
-func ViewerOf(user *ent.User) viewer.Viewer {
-	return viewer.Viewer{AccountID: user.AccountID, UserID: user.ID, Role: user.Role}
+func (in SignUpInput) check() error {
+	return errors.Join(
+		checkEmail("input.email", in.Email),
+		checkPassword("input.password", in.Password),
+		input.Name("input.name", in.Name, maxNameLength),
+		input.OptionalName("input.accountName", in.AccountName, maxNameLength),
+	)
 }
 
 func checkEmail(field, email string) error {
@@ -121,11 +147,4 @@ func checkEmail(field, email string) error {
 		return fault.Invalid(field, "%q is not an email address. Write it as name@example.com.", email)
 	}
 	return nil
-}
-
-func checkPassword(field, password string) error {
-	if utf8.RuneCountInString(password) < minPasswordLength {
-		return fault.Invalid(field, "The password is too short. Use at least %d characters.", minPasswordLength)
-	}
-	return input.Text(field, password, maxPasswordLength)
 }

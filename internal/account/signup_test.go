@@ -9,8 +9,6 @@ import (
 	"github.com/lockstep/lockstep/internal/apptest"
 )
 
-type vars = apptest.Vars
-
 const signUp = `mutation($in: SignUpInput!) { signUp(input: $in) {
 	user { id role email account { id name } } tokens { accessToken } userErrors { code message field } } }`
 
@@ -53,20 +51,22 @@ func TestEmailsMatchWhateverTheirCaseOrForm(t *testing.T) {
 	require.Equal(t, created.Get("user.id").String(), server.SignIn("zoë@example.COM ", apptest.Password).ID)
 }
 
-func TestAnInviteGrantsItsRoleOnce(t *testing.T) {
-	const invite = `mutation($role: Role!, $email: String) { inviteCreate(role: $role, email: $email) { code userErrors { code } } }`
-	server := apptest.Start(t)
-	owner := server.SignUp("Olive")
-	code := owner.Must(invite, vars{"role": "EDITOR", "email": "bob@example.com"}).Get("code").String()
+func TestTestersSignUpWithoutAnInvite(t *testing.T) {
+	const config = `{ publicConfig { selfServeEnabled } }`
+	server := apptest.Start(t, func(c *app.Config) {
+		c.SelfServe, c.InternalTesterEmails = false, []string{"", " Tess@Example.com ", "other@example.com"}
+	})
+	anyone := server.Anonymous()
+	anyone.Do(signUp, newUser("tessa@example.com", nil)).RequireUserError("INVITE_REQUIRED")
+	anyone.Must(signUp, newUser("tess@EXAMPLE.com", nil))
+	tess := server.SignIn("tess@example.com", apptest.Password)
+	anyone.Do(signUp, newUser(tess.Invite("Bob", "VIEWER").Email, nil)).RequireUserError("INVITE_REQUIRED")
 
-	server.Anonymous().Do(signUp, newUser("eve@example.com", vars{"inviteCode": code})).RequireUserError("INVALID")
-	bob := server.Anonymous().Must(signUp, newUser("Bob@example.com", vars{"inviteCode": code}))
-	require.Equal(t, "EDITOR", bob.Get("user.role").String())
-	require.Equal(t, owner.AccountID, bob.Get("user.account.id").String())
-	server.Anonymous().Do(signUp, newUser("bob@example.com", vars{"inviteCode": code})).RequireUserError("INVALID")
-
-	owner.Invite("Ed", "EDITOR").Do(invite, vars{"role": "VIEWER"}).RequireUserError("FORBIDDEN")
-	owner.Invite("Ada", "ADMIN").Do(invite, vars{"role": "OWNER"}).RequireUserError("FORBIDDEN")
-	owner.Do(invite, vars{"role": "admin"}).RequireError("INVALID")
-	server.Anonymous().Do(invite, vars{"role": "VIEWER"}).RequireError("UNAUTHENTICATED")
+	require.True(t, tess.Must(config).Get("selfServeEnabled").Bool())
+	require.False(t, tess.Invite("Ada", "ADMIN").Must(config).Get("selfServeEnabled").Bool())
+	require.False(t, anyone.Must(config).Get("selfServeEnabled").Bool())
+	server.Advance(day)
+	require.False(t, tess.Must(config).Get("selfServeEnabled").Bool(), "an ended token is anonymous")
+	open := server.Node(func(c *app.Config) { c.SelfServe = true })
+	require.True(t, open.Anonymous().Must(config).Get("selfServeEnabled").Bool())
 }

@@ -26,6 +26,8 @@ type Config struct {
 
 	Assistant `embed:""`
 
+	AccountSettings `embed:""`
+
 	Modules Modules `kong:"-"`
 }
 
@@ -62,7 +64,7 @@ func defaultModules() Modules {
 
 // Check names each setting that has a bad value.
 func (c *Config) Check() error {
-	var problems []error
+	problems := []error{c.checkAccounts()}
 	require := func(ok bool, name, want string) {
 		if !ok {
 			problems = append(problems, fmt.Errorf("%s must be %s", name, want))

@@ -35,9 +35,11 @@ func (a *App) SeedDemo(ctx context.Context) error {
 	members := make([]context.Context, len(demoMembers))
 	for i, member := range demoMembers {
 		if i > 0 {
-			if code, err = a.Domains.Accounts.CreateInvite(members[0], member.role, nil); err != nil {
+			invite, err := a.Domains.Accounts.CreateInvite(members[0], member.role, nil)
+			if err != nil {
 				return err
 			}
+			code = invite.Code
 		}
 		signedIn, err := a.Domains.Accounts.SignUp(ctx, account.SignUpInput{
 			Email: member.email, Password: DemoPassword, Name: member.name, AccountName: new("Sample team"), InviteCode: &code,
@@ -46,6 +48,10 @@ func (a *App) SeedDemo(ctx context.Context) error {
 			return err
 		}
 		members[i] = account.As(ctx, signedIn.User)
+		// The sample team outgrows the smaller plans, whichever is the default.
+		if err := a.Domains.Accounts.MovePlan(members[i], "ENTERPRISE", "demo"); err != nil {
+			return err
+		}
 	}
 	team := demoTeam{alice: members[0], bob: members[1], carol: members[2], dave: members[3]}
 	for _, seed := range []func(demoTeam) error{

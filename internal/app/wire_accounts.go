@@ -17,7 +17,16 @@ func (a *App) wireAccounts(ctx context.Context) error {
 	} else if err != nil {
 		return err
 	}
-	a.Domains.Accounts = account.New(a.Platform, account.Config{SelfServe: a.config.SelfServe, DefaultPlan: plan.ID})
-	a.callers = &caller.Callers{Authenticate: a.Domains.Accounts.Authenticate, Limiter: caller.NewLimiter(a.config.RateLimit)}
+	c := a.config
+	proxies, err := caller.ParseProxies(c.TrustedProxies)
+	if err != nil {
+		return err
+	}
+	a.Domains.Accounts = account.New(a.Platform, account.Config{
+		SelfServe: c.SelfServe, TesterEmails: c.InternalTesterEmails, DefaultPlan: plan.ID, AccessLifetime: c.AccessTokenLifetime,
+		Idle:     loginWindow(c.LoginIdle, c.LoginIdleMin, c.LoginIdleMax),
+		Absolute: loginWindow(c.LoginAbsolute, c.LoginAbsoluteMin, c.LoginAbsoluteMax),
+	})
+	a.callers = &caller.Callers{Authenticate: a.Domains.Accounts.Authenticate, Limiter: caller.NewLimiter(c.RateLimit), Proxies: proxies}
 	return nil
 }

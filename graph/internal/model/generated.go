@@ -23,6 +23,22 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
+// The answer to changing the account.
+type AccountPayload struct {
+	// The account as it is now.
+	Account *ent.Account `json:"account,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// A change to the account. An absent field stays.
+type AccountUpdateInput struct {
+	// The team's name.
+	Name *string `json:"name,omitempty"`
+	// Whether new share links may be public.
+	AllowPublicShares *bool `json:"allowPublicShares,omitempty"`
+}
+
 // One source's part in a concern.
 type AffectedSource struct {
 	// The source's name. Empty for reports that named no source.
@@ -33,6 +49,16 @@ type AffectedSource struct {
 	ReasonCode string `json:"reasonCode"`
 	// The reason in a sentence. The wording may change.
 	Description string `json:"description"`
+}
+
+// The answer to making a token.
+type APITokenPayload struct {
+	// Send it as `Authorization: Bearer TOKEN`. It is shown only once.
+	Token *string `json:"token,omitempty"`
+	// The token as it is listed.
+	APIToken *ent.APIToken `json:"apiToken,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
 }
 
 // A case as it stood when it was escalated, for whoever picks it up.
@@ -71,7 +97,7 @@ type AttachmentPayload struct {
 	UserErrors []*UserError `json:"userErrors"`
 }
 
-// The answer to signing up or in.
+// The answer to signing up, signing in or refreshing.
 type AuthPayload struct {
 	// Who is signed in.
 	User *ent.User `json:"user,omitempty"`
@@ -345,6 +371,8 @@ type FixPayload struct {
 type InvitePayload struct {
 	// The code to sign up with. It is shown only once.
 	Code *string `json:"code,omitempty"`
+	// The invite as it is listed.
+	Invite *ent.Invite `json:"invite,omitempty"`
 	// Why nothing changed; empty on success.
 	UserErrors []*UserError `json:"userErrors"`
 }
@@ -379,12 +407,58 @@ type JobReportPayload struct {
 	UserErrors []*UserError `json:"userErrors"`
 }
 
+// How long an account's new logins last.
+type LoginPolicy struct {
+	// The name of the pair in effect.
+	Preset LoginPolicyPreset `json:"preset"`
+	// The owner's idle window; null for the server's default.
+	IdleMinutes *int `json:"idleMinutes,omitempty"`
+	// The owner's absolute window; null for the server's default.
+	AbsoluteMinutes *int `json:"absoluteMinutes,omitempty"`
+	// How long a new login lasts without a refresh.
+	EffectiveIdleMinutes int `json:"effectiveIdleMinutes"`
+	// How long a new login lasts whatever happens.
+	EffectiveAbsoluteMinutes int `json:"effectiveAbsoluteMinutes"`
+	// The shortest idle window that the server allows.
+	MinIdleMinutes int `json:"minIdleMinutes"`
+	// The longest idle window that the server allows.
+	MaxIdleMinutes int `json:"maxIdleMinutes"`
+	// The shortest absolute window that the server allows.
+	MinAbsoluteMinutes int `json:"minAbsoluteMinutes"`
+	// The longest absolute window that the server allows.
+	MaxAbsoluteMinutes int `json:"maxAbsoluteMinutes"`
+}
+
+// A change to the login policy. An absent window stays, and null returns it to the server's default.
+type LoginPolicyInput struct {
+	// How long a login lasts without a refresh.
+	IdleMinutes graphql.Omittable[*int] `json:"idleMinutes,omitempty"`
+	// How long a login lasts whatever happens.
+	AbsoluteMinutes graphql.Omittable[*int] `json:"absoluteMinutes,omitempty"`
+	// `STRICT` or `STANDARD` sets both windows, in place of the minutes.
+	Preset *LoginPolicyPreset `json:"preset,omitempty"`
+}
+
+// The answer to `loginsRevoke`.
+type LoginsRevokePayload struct {
+	// How many live logins, API tokens and workstation tokens were ended.
+	RevokedCount *int `json:"revokedCount,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
 // How many runs ended in one way.
 type OutcomeCount struct {
 	// The outcome.
 	Outcome run.Outcome `json:"outcome"`
 	// How many runs ended with it.
 	Count int `json:"count"`
+}
+
+// What a client needs to know before anyone has signed in.
+type PublicConfig struct {
+	// Whether an account can be created without an invite: by anyone, or by the signed-in caller as a tester.
+	SelfServeEnabled bool `json:"selfServeEnabled"`
 }
 
 // An ad-hoc step that was typed in several runs, whatever its case and spacing.
@@ -667,7 +741,7 @@ type TenantUpdateInput struct {
 type Tokens struct {
 	// Send it as `Authorization: Bearer TOKEN`.
 	AccessToken string `json:"accessToken"`
-	// Gets the next pair of tokens.
+	// Gets the next pair from `tokensRefresh`, once.
 	RefreshToken string `json:"refreshToken"`
 	// When the access token ends.
 	AccessExpiresAt time.Time `json:"accessExpiresAt"`
@@ -923,6 +997,20 @@ type UserError struct {
 	Message string `json:"message"`
 	// The path of the argument at fault, if there is one.
 	Field []string `json:"field,omitempty"`
+}
+
+// The answer to changing a user.
+type UserPayload struct {
+	// The user as they are now.
+	User *ent.User `json:"user,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// A change to the caller's own details. An absent field stays.
+type ViewerUpdateInput struct {
+	// The name that colleagues see.
+	Name *string `json:"name,omitempty"`
 }
 
 // Whom a draft is for.
@@ -1205,6 +1293,103 @@ func (e LibraryScope) MarshalGQL(w io.Writer) {
 	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
 }
 
+// A named pair of login windows.
+type LoginPolicyPreset string
+
+const (
+	// 3 days idle, 14 days in all.
+	LoginPolicyPresetStrict LoginPolicyPreset = "STRICT"
+	// 7 days idle, 30 days in all.
+	LoginPolicyPresetStandard LoginPolicyPreset = "STANDARD"
+	// Any other pair.
+	LoginPolicyPresetCustom LoginPolicyPreset = "CUSTOM"
+)
+
+var AllLoginPolicyPreset = []LoginPolicyPreset{
+	LoginPolicyPresetStrict,
+	LoginPolicyPresetStandard,
+	LoginPolicyPresetCustom,
+}
+
+func (e LoginPolicyPreset) IsValid() bool {
+	switch e {
+	case LoginPolicyPresetStrict, LoginPolicyPresetStandard, LoginPolicyPresetCustom:
+		return true
+	}
+	return false
+}
+
+func (e LoginPolicyPreset) String() string {
+	return string(e)
+}
+
+func (e *LoginPolicyPreset) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = LoginPolicyPreset(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid LoginPolicyPreset", str)
+	}
+	return nil
+}
+
+func (e LoginPolicyPreset) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+// The plans, lowest first.
+type PlanTier string
+
+const (
+	// Costs nothing.
+	PlanTierFree PlanTier = "FREE"
+	// For one person.
+	PlanTierStarter PlanTier = "STARTER"
+	// For a small team.
+	PlanTierPro PlanTier = "PRO"
+	// By contract, and the default on a self-hosted server.
+	PlanTierEnterprise PlanTier = "ENTERPRISE"
+)
+
+var AllPlanTier = []PlanTier{
+	PlanTierFree,
+	PlanTierStarter,
+	PlanTierPro,
+	PlanTierEnterprise,
+}
+
+func (e PlanTier) IsValid() bool {
+	switch e {
+	case PlanTierFree, PlanTierStarter, PlanTierPro, PlanTierEnterprise:
+		return true
+	}
+	return false
+}
+
+func (e PlanTier) String() string {
+	return string(e)
+}
+
+func (e *PlanTier) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = PlanTier(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid PlanTier", str)
+	}
+	return nil
+}
+
+func (e PlanTier) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
 // What sort of record matches a question.
 type RelatedKind string
 
@@ -1299,6 +1484,50 @@ func (e *ReviewState) UnmarshalGQL(v any) error {
 }
 
 func (e ReviewState) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+// Whose logins and tokens to end.
+type RevokeScope string
+
+const (
+	// Everyone's, the caller's too.
+	RevokeScopeAll RevokeScope = "ALL"
+	// Those of every user but the caller.
+	RevokeScopeOthers RevokeScope = "OTHERS"
+)
+
+var AllRevokeScope = []RevokeScope{
+	RevokeScopeAll,
+	RevokeScopeOthers,
+}
+
+func (e RevokeScope) IsValid() bool {
+	switch e {
+	case RevokeScopeAll, RevokeScopeOthers:
+		return true
+	}
+	return false
+}
+
+func (e RevokeScope) String() string {
+	return string(e)
+}
+
+func (e *RevokeScope) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = RevokeScope(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid RevokeScope", str)
+	}
+	return nil
+}
+
+func (e RevokeScope) MarshalGQL(w io.Writer) {
 	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
 }
 

@@ -16,6 +16,8 @@ type Viewer struct {
 	Role      Role
 	// LoginID is the login that the caller's token belongs to.
 	LoginID string
+	// TokenID is set, in place of LoginID, for an API or workstation token.
+	TokenID string
 	// WorkstationID is set when the token may act through one workstation only.
 	WorkstationID string
 	// ExpiresAt is when the token ends; zero means never.

@@ -3,7 +3,6 @@ package caller
 
 import (
 	"context"
-	"net"
 	"net/http"
 	"strings"
 
@@ -19,6 +18,7 @@ type Authenticator func(ctx context.Context, token string) (viewer.Viewer, error
 type Callers struct {
 	Authenticate Authenticator
 	Limiter      *Limiter
+	Proxies      Proxies
 }
 
 // Token returns the token in a request's headers, or "".
@@ -41,8 +41,7 @@ func Bearer(authorization string) string {
 // Describe gives each request an ID, and notes where it came from.
 func (c *Callers) Describe(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		address, _, _ := net.SplitHostPort(r.RemoteAddr)
-		request := viewer.Request{ID: id.New("req"), Address: address, UserAgent: strings.ToValidUTF8(r.UserAgent(), "?")}
+		request := viewer.Request{ID: id.New("req"), Address: c.Proxies.Address(r), UserAgent: strings.ToValidUTF8(r.UserAgent(), "?")}
 		w.Header().Set("X-Request-ID", request.ID)
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		next.ServeHTTP(w, r.WithContext(viewer.WithRequest(r.Context(), request)))
