@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"slices"
+	"sync"
 
 	"github.com/lockstep/lockstep/internal/platform/fault"
 )
@@ -79,13 +80,24 @@ func New[T any](rows []T, args Args, size int, cursor func(T) string, count func
 	rows = rows[:min(size, len(rows))]
 	c := &Connection[T]{
 		Nodes: rows, next: more || args.Before != nil, previous: args.After != nil,
-		cursor: func(index int) string { return cursor(rows[index]) }, count: count,
+		cursor: func(index int) string { return cursor(rows[index]) }, count: countOnce(count),
 	}
 	if args.Last != nil {
 		slices.Reverse(rows)
 		c.next, c.previous = args.Before != nil, more || args.After != nil
 	}
 	return c
+}
+
+// countOnce keeps a page that many rows lead to, such as the account's users, from being counted for each.
+func countOnce(count func(context.Context) (int, error)) func(context.Context) (int, error) {
+	var once sync.Once
+	var total int
+	var err error
+	return func(ctx context.Context) (int, error) {
+		once.Do(func() { total, err = count(ctx) })
+		return total, err
+	}
 }
 
 // Map returns the same page with each row converted.
