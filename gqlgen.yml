@@ -33,6 +33,9 @@ models:
   LoginPolicyInput: { fields: { idleMinutes: { omittable: true }, absoluteMinutes: { omittable: true } } }
 
   # CAD
+  ItemUpdateInput:
+    fields: { name: { omittable: true }, path: { omittable: true }, category: { omittable: true }, projects: { omittable: true } }
+  Dag: { fields: { cone: { resolver: true } } }
 
   # Trees and shares
   TreeUpdateInput:

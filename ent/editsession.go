@@ -52,6 +52,8 @@ type EditSession struct {
 	EndedAt *time.Time `json:"ended_at,omitempty"`
 	// ReleaseCause holds the value of the "release_cause" field.
 	ReleaseCause editsession.ReleaseCause `json:"release_cause,omitempty"`
+	// It timed out, was forced or was handed over.
+	Lost bool `json:"lost,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
 	// The values are being populated by the EditSessionQuery when eager-loading is set.
 	Edges        EditSessionEdges `json:"edges"`
@@ -124,7 +126,7 @@ func (*EditSession) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case editsession.FieldDependencyCone, editsession.FieldConflictIds:
 			values[i] = new([]byte)
-		case editsession.FieldConeSent:
+		case editsession.FieldConeSent, editsession.FieldLost:
 			values[i] = new(sql.NullBool)
 		case editsession.FieldID, editsession.FieldAccountID, editsession.FieldItemID, editsession.FieldUserID, editsession.FieldWorkstationID, editsession.FieldContextLevel, editsession.FieldObject, editsession.FieldBaseID, editsession.FieldReleaseCause:
 			values[i] = new(sql.NullString)
@@ -247,6 +249,12 @@ func (_m *EditSession) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.ReleaseCause = editsession.ReleaseCause(value.String)
 			}
+		case editsession.FieldLost:
+			if value, ok := values[i].(*sql.NullBool); !ok {
+				return fmt.Errorf("unexpected type %T for field lost", values[i])
+			} else if value.Valid {
+				_m.Lost = value.Bool
+			}
 		default:
 			_m.selectValues.Set(columns[i], values[i])
 		}
@@ -351,6 +359,9 @@ func (_m *EditSession) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("release_cause=")
 	builder.WriteString(fmt.Sprintf("%v", _m.ReleaseCause))
+	builder.WriteString(", ")
+	builder.WriteString("lost=")
+	builder.WriteString(fmt.Sprintf("%v", _m.Lost))
 	builder.WriteByte(')')
 	return builder.String()
 }

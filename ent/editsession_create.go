@@ -146,6 +146,20 @@ func (_c *EditSessionCreate) SetNillableReleaseCause(v *editsession.ReleaseCause
 	return _c
 }
 
+// SetLost sets the "lost" field.
+func (_c *EditSessionCreate) SetLost(v bool) *EditSessionCreate {
+	_c.mutation.SetLost(v)
+	return _c
+}
+
+// SetNillableLost sets the "lost" field if the given value is not nil.
+func (_c *EditSessionCreate) SetNillableLost(v *bool) *EditSessionCreate {
+	if v != nil {
+		_c.SetLost(*v)
+	}
+	return _c
+}
+
 // SetID sets the "id" field.
 func (_c *EditSessionCreate) SetID(v string) *EditSessionCreate {
 	_c.mutation.SetID(v)
@@ -217,6 +231,10 @@ func (_c *EditSessionCreate) ExecX(ctx context.Context) {
 
 // defaults sets the default values of the builder before save.
 func (_c *EditSessionCreate) defaults() error {
+	if _, ok := _c.mutation.Lost(); !ok {
+		v := editsession.DefaultLost
+		_c.mutation.SetLost(v)
+	}
 	if _, ok := _c.mutation.ID(); !ok {
 		if editsession.DefaultID == nil {
 			return fmt.Errorf("ent: uninitialized editsession.DefaultID (forgotten import ent/runtime?)")
@@ -271,6 +289,9 @@ func (_c *EditSessionCreate) check() error {
 		if err := editsession.ReleaseCauseValidator(v); err != nil {
 			return &ValidationError{Name: "release_cause", err: fmt.Errorf(`ent: validator failed for field "EditSession.release_cause": %w`, err)}
 		}
+	}
+	if _, ok := _c.mutation.Lost(); !ok {
+		return &ValidationError{Name: "lost", err: errors.New(`ent: missing required field "EditSession.lost"`)}
 	}
 	if len(_c.mutation.AccountIDs()) == 0 {
 		return &ValidationError{Name: "account", err: errors.New(`ent: missing required edge "EditSession.account"`)}
@@ -362,6 +383,10 @@ func (_c *EditSessionCreate) createSpec() (*EditSession, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.ReleaseCause(); ok {
 		_spec.SetField(editsession.FieldReleaseCause, field.TypeEnum, value)
 		_node.ReleaseCause = value
+	}
+	if value, ok := _c.mutation.Lost(); ok {
+		_spec.SetField(editsession.FieldLost, field.TypeBool, value)
+		_node.Lost = value
 	}
 	if nodes := _c.mutation.AccountIDs(); len(nodes) > 0 {
 		edge := &sqlgraph.EdgeSpec{

@@ -162,6 +162,20 @@ func (_u *EditSessionUpdate) ClearReleaseCause() *EditSessionUpdate {
 	return _u
 }
 
+// SetLost sets the "lost" field.
+func (_u *EditSessionUpdate) SetLost(v bool) *EditSessionUpdate {
+	_u.mutation.SetLost(v)
+	return _u
+}
+
+// SetNillableLost sets the "lost" field if the given value is not nil.
+func (_u *EditSessionUpdate) SetNillableLost(v *bool) *EditSessionUpdate {
+	if v != nil {
+		_u.SetLost(*v)
+	}
+	return _u
+}
+
 // Mutation returns the EditSessionMutation object of the builder.
 func (_u *EditSessionUpdate) Mutation() *EditSessionMutation {
 	return _u.mutation
@@ -279,6 +293,9 @@ func (_u *EditSessionUpdate) sqlSave(ctx context.Context) (_node int, err error)
 	}
 	if _u.mutation.ReleaseCauseCleared() {
 		_spec.ClearField(editsession.FieldReleaseCause, field.TypeEnum)
+	}
+	if value, ok := _u.mutation.Lost(); ok {
+		_spec.SetField(editsession.FieldLost, field.TypeBool, value)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	if _node, err = sqlgraph.UpdateNodes(ctx, _u.driver, _spec); err != nil {
@@ -434,6 +451,20 @@ func (_u *EditSessionUpdateOne) ClearReleaseCause() *EditSessionUpdateOne {
 	return _u
 }
 
+// SetLost sets the "lost" field.
+func (_u *EditSessionUpdateOne) SetLost(v bool) *EditSessionUpdateOne {
+	_u.mutation.SetLost(v)
+	return _u
+}
+
+// SetNillableLost sets the "lost" field if the given value is not nil.
+func (_u *EditSessionUpdateOne) SetNillableLost(v *bool) *EditSessionUpdateOne {
+	if v != nil {
+		_u.SetLost(*v)
+	}
+	return _u
+}
+
 // Mutation returns the EditSessionMutation object of the builder.
 func (_u *EditSessionUpdateOne) Mutation() *EditSessionMutation {
 	return _u.mutation
@@ -581,6 +612,9 @@ func (_u *EditSessionUpdateOne) sqlSave(ctx context.Context) (_node *EditSession
 	}
 	if _u.mutation.ReleaseCauseCleared() {
 		_spec.ClearField(editsession.FieldReleaseCause, field.TypeEnum)
+	}
+	if value, ok := _u.mutation.Lost(); ok {
+		_spec.SetField(editsession.FieldLost, field.TypeBool, value)
 	}
 	_spec.AddModifiers(_u.modifiers...)
 	_node = &EditSession{config: _u.config}

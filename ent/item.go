@@ -42,6 +42,12 @@ type Item struct {
 	Projects []string `json:"projects,omitempty"`
 	// HeadID holds the value of the "head_id" field.
 	HeadID string `json:"head_id,omitempty"`
+	// Repeated from the version, as is released_hash, so that a sync diff needs no join.
+	HeadHash string `json:"head_hash,omitempty"`
+	// The newest released revision.
+	ReleasedID string `json:"released_id,omitempty"`
+	// ReleasedHash holds the value of the "released_hash" field.
+	ReleasedHash string `json:"released_hash,omitempty"`
 	// How many times the head has moved.
 	HeadPosition int `json:"head_position,omitempty"`
 	// The workstation that alone has moved the head since streak_start.
@@ -100,7 +106,7 @@ func (*Item) scanValues(columns []string) ([]any, error) {
 			values[i] = new([]byte)
 		case item.FieldHeadPosition, item.FieldStreakStart, item.FieldRevisionCount:
 			values[i] = new(sql.NullInt64)
-		case item.FieldID, item.FieldAccountID, item.FieldPartNumber, item.FieldPartKey, item.FieldName, item.FieldNameKey, item.FieldPath, item.FieldPathKey, item.FieldCategory, item.FieldCategoryKey, item.FieldHeadID, item.FieldStreakWorkstationID:
+		case item.FieldID, item.FieldAccountID, item.FieldPartNumber, item.FieldPartKey, item.FieldName, item.FieldNameKey, item.FieldPath, item.FieldPathKey, item.FieldCategory, item.FieldCategoryKey, item.FieldHeadID, item.FieldHeadHash, item.FieldReleasedID, item.FieldReleasedHash, item.FieldStreakWorkstationID:
 			values[i] = new(sql.NullString)
 		case item.FieldCreatedAt:
 			values[i] = new(sql.NullTime)
@@ -193,6 +199,24 @@ func (_m *Item) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field head_id", values[i])
 			} else if value.Valid {
 				_m.HeadID = value.String
+			}
+		case item.FieldHeadHash:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field head_hash", values[i])
+			} else if value.Valid {
+				_m.HeadHash = value.String
+			}
+		case item.FieldReleasedID:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field released_id", values[i])
+			} else if value.Valid {
+				_m.ReleasedID = value.String
+			}
+		case item.FieldReleasedHash:
+			if value, ok := values[i].(*sql.NullString); !ok {
+				return fmt.Errorf("unexpected type %T for field released_hash", values[i])
+			} else if value.Valid {
+				_m.ReleasedHash = value.String
 			}
 		case item.FieldHeadPosition:
 			if value, ok := values[i].(*sql.NullInt64); !ok {
@@ -304,6 +328,15 @@ func (_m *Item) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("head_id=")
 	builder.WriteString(_m.HeadID)
+	builder.WriteString(", ")
+	builder.WriteString("head_hash=")
+	builder.WriteString(_m.HeadHash)
+	builder.WriteString(", ")
+	builder.WriteString("released_id=")
+	builder.WriteString(_m.ReleasedID)
+	builder.WriteString(", ")
+	builder.WriteString("released_hash=")
+	builder.WriteString(_m.ReleasedHash)
 	builder.WriteString(", ")
 	builder.WriteString("head_position=")
 	builder.WriteString(fmt.Sprintf("%v", _m.HeadPosition))

@@ -112,6 +112,48 @@ func (_c *ItemCreate) SetNillableHeadID(v *string) *ItemCreate {
 	return _c
 }
 
+// SetHeadHash sets the "head_hash" field.
+func (_c *ItemCreate) SetHeadHash(v string) *ItemCreate {
+	_c.mutation.SetHeadHash(v)
+	return _c
+}
+
+// SetNillableHeadHash sets the "head_hash" field if the given value is not nil.
+func (_c *ItemCreate) SetNillableHeadHash(v *string) *ItemCreate {
+	if v != nil {
+		_c.SetHeadHash(*v)
+	}
+	return _c
+}
+
+// SetReleasedID sets the "released_id" field.
+func (_c *ItemCreate) SetReleasedID(v string) *ItemCreate {
+	_c.mutation.SetReleasedID(v)
+	return _c
+}
+
+// SetNillableReleasedID sets the "released_id" field if the given value is not nil.
+func (_c *ItemCreate) SetNillableReleasedID(v *string) *ItemCreate {
+	if v != nil {
+		_c.SetReleasedID(*v)
+	}
+	return _c
+}
+
+// SetReleasedHash sets the "released_hash" field.
+func (_c *ItemCreate) SetReleasedHash(v string) *ItemCreate {
+	_c.mutation.SetReleasedHash(v)
+	return _c
+}
+
+// SetNillableReleasedHash sets the "released_hash" field if the given value is not nil.
+func (_c *ItemCreate) SetNillableReleasedHash(v *string) *ItemCreate {
+	if v != nil {
+		_c.SetReleasedHash(*v)
+	}
+	return _c
+}
+
 // SetHeadPosition sets the "head_position" field.
 func (_c *ItemCreate) SetHeadPosition(v int) *ItemCreate {
 	_c.mutation.SetHeadPosition(v)
@@ -235,6 +277,14 @@ func (_c *ItemCreate) ExecX(ctx context.Context) {
 
 // defaults sets the default values of the builder before save.
 func (_c *ItemCreate) defaults() error {
+	if _, ok := _c.mutation.HeadHash(); !ok {
+		v := item.DefaultHeadHash
+		_c.mutation.SetHeadHash(v)
+	}
+	if _, ok := _c.mutation.ReleasedHash(); !ok {
+		v := item.DefaultReleasedHash
+		_c.mutation.SetReleasedHash(v)
+	}
 	if _, ok := _c.mutation.HeadPosition(); !ok {
 		v := item.DefaultHeadPosition
 		_c.mutation.SetHeadPosition(v)
@@ -282,6 +332,12 @@ func (_c *ItemCreate) check() error {
 	}
 	if _, ok := _c.mutation.Projects(); !ok {
 		return &ValidationError{Name: "projects", err: errors.New(`ent: missing required field "Item.projects"`)}
+	}
+	if _, ok := _c.mutation.HeadHash(); !ok {
+		return &ValidationError{Name: "head_hash", err: errors.New(`ent: missing required field "Item.head_hash"`)}
+	}
+	if _, ok := _c.mutation.ReleasedHash(); !ok {
+		return &ValidationError{Name: "released_hash", err: errors.New(`ent: missing required field "Item.released_hash"`)}
 	}
 	if _, ok := _c.mutation.HeadPosition(); !ok {
 		return &ValidationError{Name: "head_position", err: errors.New(`ent: missing required field "Item.head_position"`)}
@@ -368,6 +424,18 @@ func (_c *ItemCreate) createSpec() (*Item, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.Projects(); ok {
 		_spec.SetField(item.FieldProjects, field.TypeJSON, value)
 		_node.Projects = value
+	}
+	if value, ok := _c.mutation.HeadHash(); ok {
+		_spec.SetField(item.FieldHeadHash, field.TypeString, value)
+		_node.HeadHash = value
+	}
+	if value, ok := _c.mutation.ReleasedID(); ok {
+		_spec.SetField(item.FieldReleasedID, field.TypeString, value)
+		_node.ReleasedID = value
+	}
+	if value, ok := _c.mutation.ReleasedHash(); ok {
+		_spec.SetField(item.FieldReleasedHash, field.TypeString, value)
+		_node.ReleasedHash = value
 	}
 	if value, ok := _c.mutation.HeadPosition(); ok {
 		_spec.SetField(item.FieldHeadPosition, field.TypeInt, value)

@@ -158,6 +158,54 @@ func (_u *ItemUpdate) ClearHeadID() *ItemUpdate {
 	return _u
 }
 
+// SetHeadHash sets the "head_hash" field.
+func (_u *ItemUpdate) SetHeadHash(v string) *ItemUpdate {
+	_u.mutation.SetHeadHash(v)
+	return _u
+}
+
+// SetNillableHeadHash sets the "head_hash" field if the given value is not nil.
+func (_u *ItemUpdate) SetNillableHeadHash(v *string) *ItemUpdate {
+	if v != nil {
+		_u.SetHeadHash(*v)
+	}
+	return _u
+}
+
+// SetReleasedID sets the "released_id" field.
+func (_u *ItemUpdate) SetReleasedID(v string) *ItemUpdate {
+	_u.mutation.SetReleasedID(v)
+	return _u
+}
+
+// SetNillableReleasedID sets the "released_id" field if the given value is not nil.
+func (_u *ItemUpdate) SetNillableReleasedID(v *string) *ItemUpdate {
+	if v != nil {
+		_u.SetReleasedID(*v)
+	}
+	return _u
+}
+
+// ClearReleasedID clears the value of the "released_id" field.
+func (_u *ItemUpdate) ClearReleasedID() *ItemUpdate {
+	_u.mutation.ClearReleasedID()
+	return _u
+}
+
+// SetReleasedHash sets the "released_hash" field.
+func (_u *ItemUpdate) SetReleasedHash(v string) *ItemUpdate {
+	_u.mutation.SetReleasedHash(v)
+	return _u
+}
+
+// SetNillableReleasedHash sets the "released_hash" field if the given value is not nil.
+func (_u *ItemUpdate) SetNillableReleasedHash(v *string) *ItemUpdate {
+	if v != nil {
+		_u.SetReleasedHash(*v)
+	}
+	return _u
+}
+
 // SetHeadPosition sets the "head_position" field.
 func (_u *ItemUpdate) SetHeadPosition(v int) *ItemUpdate {
 	_u.mutation.ResetHeadPosition()
@@ -341,6 +389,18 @@ func (_u *ItemUpdate) sqlSave(ctx context.Context) (_node int, err error) {
 		_spec.AddModifier(func(u *sql.UpdateBuilder) {
 			sqljson.Append(u, item.FieldProjects, value)
 		})
+	}
+	if value, ok := _u.mutation.HeadHash(); ok {
+		_spec.SetField(item.FieldHeadHash, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.ReleasedID(); ok {
+		_spec.SetField(item.FieldReleasedID, field.TypeString, value)
+	}
+	if _u.mutation.ReleasedIDCleared() {
+		_spec.ClearField(item.FieldReleasedID, field.TypeString)
+	}
+	if value, ok := _u.mutation.ReleasedHash(); ok {
+		_spec.SetField(item.FieldReleasedHash, field.TypeString, value)
 	}
 	if value, ok := _u.mutation.HeadPosition(); ok {
 		_spec.SetField(item.FieldHeadPosition, field.TypeInt, value)
@@ -542,6 +602,54 @@ func (_u *ItemUpdateOne) SetNillableHeadID(v *string) *ItemUpdateOne {
 // ClearHeadID clears the value of the "head_id" field.
 func (_u *ItemUpdateOne) ClearHeadID() *ItemUpdateOne {
 	_u.mutation.ClearHeadID()
+	return _u
+}
+
+// SetHeadHash sets the "head_hash" field.
+func (_u *ItemUpdateOne) SetHeadHash(v string) *ItemUpdateOne {
+	_u.mutation.SetHeadHash(v)
+	return _u
+}
+
+// SetNillableHeadHash sets the "head_hash" field if the given value is not nil.
+func (_u *ItemUpdateOne) SetNillableHeadHash(v *string) *ItemUpdateOne {
+	if v != nil {
+		_u.SetHeadHash(*v)
+	}
+	return _u
+}
+
+// SetReleasedID sets the "released_id" field.
+func (_u *ItemUpdateOne) SetReleasedID(v string) *ItemUpdateOne {
+	_u.mutation.SetReleasedID(v)
+	return _u
+}
+
+// SetNillableReleasedID sets the "released_id" field if the given value is not nil.
+func (_u *ItemUpdateOne) SetNillableReleasedID(v *string) *ItemUpdateOne {
+	if v != nil {
+		_u.SetReleasedID(*v)
+	}
+	return _u
+}
+
+// ClearReleasedID clears the value of the "released_id" field.
+func (_u *ItemUpdateOne) ClearReleasedID() *ItemUpdateOne {
+	_u.mutation.ClearReleasedID()
+	return _u
+}
+
+// SetReleasedHash sets the "released_hash" field.
+func (_u *ItemUpdateOne) SetReleasedHash(v string) *ItemUpdateOne {
+	_u.mutation.SetReleasedHash(v)
+	return _u
+}
+
+// SetNillableReleasedHash sets the "released_hash" field if the given value is not nil.
+func (_u *ItemUpdateOne) SetNillableReleasedHash(v *string) *ItemUpdateOne {
+	if v != nil {
+		_u.SetReleasedHash(*v)
+	}
 	return _u
 }
 
@@ -758,6 +866,18 @@ func (_u *ItemUpdateOne) sqlSave(ctx context.Context) (_node *Item, err error) {
 		_spec.AddModifier(func(u *sql.UpdateBuilder) {
 			sqljson.Append(u, item.FieldProjects, value)
 		})
+	}
+	if value, ok := _u.mutation.HeadHash(); ok {
+		_spec.SetField(item.FieldHeadHash, field.TypeString, value)
+	}
+	if value, ok := _u.mutation.ReleasedID(); ok {
+		_spec.SetField(item.FieldReleasedID, field.TypeString, value)
+	}
+	if _u.mutation.ReleasedIDCleared() {
+		_spec.ClearField(item.FieldReleasedID, field.TypeString)
+	}
+	if value, ok := _u.mutation.ReleasedHash(); ok {
+		_spec.SetField(item.FieldReleasedHash, field.TypeString, value)
 	}
 	if value, ok := _u.mutation.HeadPosition(); ok {
 		_spec.SetField(item.FieldHeadPosition, field.TypeInt, value)

@@ -18392,6 +18392,7 @@ type EditSessionMutation struct {
 	checked_out_until     *time.Time
 	ended_at              *time.Time
 	release_cause         *editsession.ReleaseCause
+	lost                  *bool
 	clearedFields         map[string]struct{}
 	account               *string
 	clearedaccount        bool
@@ -19132,6 +19133,42 @@ func (m *EditSessionMutation) ResetReleaseCause() {
 	delete(m.clearedFields, editsession.FieldReleaseCause)
 }
 
+// SetLost sets the "lost" field.
+func (m *EditSessionMutation) SetLost(b bool) {
+	m.lost = &b
+}
+
+// Lost returns the value of the "lost" field in the mutation.
+func (m *EditSessionMutation) Lost() (r bool, exists bool) {
+	v := m.lost
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldLost returns the old "lost" field's value of the EditSession entity.
+// If the EditSession object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *EditSessionMutation) OldLost(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldLost is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldLost requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldLost: %w", err)
+	}
+	return oldValue.Lost, nil
+}
+
+// ResetLost resets all changes to the "lost" field.
+func (m *EditSessionMutation) ResetLost() {
+	m.lost = nil
+}
+
 // ClearAccount clears the "account" edge to the Account entity.
 func (m *EditSessionMutation) ClearAccount() {
 	m.clearedaccount = true
@@ -19274,7 +19311,7 @@ func (m *EditSessionMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *EditSessionMutation) Fields() []string {
-	fields := make([]string, 0, 15)
+	fields := make([]string, 0, 16)
 	if m.account != nil {
 		fields = append(fields, editsession.FieldAccountID)
 	}
@@ -19320,6 +19357,9 @@ func (m *EditSessionMutation) Fields() []string {
 	if m.release_cause != nil {
 		fields = append(fields, editsession.FieldReleaseCause)
 	}
+	if m.lost != nil {
+		fields = append(fields, editsession.FieldLost)
+	}
 	return fields
 }
 
@@ -19358,6 +19398,8 @@ func (m *EditSessionMutation) Field(name string) (ent.Value, bool) {
 		return m.EndedAt()
 	case editsession.FieldReleaseCause:
 		return m.ReleaseCause()
+	case editsession.FieldLost:
+		return m.Lost()
 	}
 	return nil, false
 }
@@ -19397,6 +19439,8 @@ func (m *EditSessionMutation) OldField(ctx context.Context, name string) (ent.Va
 		return m.OldEndedAt(ctx)
 	case editsession.FieldReleaseCause:
 		return m.OldReleaseCause(ctx)
+	case editsession.FieldLost:
+		return m.OldLost(ctx)
 	}
 	return nil, fmt.Errorf("unknown EditSession field %s", name)
 }
@@ -19510,6 +19554,13 @@ func (m *EditSessionMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetReleaseCause(v)
+		return nil
+	case editsession.FieldLost:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetLost(v)
 		return nil
 	}
 	return fmt.Errorf("unknown EditSession field %s", name)
@@ -19631,6 +19682,9 @@ func (m *EditSessionMutation) ResetField(name string) error {
 		return nil
 	case editsession.FieldReleaseCause:
 		m.ResetReleaseCause()
+		return nil
+	case editsession.FieldLost:
+		m.ResetLost()
 		return nil
 	}
 	return fmt.Errorf("unknown EditSession field %s", name)
@@ -24566,6 +24620,9 @@ type ItemMutation struct {
 	category_key          *string
 	projects              *[]string
 	appendprojects        []string
+	head_hash             *string
+	released_id           *string
+	released_hash         *string
 	head_position         *int
 	addhead_position      *int
 	streak_workstation_id *string
@@ -25138,6 +25195,127 @@ func (m *ItemMutation) ResetHeadID() {
 	delete(m.clearedFields, item.FieldHeadID)
 }
 
+// SetHeadHash sets the "head_hash" field.
+func (m *ItemMutation) SetHeadHash(s string) {
+	m.head_hash = &s
+}
+
+// HeadHash returns the value of the "head_hash" field in the mutation.
+func (m *ItemMutation) HeadHash() (r string, exists bool) {
+	v := m.head_hash
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldHeadHash returns the old "head_hash" field's value of the Item entity.
+// If the Item object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ItemMutation) OldHeadHash(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldHeadHash is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldHeadHash requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldHeadHash: %w", err)
+	}
+	return oldValue.HeadHash, nil
+}
+
+// ResetHeadHash resets all changes to the "head_hash" field.
+func (m *ItemMutation) ResetHeadHash() {
+	m.head_hash = nil
+}
+
+// SetReleasedID sets the "released_id" field.
+func (m *ItemMutation) SetReleasedID(s string) {
+	m.released_id = &s
+}
+
+// ReleasedID returns the value of the "released_id" field in the mutation.
+func (m *ItemMutation) ReleasedID() (r string, exists bool) {
+	v := m.released_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReleasedID returns the old "released_id" field's value of the Item entity.
+// If the Item object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ItemMutation) OldReleasedID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReleasedID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReleasedID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReleasedID: %w", err)
+	}
+	return oldValue.ReleasedID, nil
+}
+
+// ClearReleasedID clears the value of the "released_id" field.
+func (m *ItemMutation) ClearReleasedID() {
+	m.released_id = nil
+	m.clearedFields[item.FieldReleasedID] = struct{}{}
+}
+
+// ReleasedIDCleared returns if the "released_id" field was cleared in this mutation.
+func (m *ItemMutation) ReleasedIDCleared() bool {
+	_, ok := m.clearedFields[item.FieldReleasedID]
+	return ok
+}
+
+// ResetReleasedID resets all changes to the "released_id" field.
+func (m *ItemMutation) ResetReleasedID() {
+	m.released_id = nil
+	delete(m.clearedFields, item.FieldReleasedID)
+}
+
+// SetReleasedHash sets the "released_hash" field.
+func (m *ItemMutation) SetReleasedHash(s string) {
+	m.released_hash = &s
+}
+
+// ReleasedHash returns the value of the "released_hash" field in the mutation.
+func (m *ItemMutation) ReleasedHash() (r string, exists bool) {
+	v := m.released_hash
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldReleasedHash returns the old "released_hash" field's value of the Item entity.
+// If the Item object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ItemMutation) OldReleasedHash(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldReleasedHash is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldReleasedHash requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldReleasedHash: %w", err)
+	}
+	return oldValue.ReleasedHash, nil
+}
+
+// ResetReleasedHash resets all changes to the "released_hash" field.
+func (m *ItemMutation) ResetReleasedHash() {
+	m.released_hash = nil
+}
+
 // SetHeadPosition sets the "head_position" field.
 func (m *ItemMutation) SetHeadPosition(i int) {
 	m.head_position = &i
@@ -25479,7 +25657,7 @@ func (m *ItemMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ItemMutation) Fields() []string {
-	fields := make([]string, 0, 16)
+	fields := make([]string, 0, 19)
 	if m.account != nil {
 		fields = append(fields, item.FieldAccountID)
 	}
@@ -25512,6 +25690,15 @@ func (m *ItemMutation) Fields() []string {
 	}
 	if m.head != nil {
 		fields = append(fields, item.FieldHeadID)
+	}
+	if m.head_hash != nil {
+		fields = append(fields, item.FieldHeadHash)
+	}
+	if m.released_id != nil {
+		fields = append(fields, item.FieldReleasedID)
+	}
+	if m.released_hash != nil {
+		fields = append(fields, item.FieldReleasedHash)
 	}
 	if m.head_position != nil {
 		fields = append(fields, item.FieldHeadPosition)
@@ -25558,6 +25745,12 @@ func (m *ItemMutation) Field(name string) (ent.Value, bool) {
 		return m.Projects()
 	case item.FieldHeadID:
 		return m.HeadID()
+	case item.FieldHeadHash:
+		return m.HeadHash()
+	case item.FieldReleasedID:
+		return m.ReleasedID()
+	case item.FieldReleasedHash:
+		return m.ReleasedHash()
 	case item.FieldHeadPosition:
 		return m.HeadPosition()
 	case item.FieldStreakWorkstationID:
@@ -25599,6 +25792,12 @@ func (m *ItemMutation) OldField(ctx context.Context, name string) (ent.Value, er
 		return m.OldProjects(ctx)
 	case item.FieldHeadID:
 		return m.OldHeadID(ctx)
+	case item.FieldHeadHash:
+		return m.OldHeadHash(ctx)
+	case item.FieldReleasedID:
+		return m.OldReleasedID(ctx)
+	case item.FieldReleasedHash:
+		return m.OldReleasedHash(ctx)
 	case item.FieldHeadPosition:
 		return m.OldHeadPosition(ctx)
 	case item.FieldStreakWorkstationID:
@@ -25694,6 +25893,27 @@ func (m *ItemMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetHeadID(v)
+		return nil
+	case item.FieldHeadHash:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetHeadHash(v)
+		return nil
+	case item.FieldReleasedID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReleasedID(v)
+		return nil
+	case item.FieldReleasedHash:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetReleasedHash(v)
 		return nil
 	case item.FieldHeadPosition:
 		v, ok := value.(int)
@@ -25808,6 +26028,9 @@ func (m *ItemMutation) ClearedFields() []string {
 	if m.FieldCleared(item.FieldHeadID) {
 		fields = append(fields, item.FieldHeadID)
 	}
+	if m.FieldCleared(item.FieldReleasedID) {
+		fields = append(fields, item.FieldReleasedID)
+	}
 	if m.FieldCleared(item.FieldStreakWorkstationID) {
 		fields = append(fields, item.FieldStreakWorkstationID)
 	}
@@ -25833,6 +26056,9 @@ func (m *ItemMutation) ClearField(name string) error {
 		return nil
 	case item.FieldHeadID:
 		m.ClearHeadID()
+		return nil
+	case item.FieldReleasedID:
+		m.ClearReleasedID()
 		return nil
 	case item.FieldStreakWorkstationID:
 		m.ClearStreakWorkstationID()
@@ -25877,6 +26103,15 @@ func (m *ItemMutation) ResetField(name string) error {
 		return nil
 	case item.FieldHeadID:
 		m.ResetHeadID()
+		return nil
+	case item.FieldHeadHash:
+		m.ResetHeadHash()
+		return nil
+	case item.FieldReleasedID:
+		m.ResetReleasedID()
+		return nil
+	case item.FieldReleasedHash:
+		m.ResetReleasedHash()
 		return nil
 	case item.FieldHeadPosition:
 		m.ResetHeadPosition()
@@ -56976,6 +57211,7 @@ type WorkstationMutation struct {
 	name                       *string
 	fingerprint                *string
 	last_seen_at               *time.Time
+	heartbeat_at               *time.Time
 	connected_until            *time.Time
 	connected_via              *string
 	quiet_until                *time.Time
@@ -57288,6 +57524,55 @@ func (m *WorkstationMutation) ResetLastSeenAt() {
 	delete(m.clearedFields, workstation.FieldLastSeenAt)
 }
 
+// SetHeartbeatAt sets the "heartbeat_at" field.
+func (m *WorkstationMutation) SetHeartbeatAt(t time.Time) {
+	m.heartbeat_at = &t
+}
+
+// HeartbeatAt returns the value of the "heartbeat_at" field in the mutation.
+func (m *WorkstationMutation) HeartbeatAt() (r time.Time, exists bool) {
+	v := m.heartbeat_at
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldHeartbeatAt returns the old "heartbeat_at" field's value of the Workstation entity.
+// If the Workstation object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *WorkstationMutation) OldHeartbeatAt(ctx context.Context) (v time.Time, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldHeartbeatAt is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldHeartbeatAt requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldHeartbeatAt: %w", err)
+	}
+	return oldValue.HeartbeatAt, nil
+}
+
+// ClearHeartbeatAt clears the value of the "heartbeat_at" field.
+func (m *WorkstationMutation) ClearHeartbeatAt() {
+	m.heartbeat_at = nil
+	m.clearedFields[workstation.FieldHeartbeatAt] = struct{}{}
+}
+
+// HeartbeatAtCleared returns if the "heartbeat_at" field was cleared in this mutation.
+func (m *WorkstationMutation) HeartbeatAtCleared() bool {
+	_, ok := m.clearedFields[workstation.FieldHeartbeatAt]
+	return ok
+}
+
+// ResetHeartbeatAt resets all changes to the "heartbeat_at" field.
+func (m *WorkstationMutation) ResetHeartbeatAt() {
+	m.heartbeat_at = nil
+	delete(m.clearedFields, workstation.FieldHeartbeatAt)
+}
+
 // SetConnectedUntil sets the "connected_until" field.
 func (m *WorkstationMutation) SetConnectedUntil(t time.Time) {
 	m.connected_until = &t
@@ -57588,7 +57873,7 @@ func (m *WorkstationMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *WorkstationMutation) Fields() []string {
-	fields := make([]string, 0, 9)
+	fields := make([]string, 0, 10)
 	if m.account != nil {
 		fields = append(fields, workstation.FieldAccountID)
 	}
@@ -57603,6 +57888,9 @@ func (m *WorkstationMutation) Fields() []string {
 	}
 	if m.last_seen_at != nil {
 		fields = append(fields, workstation.FieldLastSeenAt)
+	}
+	if m.heartbeat_at != nil {
+		fields = append(fields, workstation.FieldHeartbeatAt)
 	}
 	if m.connected_until != nil {
 		fields = append(fields, workstation.FieldConnectedUntil)
@@ -57634,6 +57922,8 @@ func (m *WorkstationMutation) Field(name string) (ent.Value, bool) {
 		return m.Fingerprint()
 	case workstation.FieldLastSeenAt:
 		return m.LastSeenAt()
+	case workstation.FieldHeartbeatAt:
+		return m.HeartbeatAt()
 	case workstation.FieldConnectedUntil:
 		return m.ConnectedUntil()
 	case workstation.FieldConnectedVia:
@@ -57661,6 +57951,8 @@ func (m *WorkstationMutation) OldField(ctx context.Context, name string) (ent.Va
 		return m.OldFingerprint(ctx)
 	case workstation.FieldLastSeenAt:
 		return m.OldLastSeenAt(ctx)
+	case workstation.FieldHeartbeatAt:
+		return m.OldHeartbeatAt(ctx)
 	case workstation.FieldConnectedUntil:
 		return m.OldConnectedUntil(ctx)
 	case workstation.FieldConnectedVia:
@@ -57712,6 +58004,13 @@ func (m *WorkstationMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetLastSeenAt(v)
+		return nil
+	case workstation.FieldHeartbeatAt:
+		v, ok := value.(time.Time)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetHeartbeatAt(v)
 		return nil
 	case workstation.FieldConnectedUntil:
 		v, ok := value.(time.Time)
@@ -57774,6 +58073,9 @@ func (m *WorkstationMutation) ClearedFields() []string {
 	if m.FieldCleared(workstation.FieldLastSeenAt) {
 		fields = append(fields, workstation.FieldLastSeenAt)
 	}
+	if m.FieldCleared(workstation.FieldHeartbeatAt) {
+		fields = append(fields, workstation.FieldHeartbeatAt)
+	}
 	if m.FieldCleared(workstation.FieldConnectedUntil) {
 		fields = append(fields, workstation.FieldConnectedUntil)
 	}
@@ -57802,6 +58104,9 @@ func (m *WorkstationMutation) ClearField(name string) error {
 	switch name {
 	case workstation.FieldLastSeenAt:
 		m.ClearLastSeenAt()
+		return nil
+	case workstation.FieldHeartbeatAt:
+		m.ClearHeartbeatAt()
 		return nil
 	case workstation.FieldConnectedUntil:
 		m.ClearConnectedUntil()
@@ -57837,6 +58142,9 @@ func (m *WorkstationMutation) ResetField(name string) error {
 		return nil
 	case workstation.FieldLastSeenAt:
 		m.ResetLastSeenAt()
+		return nil
+	case workstation.FieldHeartbeatAt:
+		m.ResetHeartbeatAt()
 		return nil
 	case workstation.FieldConnectedUntil:
 		m.ResetConnectedUntil()

@@ -30,6 +30,8 @@ type Workstation struct {
 	Fingerprint string `json:"fingerprint,omitempty"`
 	// LastSeenAt holds the value of the "last_seen_at" field.
 	LastSeenAt *time.Time `json:"last_seen_at,omitempty"`
+	// HeartbeatAt holds the value of the "heartbeat_at" field.
+	HeartbeatAt time.Time `json:"heartbeat_at,omitempty"`
 	// ConnectedUntil holds the value of the "connected_until" field.
 	ConnectedUntil time.Time `json:"connected_until,omitempty"`
 	// The node whose stream last renewed connected_until.
@@ -86,7 +88,7 @@ func (*Workstation) scanValues(columns []string) ([]any, error) {
 			values[i] = new([]byte)
 		case workstation.FieldID, workstation.FieldAccountID, workstation.FieldUserID, workstation.FieldName, workstation.FieldFingerprint, workstation.FieldConnectedVia:
 			values[i] = new(sql.NullString)
-		case workstation.FieldLastSeenAt, workstation.FieldConnectedUntil, workstation.FieldQuietUntil:
+		case workstation.FieldLastSeenAt, workstation.FieldHeartbeatAt, workstation.FieldConnectedUntil, workstation.FieldQuietUntil:
 			values[i] = new(sql.NullTime)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -139,6 +141,12 @@ func (_m *Workstation) assignValues(columns []string, values []any) error {
 			} else if value.Valid {
 				_m.LastSeenAt = new(time.Time)
 				*_m.LastSeenAt = value.Time
+			}
+		case workstation.FieldHeartbeatAt:
+			if value, ok := values[i].(*sql.NullTime); !ok {
+				return fmt.Errorf("unexpected type %T for field heartbeat_at", values[i])
+			} else if value.Valid {
+				_m.HeartbeatAt = value.Time
 			}
 		case workstation.FieldConnectedUntil:
 			if value, ok := values[i].(*sql.NullTime); !ok {
@@ -228,6 +236,9 @@ func (_m *Workstation) String() string {
 		builder.WriteString("last_seen_at=")
 		builder.WriteString(v.Format(time.ANSIC))
 	}
+	builder.WriteString(", ")
+	builder.WriteString("heartbeat_at=")
+	builder.WriteString(_m.HeartbeatAt.Format(time.ANSIC))
 	builder.WriteString(", ")
 	builder.WriteString("connected_until=")
 	builder.WriteString(_m.ConnectedUntil.Format(time.ANSIC))

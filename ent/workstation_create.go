@@ -60,6 +60,20 @@ func (_c *WorkstationCreate) SetNillableLastSeenAt(v *time.Time) *WorkstationCre
 	return _c
 }
 
+// SetHeartbeatAt sets the "heartbeat_at" field.
+func (_c *WorkstationCreate) SetHeartbeatAt(v time.Time) *WorkstationCreate {
+	_c.mutation.SetHeartbeatAt(v)
+	return _c
+}
+
+// SetNillableHeartbeatAt sets the "heartbeat_at" field if the given value is not nil.
+func (_c *WorkstationCreate) SetNillableHeartbeatAt(v *time.Time) *WorkstationCreate {
+	if v != nil {
+		_c.SetHeartbeatAt(*v)
+	}
+	return _c
+}
+
 // SetConnectedUntil sets the "connected_until" field.
 func (_c *WorkstationCreate) SetConnectedUntil(v time.Time) *WorkstationCreate {
 	_c.mutation.SetConnectedUntil(v)
@@ -245,6 +259,10 @@ func (_c *WorkstationCreate) createSpec() (*Workstation, *sqlgraph.CreateSpec) {
 	if value, ok := _c.mutation.LastSeenAt(); ok {
 		_spec.SetField(workstation.FieldLastSeenAt, field.TypeTime, value)
 		_node.LastSeenAt = &value
+	}
+	if value, ok := _c.mutation.HeartbeatAt(); ok {
+		_spec.SetField(workstation.FieldHeartbeatAt, field.TypeTime, value)
+		_node.HeartbeatAt = value
 	}
 	if value, ok := _c.mutation.ConnectedUntil(); ok {
 		_spec.SetField(workstation.FieldConnectedUntil, field.TypeTime, value)

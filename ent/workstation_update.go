@@ -64,6 +64,26 @@ func (_u *WorkstationUpdate) ClearLastSeenAt() *WorkstationUpdate {
 	return _u
 }
 
+// SetHeartbeatAt sets the "heartbeat_at" field.
+func (_u *WorkstationUpdate) SetHeartbeatAt(v time.Time) *WorkstationUpdate {
+	_u.mutation.SetHeartbeatAt(v)
+	return _u
+}
+
+// SetNillableHeartbeatAt sets the "heartbeat_at" field if the given value is not nil.
+func (_u *WorkstationUpdate) SetNillableHeartbeatAt(v *time.Time) *WorkstationUpdate {
+	if v != nil {
+		_u.SetHeartbeatAt(*v)
+	}
+	return _u
+}
+
+// ClearHeartbeatAt clears the value of the "heartbeat_at" field.
+func (_u *WorkstationUpdate) ClearHeartbeatAt() *WorkstationUpdate {
+	_u.mutation.ClearHeartbeatAt()
+	return _u
+}
+
 // SetConnectedUntil sets the "connected_until" field.
 func (_u *WorkstationUpdate) SetConnectedUntil(v time.Time) *WorkstationUpdate {
 	_u.mutation.SetConnectedUntil(v)
@@ -212,6 +232,12 @@ func (_u *WorkstationUpdate) sqlSave(ctx context.Context) (_node int, err error)
 	if _u.mutation.LastSeenAtCleared() {
 		_spec.ClearField(workstation.FieldLastSeenAt, field.TypeTime)
 	}
+	if value, ok := _u.mutation.HeartbeatAt(); ok {
+		_spec.SetField(workstation.FieldHeartbeatAt, field.TypeTime, value)
+	}
+	if _u.mutation.HeartbeatAtCleared() {
+		_spec.ClearField(workstation.FieldHeartbeatAt, field.TypeTime)
+	}
 	if value, ok := _u.mutation.ConnectedUntil(); ok {
 		_spec.SetField(workstation.FieldConnectedUntil, field.TypeTime, value)
 	}
@@ -294,6 +320,26 @@ func (_u *WorkstationUpdateOne) SetNillableLastSeenAt(v *time.Time) *Workstation
 // ClearLastSeenAt clears the value of the "last_seen_at" field.
 func (_u *WorkstationUpdateOne) ClearLastSeenAt() *WorkstationUpdateOne {
 	_u.mutation.ClearLastSeenAt()
+	return _u
+}
+
+// SetHeartbeatAt sets the "heartbeat_at" field.
+func (_u *WorkstationUpdateOne) SetHeartbeatAt(v time.Time) *WorkstationUpdateOne {
+	_u.mutation.SetHeartbeatAt(v)
+	return _u
+}
+
+// SetNillableHeartbeatAt sets the "heartbeat_at" field if the given value is not nil.
+func (_u *WorkstationUpdateOne) SetNillableHeartbeatAt(v *time.Time) *WorkstationUpdateOne {
+	if v != nil {
+		_u.SetHeartbeatAt(*v)
+	}
+	return _u
+}
+
+// ClearHeartbeatAt clears the value of the "heartbeat_at" field.
+func (_u *WorkstationUpdateOne) ClearHeartbeatAt() *WorkstationUpdateOne {
+	_u.mutation.ClearHeartbeatAt()
 	return _u
 }
 
@@ -474,6 +520,12 @@ func (_u *WorkstationUpdateOne) sqlSave(ctx context.Context) (_node *Workstation
 	}
 	if _u.mutation.LastSeenAtCleared() {
 		_spec.ClearField(workstation.FieldLastSeenAt, field.TypeTime)
+	}
+	if value, ok := _u.mutation.HeartbeatAt(); ok {
+		_spec.SetField(workstation.FieldHeartbeatAt, field.TypeTime, value)
+	}
+	if _u.mutation.HeartbeatAtCleared() {
+		_spec.ClearField(workstation.FieldHeartbeatAt, field.TypeTime)
 	}
 	if value, ok := _u.mutation.ConnectedUntil(); ok {
 		_spec.SetField(workstation.FieldConnectedUntil, field.TypeTime, value)

@@ -16,6 +16,10 @@ func toEvent(e *event.Event) (model.Event, error) {
 	switch e.Family() {
 	case "stream":
 		return &model.StreamEvent{EventHeader: header}, nil
+	case "edit":
+		return toEditEvent(header, e)
+	case "subscription":
+		return toSyncEvent(header, e)
 	default:
 		return &model.ChangeEvent{EventHeader: header, SubjectID: e.SubjectID, Data: e.Data}, nil
 	}

@@ -16,7 +16,12 @@ type fileResolver struct{ *Resolver }
 func (r *Resolver) File() generated.FileResolver { return fileResolver{r} }
 
 func (r fileResolver) DownloadURL(ctx context.Context, file *model.File) (string, error) {
-	return r.Files.Link(viewer.AccountID(ctx), file.Hash, file.Name), nil
+	name := file.Name
+	var err error
+	if file.FindName != nil {
+		name, err = file.FindName(ctx)
+	}
+	return r.Files.Link(viewer.AccountID(ctx), file.Hash, name), err
 }
 
 func fileSource(upload *graphql.Upload, hash *string) blob.Source {

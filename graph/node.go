@@ -15,6 +15,7 @@ import (
 func (r *Resolver) finder(prefix string) batch.Rows[model.Node] {
 	for _, ofDomain := range []func(string) batch.Rows[model.Node]{
 		r.accountFinder,
+		r.cadFinder,
 		r.treeFinder,
 		r.shareFinder,
 		r.triageFinder,

@@ -7,6 +7,7 @@ package graph
 import (
 	"github.com/lockstep/lockstep/graph/generated"
 	"github.com/lockstep/lockstep/internal/account"
+	"github.com/lockstep/lockstep/internal/cad"
 	"github.com/lockstep/lockstep/internal/cases"
 	"github.com/lockstep/lockstep/internal/platform/blob"
 	"github.com/lockstep/lockstep/internal/platform/event"
@@ -21,6 +22,7 @@ type Resolver struct {
 	Files    *blob.Files
 
 	Accounts *account.Service
+	CAD      *cad.Service
 	// Library holds trees, steps and runs, and Links their shares.
 	Library *tree.Service
 	Links   *share.Service

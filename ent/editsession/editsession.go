@@ -45,6 +45,8 @@ const (
 	FieldEndedAt = "ended_at"
 	// FieldReleaseCause holds the string denoting the release_cause field in the database.
 	FieldReleaseCause = "release_cause"
+	// FieldLost holds the string denoting the lost field in the database.
+	FieldLost = "lost"
 	// EdgeAccount holds the string denoting the account edge name in mutations.
 	EdgeAccount = "account"
 	// EdgeItem holds the string denoting the item edge name in mutations.
@@ -103,6 +105,7 @@ var Columns = []string{
 	FieldCheckedOutUntil,
 	FieldEndedAt,
 	FieldReleaseCause,
+	FieldLost,
 }
 
 // ValidColumn reports if the column name is valid (part of the table columns).
@@ -123,6 +126,8 @@ func ValidColumn(column string) bool {
 var (
 	Hooks        [1]ent.Hook
 	Interceptors [1]ent.Interceptor
+	// DefaultLost holds the default value on creation for the "lost" field.
+	DefaultLost bool
 	// DefaultID holds the default value on creation for the "id" field.
 	DefaultID func() string
 )
@@ -248,6 +253,11 @@ func ByEndedAt(opts ...sql.OrderTermOption) OrderOption {
 // ByReleaseCause orders the results by the release_cause field.
 func ByReleaseCause(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldReleaseCause, opts...).ToFunc()
+}
+
+// ByLost orders the results by the lost field.
+func ByLost(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldLost, opts...).ToFunc()
 }
 
 // ByAccountField orders the results by account field.

@@ -120,6 +120,11 @@ func EndedAt(v time.Time) predicate.EditSession {
 	return predicate.EditSession(sql.FieldEQ(FieldEndedAt, v))
 }
 
+// Lost applies equality check predicate on the "lost" field. It's identical to LostEQ.
+func Lost(v bool) predicate.EditSession {
+	return predicate.EditSession(sql.FieldEQ(FieldLost, v))
+}
+
 // AccountIDEQ applies the EQ predicate on the "account_id" field.
 func AccountIDEQ(v string) predicate.EditSession {
 	return predicate.EditSession(sql.FieldEQ(FieldAccountID, v))
@@ -758,6 +763,16 @@ func ReleaseCauseIsNil() predicate.EditSession {
 // ReleaseCauseNotNil applies the NotNil predicate on the "release_cause" field.
 func ReleaseCauseNotNil() predicate.EditSession {
 	return predicate.EditSession(sql.FieldNotNull(FieldReleaseCause))
+}
+
+// LostEQ applies the EQ predicate on the "lost" field.
+func LostEQ(v bool) predicate.EditSession {
+	return predicate.EditSession(sql.FieldEQ(FieldLost, v))
+}
+
+// LostNEQ applies the NEQ predicate on the "lost" field.
+func LostNEQ(v bool) predicate.EditSession {
+	return predicate.EditSession(sql.FieldNEQ(FieldLost, v))
 }
 
 // HasAccount applies the HasEdge predicate on the "account" edge.

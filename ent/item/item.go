@@ -35,6 +35,12 @@ const (
 	FieldProjects = "projects"
 	// FieldHeadID holds the string denoting the head_id field in the database.
 	FieldHeadID = "head_id"
+	// FieldHeadHash holds the string denoting the head_hash field in the database.
+	FieldHeadHash = "head_hash"
+	// FieldReleasedID holds the string denoting the released_id field in the database.
+	FieldReleasedID = "released_id"
+	// FieldReleasedHash holds the string denoting the released_hash field in the database.
+	FieldReleasedHash = "released_hash"
 	// FieldHeadPosition holds the string denoting the head_position field in the database.
 	FieldHeadPosition = "head_position"
 	// FieldStreakWorkstationID holds the string denoting the streak_workstation_id field in the database.
@@ -81,6 +87,9 @@ var Columns = []string{
 	FieldCategoryKey,
 	FieldProjects,
 	FieldHeadID,
+	FieldHeadHash,
+	FieldReleasedID,
+	FieldReleasedHash,
 	FieldHeadPosition,
 	FieldStreakWorkstationID,
 	FieldStreakStart,
@@ -106,6 +115,10 @@ func ValidColumn(column string) bool {
 var (
 	Hooks        [1]ent.Hook
 	Interceptors [1]ent.Interceptor
+	// DefaultHeadHash holds the default value on creation for the "head_hash" field.
+	DefaultHeadHash string
+	// DefaultReleasedHash holds the default value on creation for the "released_hash" field.
+	DefaultReleasedHash string
 	// DefaultHeadPosition holds the default value on creation for the "head_position" field.
 	DefaultHeadPosition int
 	// DefaultStreakStart holds the default value on creation for the "streak_start" field.
@@ -172,6 +185,21 @@ func ByCategoryKey(opts ...sql.OrderTermOption) OrderOption {
 // ByHeadID orders the results by the head_id field.
 func ByHeadID(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldHeadID, opts...).ToFunc()
+}
+
+// ByHeadHash orders the results by the head_hash field.
+func ByHeadHash(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldHeadHash, opts...).ToFunc()
+}
+
+// ByReleasedID orders the results by the released_id field.
+func ByReleasedID(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldReleasedID, opts...).ToFunc()
+}
+
+// ByReleasedHash orders the results by the released_hash field.
+func ByReleasedHash(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldReleasedHash, opts...).ToFunc()
 }
 
 // ByHeadPosition orders the results by the head_position field.

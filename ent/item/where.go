@@ -115,6 +115,21 @@ func HeadID(v string) predicate.Item {
 	return predicate.Item(sql.FieldEQ(FieldHeadID, v))
 }
 
+// HeadHash applies equality check predicate on the "head_hash" field. It's identical to HeadHashEQ.
+func HeadHash(v string) predicate.Item {
+	return predicate.Item(sql.FieldEQ(FieldHeadHash, v))
+}
+
+// ReleasedID applies equality check predicate on the "released_id" field. It's identical to ReleasedIDEQ.
+func ReleasedID(v string) predicate.Item {
+	return predicate.Item(sql.FieldEQ(FieldReleasedID, v))
+}
+
+// ReleasedHash applies equality check predicate on the "released_hash" field. It's identical to ReleasedHashEQ.
+func ReleasedHash(v string) predicate.Item {
+	return predicate.Item(sql.FieldEQ(FieldReleasedHash, v))
+}
+
 // HeadPosition applies equality check predicate on the "head_position" field. It's identical to HeadPositionEQ.
 func HeadPosition(v int) predicate.Item {
 	return predicate.Item(sql.FieldEQ(FieldHeadPosition, v))
@@ -818,6 +833,211 @@ func HeadIDEqualFold(v string) predicate.Item {
 // HeadIDContainsFold applies the ContainsFold predicate on the "head_id" field.
 func HeadIDContainsFold(v string) predicate.Item {
 	return predicate.Item(sql.FieldContainsFold(FieldHeadID, v))
+}
+
+// HeadHashEQ applies the EQ predicate on the "head_hash" field.
+func HeadHashEQ(v string) predicate.Item {
+	return predicate.Item(sql.FieldEQ(FieldHeadHash, v))
+}
+
+// HeadHashNEQ applies the NEQ predicate on the "head_hash" field.
+func HeadHashNEQ(v string) predicate.Item {
+	return predicate.Item(sql.FieldNEQ(FieldHeadHash, v))
+}
+
+// HeadHashIn applies the In predicate on the "head_hash" field.
+func HeadHashIn(vs ...string) predicate.Item {
+	return predicate.Item(sql.FieldIn(FieldHeadHash, vs...))
+}
+
+// HeadHashNotIn applies the NotIn predicate on the "head_hash" field.
+func HeadHashNotIn(vs ...string) predicate.Item {
+	return predicate.Item(sql.FieldNotIn(FieldHeadHash, vs...))
+}
+
+// HeadHashGT applies the GT predicate on the "head_hash" field.
+func HeadHashGT(v string) predicate.Item {
+	return predicate.Item(sql.FieldGT(FieldHeadHash, v))
+}
+
+// HeadHashGTE applies the GTE predicate on the "head_hash" field.
+func HeadHashGTE(v string) predicate.Item {
+	return predicate.Item(sql.FieldGTE(FieldHeadHash, v))
+}
+
+// HeadHashLT applies the LT predicate on the "head_hash" field.
+func HeadHashLT(v string) predicate.Item {
+	return predicate.Item(sql.FieldLT(FieldHeadHash, v))
+}
+
+// HeadHashLTE applies the LTE predicate on the "head_hash" field.
+func HeadHashLTE(v string) predicate.Item {
+	return predicate.Item(sql.FieldLTE(FieldHeadHash, v))
+}
+
+// HeadHashContains applies the Contains predicate on the "head_hash" field.
+func HeadHashContains(v string) predicate.Item {
+	return predicate.Item(sql.FieldContains(FieldHeadHash, v))
+}
+
+// HeadHashHasPrefix applies the HasPrefix predicate on the "head_hash" field.
+func HeadHashHasPrefix(v string) predicate.Item {
+	return predicate.Item(sql.FieldHasPrefix(FieldHeadHash, v))
+}
+
+// HeadHashHasSuffix applies the HasSuffix predicate on the "head_hash" field.
+func HeadHashHasSuffix(v string) predicate.Item {
+	return predicate.Item(sql.FieldHasSuffix(FieldHeadHash, v))
+}
+
+// HeadHashEqualFold applies the EqualFold predicate on the "head_hash" field.
+func HeadHashEqualFold(v string) predicate.Item {
+	return predicate.Item(sql.FieldEqualFold(FieldHeadHash, v))
+}
+
+// HeadHashContainsFold applies the ContainsFold predicate on the "head_hash" field.
+func HeadHashContainsFold(v string) predicate.Item {
+	return predicate.Item(sql.FieldContainsFold(FieldHeadHash, v))
+}
+
+// ReleasedIDEQ applies the EQ predicate on the "released_id" field.
+func ReleasedIDEQ(v string) predicate.Item {
+	return predicate.Item(sql.FieldEQ(FieldReleasedID, v))
+}
+
+// ReleasedIDNEQ applies the NEQ predicate on the "released_id" field.
+func ReleasedIDNEQ(v string) predicate.Item {
+	return predicate.Item(sql.FieldNEQ(FieldReleasedID, v))
+}
+
+// ReleasedIDIn applies the In predicate on the "released_id" field.
+func ReleasedIDIn(vs ...string) predicate.Item {
+	return predicate.Item(sql.FieldIn(FieldReleasedID, vs...))
+}
+
+// ReleasedIDNotIn applies the NotIn predicate on the "released_id" field.
+func ReleasedIDNotIn(vs ...string) predicate.Item {
+	return predicate.Item(sql.FieldNotIn(FieldReleasedID, vs...))
+}
+
+// ReleasedIDGT applies the GT predicate on the "released_id" field.
+func ReleasedIDGT(v string) predicate.Item {
+	return predicate.Item(sql.FieldGT(FieldReleasedID, v))
+}
+
+// ReleasedIDGTE applies the GTE predicate on the "released_id" field.
+func ReleasedIDGTE(v string) predicate.Item {
+	return predicate.Item(sql.FieldGTE(FieldReleasedID, v))
+}
+
+// ReleasedIDLT applies the LT predicate on the "released_id" field.
+func ReleasedIDLT(v string) predicate.Item {
+	return predicate.Item(sql.FieldLT(FieldReleasedID, v))
+}
+
+// ReleasedIDLTE applies the LTE predicate on the "released_id" field.
+func ReleasedIDLTE(v string) predicate.Item {
+	return predicate.Item(sql.FieldLTE(FieldReleasedID, v))
+}
+
+// ReleasedIDContains applies the Contains predicate on the "released_id" field.
+func ReleasedIDContains(v string) predicate.Item {
+	return predicate.Item(sql.FieldContains(FieldReleasedID, v))
+}
+
+// ReleasedIDHasPrefix applies the HasPrefix predicate on the "released_id" field.
+func ReleasedIDHasPrefix(v string) predicate.Item {
+	return predicate.Item(sql.FieldHasPrefix(FieldReleasedID, v))
+}
+
+// ReleasedIDHasSuffix applies the HasSuffix predicate on the "released_id" field.
+func ReleasedIDHasSuffix(v string) predicate.Item {
+	return predicate.Item(sql.FieldHasSuffix(FieldReleasedID, v))
+}
+
+// ReleasedIDIsNil applies the IsNil predicate on the "released_id" field.
+func ReleasedIDIsNil() predicate.Item {
+	return predicate.Item(sql.FieldIsNull(FieldReleasedID))
+}
+
+// ReleasedIDNotNil applies the NotNil predicate on the "released_id" field.
+func ReleasedIDNotNil() predicate.Item {
+	return predicate.Item(sql.FieldNotNull(FieldReleasedID))
+}
+
+// ReleasedIDEqualFold applies the EqualFold predicate on the "released_id" field.
+func ReleasedIDEqualFold(v string) predicate.Item {
+	return predicate.Item(sql.FieldEqualFold(FieldReleasedID, v))
+}
+
+// ReleasedIDContainsFold applies the ContainsFold predicate on the "released_id" field.
+func ReleasedIDContainsFold(v string) predicate.Item {
+	return predicate.Item(sql.FieldContainsFold(FieldReleasedID, v))
+}
+
+// ReleasedHashEQ applies the EQ predicate on the "released_hash" field.
+func ReleasedHashEQ(v string) predicate.Item {
+	return predicate.Item(sql.FieldEQ(FieldReleasedHash, v))
+}
+
+// ReleasedHashNEQ applies the NEQ predicate on the "released_hash" field.
+func ReleasedHashNEQ(v string) predicate.Item {
+	return predicate.Item(sql.FieldNEQ(FieldReleasedHash, v))
+}
+
+// ReleasedHashIn applies the In predicate on the "released_hash" field.
+func ReleasedHashIn(vs ...string) predicate.Item {
+	return predicate.Item(sql.FieldIn(FieldReleasedHash, vs...))
+}
+
+// ReleasedHashNotIn applies the NotIn predicate on the "released_hash" field.
+func ReleasedHashNotIn(vs ...string) predicate.Item {
+	return predicate.Item(sql.FieldNotIn(FieldReleasedHash, vs...))
+}
+
+// ReleasedHashGT applies the GT predicate on the "released_hash" field.
+func ReleasedHashGT(v string) predicate.Item {
+	return predicate.Item(sql.FieldGT(FieldReleasedHash, v))
+}
+
+// ReleasedHashGTE applies the GTE predicate on the "released_hash" field.
+func ReleasedHashGTE(v string) predicate.Item {
+	return predicate.Item(sql.FieldGTE(FieldReleasedHash, v))
+}
+
+// ReleasedHashLT applies the LT predicate on the "released_hash" field.
+func ReleasedHashLT(v string) predicate.Item {
+	return predicate.Item(sql.FieldLT(FieldReleasedHash, v))
+}
+
+// ReleasedHashLTE applies the LTE predicate on the "released_hash" field.
+func ReleasedHashLTE(v string) predicate.Item {
+	return predicate.Item(sql.FieldLTE(FieldReleasedHash, v))
+}
+
+// ReleasedHashContains applies the Contains predicate on the "released_hash" field.
+func ReleasedHashContains(v string) predicate.Item {
+	return predicate.Item(sql.FieldContains(FieldReleasedHash, v))
+}
+
+// ReleasedHashHasPrefix applies the HasPrefix predicate on the "released_hash" field.
+func ReleasedHashHasPrefix(v string) predicate.Item {
+	return predicate.Item(sql.FieldHasPrefix(FieldReleasedHash, v))
+}
+
+// ReleasedHashHasSuffix applies the HasSuffix predicate on the "released_hash" field.
+func ReleasedHashHasSuffix(v string) predicate.Item {
+	return predicate.Item(sql.FieldHasSuffix(FieldReleasedHash, v))
+}
+
+// ReleasedHashEqualFold applies the EqualFold predicate on the "released_hash" field.
+func ReleasedHashEqualFold(v string) predicate.Item {
+	return predicate.Item(sql.FieldEqualFold(FieldReleasedHash, v))
+}
+
+// ReleasedHashContainsFold applies the ContainsFold predicate on the "released_hash" field.
+func ReleasedHashContainsFold(v string) predicate.Item {
+	return predicate.Item(sql.FieldContainsFold(FieldReleasedHash, v))
 }
 
 // HeadPositionEQ applies the EQ predicate on the "head_position" field.

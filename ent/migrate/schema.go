@@ -901,6 +901,7 @@ var (
 		{Name: "checked_out_until", Type: field.TypeTime, Nullable: true},
 		{Name: "ended_at", Type: field.TypeTime, Nullable: true},
 		{Name: "release_cause", Type: field.TypeEnum, Nullable: true, Enums: []string{"RELEASED", "CHECKPOINT", "TIMEOUT", "HANDOFF", "FORCED"}},
+		{Name: "lost", Type: field.TypeBool, Default: false},
 		{Name: "account_id", Type: field.TypeString},
 		{Name: "item_id", Type: field.TypeString},
 		{Name: "user_id", Type: field.TypeString},
@@ -914,25 +915,25 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "edit_sessions_accounts_account",
-				Columns:    []*schema.Column{EditSessionsColumns[12]},
+				Columns:    []*schema.Column{EditSessionsColumns[13]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "edit_sessions_items_item",
-				Columns:    []*schema.Column{EditSessionsColumns[13]},
+				Columns:    []*schema.Column{EditSessionsColumns[14]},
 				RefColumns: []*schema.Column{ItemsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "edit_sessions_users_user",
-				Columns:    []*schema.Column{EditSessionsColumns[14]},
+				Columns:    []*schema.Column{EditSessionsColumns[15]},
 				RefColumns: []*schema.Column{UsersColumns[0]},
 				OnDelete:   schema.NoAction,
 			},
 			{
 				Symbol:     "edit_sessions_workstations_workstation",
-				Columns:    []*schema.Column{EditSessionsColumns[15]},
+				Columns:    []*schema.Column{EditSessionsColumns[16]},
 				RefColumns: []*schema.Column{WorkstationsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -941,7 +942,7 @@ var (
 			{
 				Name:    "editsession_item_id_context_level_object",
 				Unique:  true,
-				Columns: []*schema.Column{EditSessionsColumns[13], EditSessionsColumns[1], EditSessionsColumns[2]},
+				Columns: []*schema.Column{EditSessionsColumns[14], EditSessionsColumns[1], EditSessionsColumns[2]},
 				Annotation: &entsql.IndexAnnotation{
 					Where: "ended_at IS NULL",
 				},
@@ -949,7 +950,7 @@ var (
 			{
 				Name:    "editsession_workstation_id_ended_at",
 				Unique:  false,
-				Columns: []*schema.Column{EditSessionsColumns[15], EditSessionsColumns[10]},
+				Columns: []*schema.Column{EditSessionsColumns[16], EditSessionsColumns[10]},
 			},
 		},
 	}
@@ -1206,6 +1207,9 @@ var (
 		{Name: "category", Type: field.TypeString, Nullable: true},
 		{Name: "category_key", Type: field.TypeString, Nullable: true},
 		{Name: "projects", Type: field.TypeJSON},
+		{Name: "head_hash", Type: field.TypeString, Default: ""},
+		{Name: "released_id", Type: field.TypeString, Nullable: true},
+		{Name: "released_hash", Type: field.TypeString, Default: ""},
 		{Name: "head_position", Type: field.TypeInt, Default: 0},
 		{Name: "streak_workstation_id", Type: field.TypeString, Nullable: true},
 		{Name: "streak_start", Type: field.TypeInt, Default: 0},
@@ -1222,13 +1226,13 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "items_accounts_account",
-				Columns:    []*schema.Column{ItemsColumns[15]},
+				Columns:    []*schema.Column{ItemsColumns[18]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "items_item_versions_head",
-				Columns:    []*schema.Column{ItemsColumns[16]},
+				Columns:    []*schema.Column{ItemsColumns[19]},
 				RefColumns: []*schema.Column{ItemVersionsColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
@@ -1237,22 +1241,22 @@ var (
 			{
 				Name:    "item_account_id_part_key",
 				Unique:  true,
-				Columns: []*schema.Column{ItemsColumns[15], ItemsColumns[2]},
+				Columns: []*schema.Column{ItemsColumns[18], ItemsColumns[2]},
 			},
 			{
 				Name:    "item_account_id_path_key",
 				Unique:  true,
-				Columns: []*schema.Column{ItemsColumns[15], ItemsColumns[6]},
+				Columns: []*schema.Column{ItemsColumns[18], ItemsColumns[6]},
 			},
 			{
 				Name:    "item_account_id_category_key_part_key",
 				Unique:  false,
-				Columns: []*schema.Column{ItemsColumns[15], ItemsColumns[8], ItemsColumns[2]},
+				Columns: []*schema.Column{ItemsColumns[18], ItemsColumns[8], ItemsColumns[2]},
 			},
 			{
 				Name:    "item_head_id",
 				Unique:  false,
-				Columns: []*schema.Column{ItemsColumns[16]},
+				Columns: []*schema.Column{ItemsColumns[19]},
 			},
 		},
 	}
@@ -2753,6 +2757,7 @@ var (
 		{Name: "name", Type: field.TypeString},
 		{Name: "fingerprint", Type: field.TypeString},
 		{Name: "last_seen_at", Type: field.TypeTime, Nullable: true},
+		{Name: "heartbeat_at", Type: field.TypeTime, Nullable: true},
 		{Name: "connected_until", Type: field.TypeTime, Nullable: true},
 		{Name: "connected_via", Type: field.TypeString, Nullable: true},
 		{Name: "quiet_until", Type: field.TypeTime, Nullable: true},
@@ -2768,13 +2773,13 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "workstations_accounts_account",
-				Columns:    []*schema.Column{WorkstationsColumns[8]},
+				Columns:    []*schema.Column{WorkstationsColumns[9]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "workstations_users_user",
-				Columns:    []*schema.Column{WorkstationsColumns[9]},
+				Columns:    []*schema.Column{WorkstationsColumns[10]},
 				RefColumns: []*schema.Column{UsersColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -2783,12 +2788,12 @@ var (
 			{
 				Name:    "workstation_user_id_fingerprint",
 				Unique:  true,
-				Columns: []*schema.Column{WorkstationsColumns[9], WorkstationsColumns[2]},
+				Columns: []*schema.Column{WorkstationsColumns[10], WorkstationsColumns[2]},
 			},
 			{
 				Name:    "workstation_quiet_until",
 				Unique:  false,
-				Columns: []*schema.Column{WorkstationsColumns[6]},
+				Columns: []*schema.Column{WorkstationsColumns[7]},
 				Annotation: &entsql.IndexAnnotation{
 					Where: "unannounced_item_ids IS NOT NULL",
 				},

@@ -372,6 +372,10 @@ func init() {
 	_ = editsessionMixinFields0
 	editsessionFields := schema.EditSession{}.Fields()
 	_ = editsessionFields
+	// editsessionDescLost is the schema descriptor for lost field.
+	editsessionDescLost := editsessionFields[14].Descriptor()
+	// editsession.DefaultLost holds the default value on creation for the lost field.
+	editsession.DefaultLost = editsessionDescLost.Default.(bool)
 	// editsessionDescID is the schema descriptor for id field.
 	editsessionDescID := editsessionMixinFields0[0].Descriptor()
 	// editsession.DefaultID holds the default value on creation for the id field.
@@ -439,16 +443,24 @@ func init() {
 	_ = itemMixinFields0
 	itemFields := schema.Item{}.Fields()
 	_ = itemFields
+	// itemDescHeadHash is the schema descriptor for head_hash field.
+	itemDescHeadHash := itemFields[10].Descriptor()
+	// item.DefaultHeadHash holds the default value on creation for the head_hash field.
+	item.DefaultHeadHash = itemDescHeadHash.Default.(string)
+	// itemDescReleasedHash is the schema descriptor for released_hash field.
+	itemDescReleasedHash := itemFields[12].Descriptor()
+	// item.DefaultReleasedHash holds the default value on creation for the released_hash field.
+	item.DefaultReleasedHash = itemDescReleasedHash.Default.(string)
 	// itemDescHeadPosition is the schema descriptor for head_position field.
-	itemDescHeadPosition := itemFields[10].Descriptor()
+	itemDescHeadPosition := itemFields[13].Descriptor()
 	// item.DefaultHeadPosition holds the default value on creation for the head_position field.
 	item.DefaultHeadPosition = itemDescHeadPosition.Default.(int)
 	// itemDescStreakStart is the schema descriptor for streak_start field.
-	itemDescStreakStart := itemFields[12].Descriptor()
+	itemDescStreakStart := itemFields[15].Descriptor()
 	// item.DefaultStreakStart holds the default value on creation for the streak_start field.
 	item.DefaultStreakStart = itemDescStreakStart.Default.(int)
 	// itemDescRevisionCount is the schema descriptor for revision_count field.
-	itemDescRevisionCount := itemFields[13].Descriptor()
+	itemDescRevisionCount := itemFields[16].Descriptor()
 	// item.DefaultRevisionCount holds the default value on creation for the revision_count field.
 	item.DefaultRevisionCount = itemDescRevisionCount.Default.(int)
 	// itemDescID is the schema descriptor for id field.

@@ -31,6 +31,7 @@ func (EditSession) Fields() []ent.Field {
 		field.Time("checked_out_until").Optional().Nillable(),
 		field.Time("ended_at").Optional().Nillable(),
 		field.Enum("release_cause").Values("RELEASED", "CHECKPOINT", "TIMEOUT", "HANDOFF", "FORCED").Optional(),
+		field.Bool("lost").Default(false).Comment("It timed out, was forced or was handed over."),
 	}
 }
 

@@ -26,6 +26,9 @@ func (Item) Fields() []ent.Field {
 		field.String("category_key").Optional(),
 		field.Strings("projects"),
 		field.String("head_id").Optional(),
+		field.String("head_hash").Default("").Comment("Repeated from the version, as is released_hash, so that a sync diff needs no join."),
+		field.String("released_id").Optional().Comment("The newest released revision."),
+		field.String("released_hash").Default(""),
 		field.Int("head_position").Default(0).Comment("How many times the head has moved."),
 		field.String("streak_workstation_id").Optional().
 			Comment("The workstation that alone has moved the head since streak_start."),

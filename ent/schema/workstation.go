@@ -20,6 +20,7 @@ func (Workstation) Fields() []ent.Field {
 		field.String("name"),
 		field.String("fingerprint").Immutable(),
 		field.Time("last_seen_at").Optional().Nillable(),
+		field.Time("heartbeat_at").Optional(),
 		field.Time("connected_until").Optional(),
 		field.String("connected_via").Optional().Comment("The node whose stream last renewed connected_until."),
 		field.Time("quiet_until").Optional().Comment("Sync events before this time collapse into one."),

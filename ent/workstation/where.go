@@ -90,6 +90,11 @@ func LastSeenAt(v time.Time) predicate.Workstation {
 	return predicate.Workstation(sql.FieldEQ(FieldLastSeenAt, v))
 }
 
+// HeartbeatAt applies equality check predicate on the "heartbeat_at" field. It's identical to HeartbeatAtEQ.
+func HeartbeatAt(v time.Time) predicate.Workstation {
+	return predicate.Workstation(sql.FieldEQ(FieldHeartbeatAt, v))
+}
+
 // ConnectedUntil applies equality check predicate on the "connected_until" field. It's identical to ConnectedUntilEQ.
 func ConnectedUntil(v time.Time) predicate.Workstation {
 	return predicate.Workstation(sql.FieldEQ(FieldConnectedUntil, v))
@@ -413,6 +418,56 @@ func LastSeenAtIsNil() predicate.Workstation {
 // LastSeenAtNotNil applies the NotNil predicate on the "last_seen_at" field.
 func LastSeenAtNotNil() predicate.Workstation {
 	return predicate.Workstation(sql.FieldNotNull(FieldLastSeenAt))
+}
+
+// HeartbeatAtEQ applies the EQ predicate on the "heartbeat_at" field.
+func HeartbeatAtEQ(v time.Time) predicate.Workstation {
+	return predicate.Workstation(sql.FieldEQ(FieldHeartbeatAt, v))
+}
+
+// HeartbeatAtNEQ applies the NEQ predicate on the "heartbeat_at" field.
+func HeartbeatAtNEQ(v time.Time) predicate.Workstation {
+	return predicate.Workstation(sql.FieldNEQ(FieldHeartbeatAt, v))
+}
+
+// HeartbeatAtIn applies the In predicate on the "heartbeat_at" field.
+func HeartbeatAtIn(vs ...time.Time) predicate.Workstation {
+	return predicate.Workstation(sql.FieldIn(FieldHeartbeatAt, vs...))
+}
+
+// HeartbeatAtNotIn applies the NotIn predicate on the "heartbeat_at" field.
+func HeartbeatAtNotIn(vs ...time.Time) predicate.Workstation {
+	return predicate.Workstation(sql.FieldNotIn(FieldHeartbeatAt, vs...))
+}
+
+// HeartbeatAtGT applies the GT predicate on the "heartbeat_at" field.
+func HeartbeatAtGT(v time.Time) predicate.Workstation {
+	return predicate.Workstation(sql.FieldGT(FieldHeartbeatAt, v))
+}
+
+// HeartbeatAtGTE applies the GTE predicate on the "heartbeat_at" field.
+func HeartbeatAtGTE(v time.Time) predicate.Workstation {
+	return predicate.Workstation(sql.FieldGTE(FieldHeartbeatAt, v))
+}
+
+// HeartbeatAtLT applies the LT predicate on the "heartbeat_at" field.
+func HeartbeatAtLT(v time.Time) predicate.Workstation {
+	return predicate.Workstation(sql.FieldLT(FieldHeartbeatAt, v))
+}
+
+// HeartbeatAtLTE applies the LTE predicate on the "heartbeat_at" field.
+func HeartbeatAtLTE(v time.Time) predicate.Workstation {
+	return predicate.Workstation(sql.FieldLTE(FieldHeartbeatAt, v))
+}
+
+// HeartbeatAtIsNil applies the IsNil predicate on the "heartbeat_at" field.
+func HeartbeatAtIsNil() predicate.Workstation {
+	return predicate.Workstation(sql.FieldIsNull(FieldHeartbeatAt))
+}
+
+// HeartbeatAtNotNil applies the NotNil predicate on the "heartbeat_at" field.
+func HeartbeatAtNotNil() predicate.Workstation {
+	return predicate.Workstation(sql.FieldNotNull(FieldHeartbeatAt))
 }
 
 // ConnectedUntilEQ applies the EQ predicate on the "connected_until" field.

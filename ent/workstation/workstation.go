@@ -23,6 +23,8 @@ const (
 	FieldFingerprint = "fingerprint"
 	// FieldLastSeenAt holds the string denoting the last_seen_at field in the database.
 	FieldLastSeenAt = "last_seen_at"
+	// FieldHeartbeatAt holds the string denoting the heartbeat_at field in the database.
+	FieldHeartbeatAt = "heartbeat_at"
 	// FieldConnectedUntil holds the string denoting the connected_until field in the database.
 	FieldConnectedUntil = "connected_until"
 	// FieldConnectedVia holds the string denoting the connected_via field in the database.
@@ -61,6 +63,7 @@ var Columns = []string{
 	FieldName,
 	FieldFingerprint,
 	FieldLastSeenAt,
+	FieldHeartbeatAt,
 	FieldConnectedUntil,
 	FieldConnectedVia,
 	FieldQuietUntil,
@@ -120,6 +123,11 @@ func ByFingerprint(opts ...sql.OrderTermOption) OrderOption {
 // ByLastSeenAt orders the results by the last_seen_at field.
 func ByLastSeenAt(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldLastSeenAt, opts...).ToFunc()
+}
+
+// ByHeartbeatAt orders the results by the heartbeat_at field.
+func ByHeartbeatAt(opts ...sql.OrderTermOption) OrderOption {
+	return sql.OrderByField(FieldHeartbeatAt, opts...).ToFunc()
 }
 
 // ByConnectedUntil orders the results by the connected_until field.

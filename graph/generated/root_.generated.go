@@ -31,18 +31,26 @@ type ResolverRoot interface {
 	CaseTask() CaseTaskResolver
 	CaseTemplate() CaseTemplateResolver
 	ChangeEvent() ChangeEventResolver
+	Checkpoint() CheckpointResolver
+	Dag() DagResolver
+	EditEvent() EditEventResolver
+	EditSession() EditSessionResolver
 	Escalation() EscalationResolver
 	Exchange() ExchangeResolver
 	File() FileResolver
 	Fix() FixResolver
+	Handoff() HandoffResolver
 	Invite() InviteResolver
+	Item() ItemResolver
 	JobReport() JobReportResolver
 	LogPattern() LogPatternResolver
 	Login() LoginResolver
 	Mutation() MutationResolver
+	PartSubscription() PartSubscriptionResolver
 	Plan() PlanResolver
 	Query() QueryResolver
 	Review() ReviewResolver
+	Revision() RevisionResolver
 	Run() RunResolver
 	Share() ShareResolver
 	ShareTemplate() ShareTemplateResolver
@@ -51,12 +59,14 @@ type ResolverRoot interface {
 	StepUse() StepUseResolver
 	StreamEvent() StreamEventResolver
 	Subscription() SubscriptionResolver
+	SyncEvent() SyncEventResolver
 	Tenant() TenantResolver
 	Tree() TreeResolver
 	TreeProposal() TreeProposalResolver
 	TreeVersion() TreeVersionResolver
 	Usage() UsageResolver
 	User() UserResolver
+	Workstation() WorkstationResolver
 }
 
 type DirectiveRoot struct {
@@ -91,8 +101,19 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("CaseTemplateCreateInput", ec.unmarshalInputCaseTemplateCreateInput),
 			graphql.NewInputUnmarshaler("CaseTemplateUpdateInput", ec.unmarshalInputCaseTemplateUpdateInput),
 			graphql.NewInputUnmarshaler("CaseUpdateInput", ec.unmarshalInputCaseUpdateInput),
+			graphql.NewInputUnmarshaler("CheckpointPushInput", ec.unmarshalInputCheckpointPushInput),
+			graphql.NewInputUnmarshaler("DagEdgeInput", ec.unmarshalInputDagEdgeInput),
+			graphql.NewInputUnmarshaler("DagInput", ec.unmarshalInputDagInput),
+			graphql.NewInputUnmarshaler("DagNodeInput", ec.unmarshalInputDagNodeInput),
+			graphql.NewInputUnmarshaler("EditSessionAcquireInput", ec.unmarshalInputEditSessionAcquireInput),
+			graphql.NewInputUnmarshaler("ItemCreateInput", ec.unmarshalInputItemCreateInput),
+			graphql.NewInputUnmarshaler("ItemUpdateInput", ec.unmarshalInputItemUpdateInput),
 			graphql.NewInputUnmarshaler("JobReportInput", ec.unmarshalInputJobReportInput),
+			graphql.NewInputUnmarshaler("LocalFileInput", ec.unmarshalInputLocalFileInput),
 			graphql.NewInputUnmarshaler("LoginPolicyInput", ec.unmarshalInputLoginPolicyInput),
+			graphql.NewInputUnmarshaler("PartSubscriptionCreateInput", ec.unmarshalInputPartSubscriptionCreateInput),
+			graphql.NewInputUnmarshaler("PartSubscriptionUpdateInput", ec.unmarshalInputPartSubscriptionUpdateInput),
+			graphql.NewInputUnmarshaler("RevisionCommitInput", ec.unmarshalInputRevisionCommitInput),
 			graphql.NewInputUnmarshaler("RunStepInsertInput", ec.unmarshalInputRunStepInsertInput),
 			graphql.NewInputUnmarshaler("ShareCreateInput", ec.unmarshalInputShareCreateInput),
 			graphql.NewInputUnmarshaler("ShareTemplateCreateInput", ec.unmarshalInputShareTemplateCreateInput),
@@ -795,6 +816,1120 @@ extend type Mutation {
   ): ApiTokenPayload!
   "Ends an API or workstation token, and its streams. For its user and for admins."
   apiTokenRevoke("From ` + "`" + `apiTokens` + "`" + `." id: ID!): DeletePayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/cad_item.graphql", Input: `"A part or assembly: one CAD file over time."
+type Item implements Node {
+  "The item's ID."
+  id: ID!
+  "Unique in the account, whatever its letter case."
+  partNumber: String!
+  "The name that people use."
+  name: String!
+  "Where the file lies in a working folder, with forward slashes."
+  path: String!
+  "A category to list and subscribe by."
+  category: String
+  "Project tags to list and subscribe by; at most 50."
+  projects: [String!]!
+  "The newest published checkpoint or revision."
+  head: Version
+  "The feature graph, if one was sent or could be read from the file."
+  dag: Dag
+  "The live locks, oldest first; at most 500."
+  editSessions: [EditSession!]!
+  "The revisions, newest first."
+  revisions(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): RevisionConnection!
+  "The checkpoints, newest first. An autosave is seen only by its author and admins."
+  checkpoints(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+    "Only checkpoints in these states."
+    state: [CheckpointState!]
+  ): CheckpointConnection!
+  "The newest checkpoint that the caller may see, published or not."
+  latestCheckpoint: Checkpoint
+  "The items that the head's file links to, by part number."
+  children(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): ItemConnection!
+  "The items whose heads link to this one, by part number."
+  usedIn(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): ItemConnection!
+}
+
+"A page of items."
+type ItemConnection {
+  "The rows."
+  nodes: [Item!]!
+  "The rows, each with its cursor."
+  edges: [ItemEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of items."
+type ItemEdge {
+  "The row."
+  node: Item!
+  "Its place in the list."
+  cursor: String!
+}
+
+"An item's objects, and how they depend on each other. It may have cycles."
+type Dag {
+  "The objects; at most 20,000."
+  nodes: [DagNode!]!
+  "Their relations; at most 200,000."
+  edges: [DagEdge!]!
+  "An object, all that it contains, and all that depends on those, sorted."
+  cone("The object's key." key: String!): [String!]!
+}
+
+"An object in a CAD file."
+type DagNode {
+  "Its name in the file, such as ` + "`" + `Sketch001` + "`" + `."
+  key: String!
+  "Its kind, such as ` + "`" + `Sketcher::SketchObject` + "`" + `."
+  type: String!
+  "The name that people see."
+  label: String
+  "Changes when its properties do."
+  propertiesHash: String
+  "Whether it has been checked since it last changed."
+  validationState: ValidationState!
+}
+
+"A relation between two objects."
+type DagEdge {
+  "The key of the input, or of the container."
+  source: String!
+  "The key of what is computed or held."
+  target: String!
+  "The kind of relation."
+  type: DagEdgeType!
+}
+
+"How two objects are related."
+enum DagEdgeType {
+  "The target is computed from the source."
+  DEPENDS_ON
+  "The source holds the target."
+  CONTAINS
+}
+
+"Whether an object has been checked since it last changed."
+enum ValidationState {
+  "Checked, or never changed."
+  CLEAN
+  "It changed, or something that it depends on did."
+  DIRTY
+  "A client is checking it."
+  VALIDATING
+  "A client found it broken."
+  FAILED
+}
+
+"A feature graph, sent with a file."
+input DagInput {
+  "The objects, each with its own key."
+  nodes: [DagNodeInput!]!
+  "Relations between those objects."
+  edges: [DagEdgeInput!]!
+}
+
+"An object in a CAD file."
+input DagNodeInput {
+  "Its name in the file."
+  key: String!
+  "Its kind."
+  type: String!
+  "The name that people see."
+  label: String
+  "Any text that changes when its properties do."
+  propertiesHash: String
+}
+
+"A relation between two objects."
+input DagEdgeInput {
+  "The key of the input, or of the container."
+  source: String!
+  "The key of what is computed or held."
+  target: String!
+  "The kind of relation."
+  type: DagEdgeType! = DEPENDS_ON
+}
+
+"A new item."
+input ItemCreateInput {
+  "Unique in the account, and permanent."
+  partNumber: String!
+  "By default, the part number."
+  name: String
+  "A relative path, unique in the account whatever its case. By default, the part number."
+  path: String
+  "A category to list and subscribe by."
+  category: String
+  "Project tags to list and subscribe by."
+  projects: [String!]
+}
+
+"Changes to an item. An absent field stays, and null clears it or restores its default."
+input ItemUpdateInput {
+  "The name that people use."
+  name: String
+  "A relative path. Links in other files are not rewritten."
+  path: String
+  "A category to list and subscribe by."
+  category: String
+  "Replaces all the project tags."
+  projects: [String!]
+}
+
+"The answer to a change of an item."
+type ItemPayload {
+  "The item as it is now."
+  item: Item
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Query {
+  "Finds an item by its part number."
+  item("In any letter case." partNumber: String!): Item
+  "Finds an item by the path of its file."
+  itemByPath("In any letter case." path: String!): Item
+  "The account's items, by part number."
+  items(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+    "Only those with this project tag."
+    project: String
+    "Only those in this category."
+    category: String
+    "Only those whose part number, name or path contains this text."
+    search: String
+  ): ItemConnection!
+}
+
+extend type Mutation {
+  "Creates an item with no file yet. For editors."
+  itemCreate("The new item." input: ItemCreateInput!): ItemPayload!
+  "Changes an item's name, path, category or tags. For editors."
+  itemUpdate("The item's ID." id: ID!, "The changes." input: ItemUpdateInput!): ItemPayload!
+  "Records the result of checking objects, and emits ` + "`" + `dag.updated` + "`" + `. For editors."
+  dagSetValidationState(
+    "The item."
+    partNumber: String!
+    "The objects' keys."
+    keys: [String!]!
+    "Their new state."
+    state: ValidationState!
+  ): ItemPayload!
+}
+
+extend type Subscription {
+  "What happens to some items: ` + "`" + `edit.*` + "`" + `, ` + "`" + `dag.updated` + "`" + `, ` + "`" + `item.*` + "`" + `, ` + "`" + `checkpoint.*` + "`" + ` and ` + "`" + `revision.*` + "`" + `."
+  itemEvents(
+    "1 to 1,000 items that exist."
+    partNumbers: [String!]!
+    "The cursor of the last event received."
+    after: String
+  ): Event!
+}
+`, BuiltIn: false},
+	{Name: "../schema/cad_lock.graphql", Input: `"What kind of thing a lock is on."
+enum ContextLevel {
+  "A sketch."
+  SKETCH
+  "A Body."
+  PARTDESIGN
+  "An assembly."
+  ASSEMBLY
+}
+
+"How far one lock gets in the way of another."
+enum Interference {
+  "Not at all."
+  NONE
+  "Their cones overlap. The lock is granted, with a warning."
+  SOFT
+  "They are on the same thing. The lock is refused."
+  HARD
+}
+
+"Why a lock ended."
+enum ReleaseCause {
+  "Its user released it, or its workstation or user was removed."
+  RELEASED
+  "A checkpoint closed it."
+  CHECKPOINT
+  "Its workstation fell silent, or its check-out ran out."
+  TIMEOUT
+  "Its holder agreed to a handoff request."
+  HANDOFF
+  "An admin forced it."
+  FORCED
+}
+
+"A holder's answer to a handoff request."
+enum HandoffAnswer {
+  "Release the lock now."
+  RELEASE
+  "Not yet; the request goes on waiting."
+  DEFER
+  "Reply with a message; the request goes on waiting."
+  NEGOTIATE
+}
+
+"Where a handoff request stands."
+enum HandoffState {
+  "Waiting for the lock."
+  PENDING
+  "The lock passed to the requester."
+  GRANTED
+  "The requester took it back."
+  WITHDRAWN
+  "The lock ended and could not pass to the requester."
+  LAPSED
+}
+
+"A live lock."
+type EditSession implements Node {
+  "The lock's ID."
+  id: ID!
+  "The item that it is on."
+  item: Item!
+  "Who holds it."
+  user: User!
+  "Where they hold it."
+  workstation: Workstation!
+  "What kind of thing it is on."
+  contextLevel: ContextLevel!
+  "The object that it is on; null for the whole item."
+  objectId: String
+  "The object and all that a change to it reaches, sorted; at most 20,000 keys."
+  dependencyCone: [String!]!
+  "Since when it is held."
+  acquiredAt: Time!
+  "The version that its work starts from; null if the item had none."
+  baseVersionId: ID
+  "For a check-out, when it ends."
+  checkedOutUntil: Time
+  "The requests waiting for it, oldest first; at most 100."
+  handoffs: [Handoff!]!
+}
+
+"A page of locks."
+type EditSessionConnection {
+  "The rows."
+  nodes: [EditSession!]!
+  "The rows, each with its cursor."
+  edges: [EditSessionEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of locks."
+type EditSessionEdge {
+  "The row."
+  node: EditSession!
+  "Its place in the list."
+  cursor: String!
+}
+
+"Someone else's lock that overlaps the one asked for."
+type Conflict {
+  "Their lock."
+  session: EditSession!
+  "The keys in both cones, sorted."
+  sharedNodes: [String!]!
+  "A sentence to show."
+  message: String!
+}
+
+"A request to be given someone's lock."
+type Handoff implements Node {
+  "The request's ID."
+  id: ID!
+  "Who asks."
+  requester: User!
+  "What they wrote."
+  message: String
+  "The holder's latest answer."
+  answer: HandoffAnswer
+  "What the holder wrote."
+  answerMessage: String
+  "Where it stands."
+  state: HandoffState!
+  "When it was made."
+  requestedAt: Time!
+  "The lock waited for or, once granted, the requester's own; null when that lock has ended."
+  session: EditSession
+}
+
+"""
+A change to a lock: ` + "`" + `edit.session_acquired` + "`" + `, ` + "`" + `edit.session_released` + "`" + `, ` + "`" + `edit.interference_resolved` + "`" + `,
+` + "`" + `edit.handoff_requested` + "`" + `, ` + "`" + `edit.handoff_answered` + "`" + `, ` + "`" + `edit.handoff_withdrawn` + "`" + ` or ` + "`" + `edit.force_released` + "`" + `.
+"""
+type EditEvent implements Event {
+  "Pass it as ` + "`" + `after` + "`" + ` to resume behind this event."
+  cursor: String!
+  "What happened."
+  type: String!
+  "When it happened."
+  at: Time!
+  "Who did it; null for a timeout."
+  actor: User
+  "The item's ID."
+  itemId: ID!
+  "The item's part number."
+  partNumber: String!
+  "The lock. For ` + "`" + `edit.interference_resolved` + "`" + `, the one that is still held."
+  sessionId: ID!
+  "Who holds or held that lock."
+  holder: User!
+  "Where they hold or held it."
+  workstationId: ID!
+  "What kind of thing it is on."
+  contextLevel: ContextLevel!
+  "The object that it is on; null for the whole item."
+  objectId: String
+  "For ` + "`" + `edit.session_acquired` + "`" + `, whether it overlaps other locks."
+  interference: Interference
+  "For a release, why."
+  releaseCause: ReleaseCause
+  "For ` + "`" + `edit.interference_resolved` + "`" + `, the lock that is no longer in the way."
+  resolvedSessionId: ID
+  "For handoff events, and for a lock acquired by handoff, the request."
+  handoffId: ID
+  "For ` + "`" + `edit.handoff_answered` + "`" + `, the answer."
+  handoffAnswer: HandoffAnswer
+  "The message of a request or answer, the reason for a forced release, or the warning of a soft conflict."
+  message: String
+}
+
+"A request for a lock."
+input EditSessionAcquireInput {
+  "The item."
+  partNumber: String!
+  "One of the caller's workstations."
+  workstationId: ID!
+  "What kind of thing to lock."
+  contextLevel: ContextLevel!
+  "The object, which need not be in the graph yet. Without it, the whole item."
+  objectId: String
+  "What the client knows that a change reaches. It is joined with the stored graph's cone."
+  dependencyCone: [String!]
+  "The version that the open file came from. One behind the head gets ` + "`" + `STALE` + "`" + `."
+  baseVersionId: ID
+  "Makes a whole-item lock a check-out, which needs no heartbeat and lasts until then, at most a year."
+  checkOutUntil: Time
+}
+
+"The answer to a request for a lock."
+type EditSessionAcquirePayload {
+  "The lock, if it was granted."
+  session: EditSession
+  "How far other locks are in the way."
+  interference: Interference
+  "The soft conflicts."
+  conflicts: [Conflict!]!
+  "For ` + "`" + `HARD` + "`" + `, the lock in the way."
+  holder: EditSession
+  "Why it was refused, such as ` + "`" + `HARD_INTERFERENCE` + "`" + ` or ` + "`" + `STALE` + "`" + `; empty on success."
+  userErrors: [UserError!]!
+}
+
+"The answer to a change of a handoff request."
+type HandoffPayload {
+  "The request as it is now."
+  handoff: Handoff
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Query {
+  "The account's live locks, oldest first."
+  editSessions(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+    "Only this user's."
+    userId: ID
+  ): EditSessionConnection!
+}
+
+extend type Mutation {
+  "Takes a lock. Asking again for one that the workstation holds returns it. For editors."
+  editSessionAcquire("What to lock." input: EditSessionAcquireInput!): EditSessionAcquirePayload!
+  "Releases one of the caller's locks, from any workstation. Repeating it is harmless."
+  editSessionRelease("The lock's ID." id: ID!): DeletePayload!
+  "Takes a lock from its holder, whose unpublished work becomes a recovery copy. For admins; audited."
+  editSessionForceRelease("The lock's ID." id: ID!, "Why, for the holder and the audit log." reason: String!): DeletePayload!
+  "Asks for someone's lock. When it is released, it passes to the oldest requester who is still connected. For editors."
+  handoffRequest(
+    "The lock's ID."
+    sessionId: ID!
+    "The caller's workstation that is to get it."
+    workstationId: ID!
+    "The version that the caller's open file came from. By default, the head."
+    baseVersionId: ID
+    "A message for the holder."
+    message: String
+  ): HandoffPayload!
+  "Answers a request for one of the caller's locks."
+  handoffAnswer(
+    "The request's ID."
+    id: ID!
+    "The answer."
+    answer: HandoffAnswer!
+    "A message for the requester; needed for ` + "`" + `NEGOTIATE` + "`" + `."
+    message: String
+  ): HandoffPayload!
+  "Takes back one of the caller's requests."
+  handoffWithdraw("The request's ID." id: ID!): HandoffPayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/cad_sync.graphql", Input: `"What a part subscription names. Where several match an item, the earliest here decides."
+enum PartSubscriptionType {
+  "One item, by its part number."
+  ITEM
+  "The items with a project tag."
+  PROJECT
+  "The items in a category."
+  CATEGORY
+}
+
+"Which version a subscription asks for."
+enum RevisionPolicy {
+  "The newest released revision."
+  LATEST_RELEASED
+  "The head, which may be a checkpoint."
+  LATEST
+  "One revision of one item."
+  PINNED
+}
+
+"What a workstation should do about an item."
+enum SyncAction {
+  "Fetch a file that it lacks."
+  DOWNLOAD
+  "Replace an unmodified file."
+  UPDATE
+  "Remove an unmodified file that it no longer subscribes to."
+  REMOVE
+  "Leave the file: it is not the one asked for, but is modified or locked there."
+  CONFLICT
+}
+
+"A standing request for files on a workstation."
+type PartSubscription implements Node {
+  "The subscription's ID."
+  id: ID!
+  "Where the files go."
+  workstation: Workstation!
+  "What it names."
+  type: PartSubscriptionType!
+  "The part number, project tag or category."
+  target: String!
+  "Which version it asks for."
+  revisionPolicy: RevisionPolicy!
+  "For ` + "`" + `PINNED` + "`" + `, the revision's number."
+  pinnedRevision: Int
+  "Whether it also covers what those items link to, at any depth."
+  includeChildren: Boolean!
+  "A paused one resolves to nothing, and leaves its files alone."
+  paused: Boolean!
+  "What this subscription alone resolves to, by part number."
+  items(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): ResolvedItemConnection!
+}
+
+"A page of part subscriptions."
+type PartSubscriptionConnection {
+  "The rows."
+  nodes: [PartSubscription!]!
+  "The rows, each with its cursor."
+  edges: [PartSubscriptionEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of part subscriptions."
+type PartSubscriptionEdge {
+  "The row."
+  node: PartSubscription!
+  "Its place in the list."
+  cursor: String!
+}
+
+"An item, and the version of it that is asked for."
+type ResolvedItem {
+  "The item."
+  item: Item!
+  "The version; null if it has none that fits the policy."
+  version: Version
+}
+
+"A page of resolved items."
+type ResolvedItemConnection {
+  "The rows."
+  nodes: [ResolvedItem!]!
+  "The rows, each with its cursor."
+  edges: [ResolvedItemEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of resolved items."
+type ResolvedItemEdge {
+  "The row."
+  node: ResolvedItem!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A difference between what a workstation has and what it asks for."
+type SyncChange {
+  "The item."
+  item: Item!
+  "What to do."
+  action: SyncAction!
+  "The version asked for; null when the file is no longer wanted."
+  version: Version
+}
+
+"A page of changes."
+type SyncChangeConnection {
+  "The rows."
+  nodes: [SyncChange!]!
+  "The rows, each with its cursor."
+  edges: [SyncChangeEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of changes."
+type SyncChangeEdge {
+  "The row."
+  node: SyncChange!
+  "Its place in the list."
+  cursor: String!
+}
+
+"""
+A change in what a workstation's subscriptions resolve to: ` + "`" + `subscription.checkpoint` + "`" + `,
+` + "`" + `subscription.revision` + "`" + `, ` + "`" + `subscription.update` + "`" + `, or ` + "`" + `subscription.sync_required` + "`" + ` for a burst of them.
+"""
+type SyncEvent implements Event {
+  "Pass it as ` + "`" + `after` + "`" + ` to resume behind this event."
+  cursor: String!
+  "What happened."
+  type: String!
+  "When it happened."
+  at: Time!
+  "Who did it; null for a burst."
+  actor: User
+  "The workstation concerned."
+  workstationId: ID!
+  "The item, if the event is about one."
+  itemId: ID
+  "That item's part number."
+  partNumber: String
+  "The version that it now resolves to, if any."
+  versionId: ID
+  "How many items changed."
+  itemCount: Int!
+}
+
+"A new part subscription."
+input PartSubscriptionCreateInput {
+  "One of the caller's workstations."
+  workstationId: ID!
+  "What it names."
+  type: PartSubscriptionType!
+  "The part number, project tag or category."
+  target: String!
+  "Which version it asks for."
+  revisionPolicy: RevisionPolicy! = LATEST_RELEASED
+  "For ` + "`" + `PINNED` + "`" + `, the number of a revision that exists."
+  pinnedRevision: Int
+  "Also cover what those items link to. The children of a pinned item follow ` + "`" + `LATEST_RELEASED` + "`" + `."
+  includeChildren: Boolean! = false
+}
+
+"Changes to a part subscription. An absent field stays."
+input PartSubscriptionUpdateInput {
+  "Which version it asks for."
+  revisionPolicy: RevisionPolicy
+  "For ` + "`" + `PINNED` + "`" + `, the number of a revision that exists."
+  pinnedRevision: Int
+  "Also cover what its items link to."
+  includeChildren: Boolean
+  "Pause or resume it."
+  paused: Boolean
+}
+
+"What a workstation has of one item."
+input LocalFileInput {
+  "The item. An unknown one is refused."
+  partNumber: String!
+  "The SHA-256 of the file on disk. Without it, the workstation no longer has the file."
+  fileHash: String
+  "The version that the file came from. By default, the one last acknowledged."
+  versionId: ID
+}
+
+"The answer to a change of a part subscription."
+type PartSubscriptionPayload {
+  "The subscription as it is now."
+  partSubscription: PartSubscription
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Workstation {
+  "Its part subscriptions, oldest first; null unless it is the caller's."
+  partSubscriptions(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): PartSubscriptionConnection
+}
+
+extend type Query {
+  "What all of a workstation's subscriptions resolve to together, by part number."
+  resolvedItems(
+    "One of the caller's workstations."
+    workstationId: ID!
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): ResolvedItemConnection
+  "What a workstation must do to hold what it subscribes to, by part number."
+  syncDiff(
+    "One of the caller's workstations."
+    workstationId: ID!
+    "How many changes, up to 100. By default, the server's ` + "`" + `sync_batch_size` + "`" + `."
+    first: Int
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): SyncChangeConnection
+}
+
+extend type Mutation {
+  "Subscribes a workstation to an item, project tag or category."
+  partSubscriptionCreate("The new subscription." input: PartSubscriptionCreateInput!): PartSubscriptionPayload!
+  "Changes a subscription's policy, or pauses it."
+  partSubscriptionUpdate("The subscription's ID." id: ID!, "The changes." input: PartSubscriptionUpdateInput!): PartSubscriptionPayload!
+  "Deletes a subscription. Files that nothing else covers become removals in the diff."
+  partSubscriptionDelete("The subscription's ID." id: ID!): DeletePayload!
+  "States what a workstation has. Batches merge: an item that is not named stays as it was."
+  syncReport("One of the caller's workstations." workstationId: ID!, "Up to 1,000 files." files: [LocalFileInput!]!): WorkstationPayload!
+  "Records the versions that a workstation has fetched and put in place."
+  syncAck("One of the caller's workstations." workstationId: ID!, "Up to 1,000 versions." versionIds: [ID!]!): WorkstationPayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/cad_version.graphql", Input: `"One state of an item's file."
+interface Version {
+  "The version's ID."
+  id: ID!
+  "The item that it is a version of."
+  item: Item!
+  "Who pushed it."
+  author: User!
+  "When it was pushed."
+  createdAt: Time!
+  "Its file."
+  file: File!
+}
+
+"What made a checkpoint."
+enum CheckpointContext {
+  "Leaving a sketch. Not published; releases the named sketch lock."
+  SKETCH_CLOSE
+  "Leaving a Body. Published; releases the named part design lock."
+  BODY_CLOSE
+  "Leaving an assembly. Published; releases the named assembly lock."
+  ASSEMBLY_CLOSE
+  "A deliberate push. Published; releases nothing."
+  MANUAL
+  "A safety copy. Not published or announced, and seen only by its author and admins."
+  AUTOSAVE
+}
+
+"What became of a checkpoint."
+enum CheckpointState {
+  "It is, or was, the head."
+  PUBLISHED
+  "Work in progress."
+  UNPUBLISHED
+  "It would have overwritten someone's work. It stays until it is published or deleted."
+  CONFLICT
+  "It was made under a lock that was lost. It stays until it is published or deleted."
+  RECOVERY
+}
+
+"Where a revision stands."
+enum RevisionStatus {
+  "Being worked on."
+  DRAFT
+  "Waiting for release."
+  REVIEW
+  "Approved for use. It never goes back."
+  RELEASED
+  "No longer to be used."
+  OBSOLETE
+}
+
+"A short-lived version, pushed while working."
+type Checkpoint implements Node & Version {
+  "The version's ID."
+  id: ID!
+  "The item that it is a version of."
+  item: Item!
+  "Who pushed it."
+  author: User!
+  "When it was pushed."
+  createdAt: Time!
+  "Its file."
+  file: File!
+  "What made it."
+  context: CheckpointContext!
+  "What became of it."
+  state: CheckpointState!
+  "When it is removed, unless it is the head or a live lock starts from it; null for conflict and recovery copies."
+  expiresAt: Time
+}
+
+"A numbered, permanent version."
+type Revision implements Node & Version {
+  "The version's ID."
+  id: ID!
+  "The item that it is a version of."
+  item: Item!
+  "Who pushed it."
+  author: User!
+  "When it was pushed."
+  createdAt: Time!
+  "Its file."
+  file: File!
+  "Counts from 1 in its item, without gaps."
+  number: Int!
+  "Where it stands."
+  status: RevisionStatus!
+  "What its author said about it."
+  comment: String
+}
+
+"A page of checkpoints."
+type CheckpointConnection {
+  "The rows."
+  nodes: [Checkpoint!]!
+  "The rows, each with its cursor."
+  edges: [CheckpointEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of checkpoints."
+type CheckpointEdge {
+  "The row."
+  node: Checkpoint!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A page of revisions."
+type RevisionConnection {
+  "The rows."
+  nodes: [Revision!]!
+  "The rows, each with its cursor."
+  edges: [RevisionEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of revisions."
+type RevisionEdge {
+  "The row."
+  node: Revision!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A file to store as a checkpoint."
+input CheckpointPushInput {
+  "The item."
+  partNumber: String!
+  "What made it, which decides whether it is published."
+  context: CheckpointContext!
+  "The file, in a multipart request."
+  file: Upload
+  "The SHA-256 of a file sent beforehand to ` + "`" + `/files/{sha256}` + "`" + `."
+  fileHash: String
+  "The caller's workstation that the file comes from."
+  workstationId: ID
+  "The version that the file started from. By default, the base of the lock."
+  baseVersionId: ID
+  "Counts the workstation's own later pushes as a conflict too, for a client that tracks each copy of a file."
+  exactBase: Boolean! = false
+  "The feature graph. Without it, the server reads one from a FreeCAD file."
+  dag: DagInput
+  "Any text. A retry with the same one returns the first result."
+  idempotencyKey: String
+  "The lock under which the work was done."
+  sessionId: ID
+}
+
+"A file to store as a revision."
+input RevisionCommitInput {
+  "The item."
+  partNumber: String!
+  "The file, in a multipart request."
+  file: Upload
+  "The SHA-256 of a file sent beforehand to ` + "`" + `/files/{sha256}` + "`" + `."
+  fileHash: String
+  "The caller's workstation that the file comes from."
+  workstationId: ID
+  "The version that the file started from. By default, the base of the lock."
+  baseVersionId: ID
+  "Counts the workstation's own later pushes as a conflict too, for a client that tracks each copy of a file."
+  exactBase: Boolean! = false
+  "The feature graph. Without it, the server reads one from a FreeCAD file."
+  dag: DagInput
+  "Any text. A retry with the same one returns the first result."
+  idempotencyKey: String
+  "` + "`" + `DRAFT` + "`" + `, ` + "`" + `REVIEW` + "`" + `, or for admins ` + "`" + `RELEASED` + "`" + `."
+  status: RevisionStatus! = DRAFT
+  "What changed."
+  comment: String
+}
+
+"The answer to a push."
+type CheckpointPushPayload {
+  "The stored checkpoint. With ` + "`" + `STALE` + "`" + ` or ` + "`" + `HARD_INTERFERENCE` + "`" + `, the copy that was kept."
+  checkpoint: Checkpoint
+  "How many workstations have a new file to fetch."
+  subscribersNotified: Int!
+  "Whether the feature graph was updated."
+  dagSynced: Boolean!
+  "Whether the named lock was released."
+  sessionReleased: Boolean!
+  "Why it was refused or not published; empty on success."
+  userErrors: [UserError!]!
+}
+
+"The answer to a change of a revision."
+type RevisionPayload {
+  "The revision as it is now."
+  revision: Revision
+  "With ` + "`" + `STALE` + "`" + ` or ` + "`" + `HARD_INTERFERENCE` + "`" + `, the conflict copy that keeps the file."
+  keptCopy: Checkpoint
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Mutation {
+  "Stores a file, updates the graph, releases the lock and emits the events, all or nothing. For editors."
+  checkpointPush("The file and where it came from." input: CheckpointPushInput!): CheckpointPushPayload!
+  "Makes a checkpoint that was not published the head, on purpose. For its author and admins; audited."
+  checkpointPublish(
+    "The checkpoint's ID."
+    id: ID!
+    "The head that it is to replace. Any other gets ` + "`" + `STALE` + "`" + `."
+    expectedHeadId: ID!
+  ): CheckpointPushPayload!
+  "Deletes a checkpoint that is not the head. For its author and admins."
+  checkpointDelete("The checkpoint's ID." id: ID!): DeletePayload!
+  "Stores a file as the next revision and the head, and deletes the caller's earlier checkpoints of the item. For editors."
+  revisionCommit("The file and where it came from." input: RevisionCommitInput!): RevisionPayload!
+  "Moves a revision between draft and review (editors), or releases or obsoletes it (admins; audited)."
+  revisionSetStatus("The revision's ID." id: ID!, "Its new status." status: RevisionStatus!): RevisionPayload!
+  "Commits the file of an old revision or checkpoint as a new draft revision. For editors."
+  revisionRestore(
+    "The version to bring back."
+    versionId: ID!
+    "The head that it is to replace. Any other gets ` + "`" + `STALE` + "`" + `."
+    expectedHeadId: ID!
+    "Why."
+    comment: String
+  ): RevisionPayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/cad_workstation.graphql", Input: `"One user on one computer."
+type Workstation implements Node {
+  "The workstation's ID."
+  id: ID!
+  "The name that colleagues see beside its locks."
+  name: String!
+  "The only user who can act through it."
+  user: User!
+  "When it last registered, sent a heartbeat, or had a stream open."
+  lastSeenAt: Time
+  "Its live locks, oldest first, up to the 500th."
+  editSessions: [EditSession!]!
+}
+
+"A page of workstations."
+type WorkstationConnection {
+  "The rows."
+  nodes: [Workstation!]!
+  "The rows, each with its cursor."
+  edges: [WorkstationEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of workstations."
+type WorkstationEdge {
+  "The row."
+  node: Workstation!
+  "Its place in the list."
+  cursor: String!
+}
+
+"The answer to a change of a workstation."
+type WorkstationPayload {
+  "The workstation as it is now."
+  workstation: Workstation
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+"The answer to a heartbeat."
+type HeartbeatPayload {
+  "The named locks that the workstation no longer holds. With no list, those taken from it since its last heartbeat."
+  lostSessionIds: [ID!]!
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Query {
+  "The caller's workstations, oldest first."
+  workstations(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+    "Another user's instead. For admins."
+    userId: ID
+  ): WorkstationConnection!
+}
+
+extend type Mutation {
+  "Registers the caller's computer. The same fingerprint returns the same workstation, under the new name."
+  workstationRegister(
+    "The name that colleagues see."
+    name: String!
+    "Any text that stays the same for this computer."
+    fingerprint: String!
+  ): WorkstationPayload!
+  "Removes a workstation, with its locks, subscriptions and streams. For its user and admins."
+  workstationRemove("The workstation's ID." id: ID!): DeletePayload!
+  "Keeps a workstation's locks from timing out."
+  workstationHeartbeat(
+    "One of the caller's workstations."
+    id: ID!
+    "The locks to renew; all of them if absent."
+    sessionIds: [ID!]
+  ): HeartbeatPayload!
+}
+
+extend type Subscription {
+  "The ` + "`" + `edit.*` + "`" + ` and ` + "`" + `subscription.*` + "`" + ` events that concern a workstation. Without ` + "`" + `after` + "`" + `, handoff requests that await an answer are announced again."
+  workstationEvents(
+    "One of the caller's workstations."
+    workstationId: ID!
+    "The cursor of the last event received."
+    after: String
+    "Keeps the workstation's locks for as long as this stream's peer is alive."
+    keepLocks: Boolean! = false
+  ): Event!
 }
 `, BuiltIn: false},
 	{Name: "../schema/case.graphql", Input: `"Where a case stands."
@@ -4742,6 +5877,68 @@ func (ec *executionContext) childFields_CasesTransferPayload(ctx context.Context
 	return nil, fmt.Errorf("no field named %q was found under type CasesTransferPayload", field.Name)
 }
 
+func (ec *executionContext) childFields_Checkpoint(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Checkpoint_id(ctx, field)
+	case "item":
+		return ec.fieldContext_Checkpoint_item(ctx, field)
+	case "author":
+		return ec.fieldContext_Checkpoint_author(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Checkpoint_createdAt(ctx, field)
+	case "file":
+		return ec.fieldContext_Checkpoint_file(ctx, field)
+	case "context":
+		return ec.fieldContext_Checkpoint_context(ctx, field)
+	case "state":
+		return ec.fieldContext_Checkpoint_state(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_Checkpoint_expiresAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Checkpoint", field.Name)
+}
+
+func (ec *executionContext) childFields_CheckpointConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_CheckpointConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_CheckpointConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_CheckpointConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_CheckpointConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CheckpointConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_CheckpointEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_CheckpointEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_CheckpointEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CheckpointEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_CheckpointPushPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "checkpoint":
+		return ec.fieldContext_CheckpointPushPayload_checkpoint(ctx, field)
+	case "subscribersNotified":
+		return ec.fieldContext_CheckpointPushPayload_subscribersNotified(ctx, field)
+	case "dagSynced":
+		return ec.fieldContext_CheckpointPushPayload_dagSynced(ctx, field)
+	case "sessionReleased":
+		return ec.fieldContext_CheckpointPushPayload_sessionReleased(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_CheckpointPushPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CheckpointPushPayload", field.Name)
+}
+
 func (ec *executionContext) childFields_Citation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "attachment":
@@ -4752,6 +5949,18 @@ func (ec *executionContext) childFields_Citation(ctx context.Context, field grap
 		return ec.fieldContext_Citation_text(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Citation", field.Name)
+}
+
+func (ec *executionContext) childFields_Conflict(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "session":
+		return ec.fieldContext_Conflict_session(ctx, field)
+	case "sharedNodes":
+		return ec.fieldContext_Conflict_sharedNodes(ctx, field)
+	case "message":
+		return ec.fieldContext_Conflict_message(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Conflict", field.Name)
 }
 
 func (ec *executionContext) childFields_CustomStep(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -4780,6 +5989,46 @@ func (ec *executionContext) childFields_CustomStep(ctx context.Context, field gr
 	return nil, fmt.Errorf("no field named %q was found under type CustomStep", field.Name)
 }
 
+func (ec *executionContext) childFields_Dag(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_Dag_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_Dag_edges(ctx, field)
+	case "cone":
+		return ec.fieldContext_Dag_cone(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Dag", field.Name)
+}
+
+func (ec *executionContext) childFields_DagEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "source":
+		return ec.fieldContext_DagEdge_source(ctx, field)
+	case "target":
+		return ec.fieldContext_DagEdge_target(ctx, field)
+	case "type":
+		return ec.fieldContext_DagEdge_type(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DagEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_DagNode(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "key":
+		return ec.fieldContext_DagNode_key(ctx, field)
+	case "type":
+		return ec.fieldContext_DagNode_type(ctx, field)
+	case "label":
+		return ec.fieldContext_DagNode_label(ctx, field)
+	case "propertiesHash":
+		return ec.fieldContext_DagNode_propertiesHash(ctx, field)
+	case "validationState":
+		return ec.fieldContext_DagNode_validationState(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DagNode", field.Name)
+}
+
 func (ec *executionContext) childFields_DeletePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "deletedId":
@@ -4802,6 +6051,74 @@ func (ec *executionContext) childFields_DraftPayload(ctx context.Context, field 
 		return ec.fieldContext_DraftPayload_userErrors(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type DraftPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_EditSession(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_EditSession_id(ctx, field)
+	case "item":
+		return ec.fieldContext_EditSession_item(ctx, field)
+	case "user":
+		return ec.fieldContext_EditSession_user(ctx, field)
+	case "workstation":
+		return ec.fieldContext_EditSession_workstation(ctx, field)
+	case "contextLevel":
+		return ec.fieldContext_EditSession_contextLevel(ctx, field)
+	case "objectId":
+		return ec.fieldContext_EditSession_objectId(ctx, field)
+	case "dependencyCone":
+		return ec.fieldContext_EditSession_dependencyCone(ctx, field)
+	case "acquiredAt":
+		return ec.fieldContext_EditSession_acquiredAt(ctx, field)
+	case "baseVersionId":
+		return ec.fieldContext_EditSession_baseVersionId(ctx, field)
+	case "checkedOutUntil":
+		return ec.fieldContext_EditSession_checkedOutUntil(ctx, field)
+	case "handoffs":
+		return ec.fieldContext_EditSession_handoffs(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type EditSession", field.Name)
+}
+
+func (ec *executionContext) childFields_EditSessionAcquirePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "session":
+		return ec.fieldContext_EditSessionAcquirePayload_session(ctx, field)
+	case "interference":
+		return ec.fieldContext_EditSessionAcquirePayload_interference(ctx, field)
+	case "conflicts":
+		return ec.fieldContext_EditSessionAcquirePayload_conflicts(ctx, field)
+	case "holder":
+		return ec.fieldContext_EditSessionAcquirePayload_holder(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_EditSessionAcquirePayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type EditSessionAcquirePayload", field.Name)
+}
+
+func (ec *executionContext) childFields_EditSessionConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_EditSessionConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_EditSessionConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_EditSessionConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_EditSessionConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type EditSessionConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_EditSessionEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_EditSessionEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_EditSessionEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type EditSessionEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Escalation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -5026,6 +6343,48 @@ func (ec *executionContext) childFields_FixPayload(ctx context.Context, field gr
 	return nil, fmt.Errorf("no field named %q was found under type FixPayload", field.Name)
 }
 
+func (ec *executionContext) childFields_Handoff(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Handoff_id(ctx, field)
+	case "requester":
+		return ec.fieldContext_Handoff_requester(ctx, field)
+	case "message":
+		return ec.fieldContext_Handoff_message(ctx, field)
+	case "answer":
+		return ec.fieldContext_Handoff_answer(ctx, field)
+	case "answerMessage":
+		return ec.fieldContext_Handoff_answerMessage(ctx, field)
+	case "state":
+		return ec.fieldContext_Handoff_state(ctx, field)
+	case "requestedAt":
+		return ec.fieldContext_Handoff_requestedAt(ctx, field)
+	case "session":
+		return ec.fieldContext_Handoff_session(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Handoff", field.Name)
+}
+
+func (ec *executionContext) childFields_HandoffPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "handoff":
+		return ec.fieldContext_HandoffPayload_handoff(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_HandoffPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type HandoffPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_HeartbeatPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "lostSessionIds":
+		return ec.fieldContext_HeartbeatPayload_lostSessionIds(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_HeartbeatPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type HeartbeatPayload", field.Name)
+}
+
 func (ec *executionContext) childFields_Invite(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -5078,6 +6437,74 @@ func (ec *executionContext) childFields_InvitePayload(ctx context.Context, field
 		return ec.fieldContext_InvitePayload_userErrors(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type InvitePayload", field.Name)
+}
+
+func (ec *executionContext) childFields_Item(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Item_id(ctx, field)
+	case "partNumber":
+		return ec.fieldContext_Item_partNumber(ctx, field)
+	case "name":
+		return ec.fieldContext_Item_name(ctx, field)
+	case "path":
+		return ec.fieldContext_Item_path(ctx, field)
+	case "category":
+		return ec.fieldContext_Item_category(ctx, field)
+	case "projects":
+		return ec.fieldContext_Item_projects(ctx, field)
+	case "head":
+		return ec.fieldContext_Item_head(ctx, field)
+	case "dag":
+		return ec.fieldContext_Item_dag(ctx, field)
+	case "editSessions":
+		return ec.fieldContext_Item_editSessions(ctx, field)
+	case "revisions":
+		return ec.fieldContext_Item_revisions(ctx, field)
+	case "checkpoints":
+		return ec.fieldContext_Item_checkpoints(ctx, field)
+	case "latestCheckpoint":
+		return ec.fieldContext_Item_latestCheckpoint(ctx, field)
+	case "children":
+		return ec.fieldContext_Item_children(ctx, field)
+	case "usedIn":
+		return ec.fieldContext_Item_usedIn(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Item", field.Name)
+}
+
+func (ec *executionContext) childFields_ItemConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ItemConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ItemConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ItemConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ItemConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ItemConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ItemEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ItemEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ItemEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ItemEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_ItemPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "item":
+		return ec.fieldContext_ItemPayload_item(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_ItemPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ItemPayload", field.Name)
 }
 
 func (ec *executionContext) childFields_JobReport(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -5298,6 +6725,64 @@ func (ec *executionContext) childFields_PageInfo(ctx context.Context, field grap
 	return nil, fmt.Errorf("no field named %q was found under type PageInfo", field.Name)
 }
 
+func (ec *executionContext) childFields_PartSubscription(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_PartSubscription_id(ctx, field)
+	case "workstation":
+		return ec.fieldContext_PartSubscription_workstation(ctx, field)
+	case "type":
+		return ec.fieldContext_PartSubscription_type(ctx, field)
+	case "target":
+		return ec.fieldContext_PartSubscription_target(ctx, field)
+	case "revisionPolicy":
+		return ec.fieldContext_PartSubscription_revisionPolicy(ctx, field)
+	case "pinnedRevision":
+		return ec.fieldContext_PartSubscription_pinnedRevision(ctx, field)
+	case "includeChildren":
+		return ec.fieldContext_PartSubscription_includeChildren(ctx, field)
+	case "paused":
+		return ec.fieldContext_PartSubscription_paused(ctx, field)
+	case "items":
+		return ec.fieldContext_PartSubscription_items(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PartSubscription", field.Name)
+}
+
+func (ec *executionContext) childFields_PartSubscriptionConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_PartSubscriptionConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_PartSubscriptionConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_PartSubscriptionConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_PartSubscriptionConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PartSubscriptionConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_PartSubscriptionEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_PartSubscriptionEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_PartSubscriptionEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PartSubscriptionEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_PartSubscriptionPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "partSubscription":
+		return ec.fieldContext_PartSubscriptionPayload_partSubscription(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_PartSubscriptionPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PartSubscriptionPayload", field.Name)
+}
+
 func (ec *executionContext) childFields_Plan(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "tier":
@@ -5358,6 +6843,40 @@ func (ec *executionContext) childFields_RelatedRecord(ctx context.Context, field
 	return nil, fmt.Errorf("no field named %q was found under type RelatedRecord", field.Name)
 }
 
+func (ec *executionContext) childFields_ResolvedItem(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "item":
+		return ec.fieldContext_ResolvedItem_item(ctx, field)
+	case "version":
+		return ec.fieldContext_ResolvedItem_version(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ResolvedItem", field.Name)
+}
+
+func (ec *executionContext) childFields_ResolvedItemConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ResolvedItemConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ResolvedItemConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ResolvedItemConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ResolvedItemConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ResolvedItemConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ResolvedItemEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_ResolvedItemEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_ResolvedItemEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ResolvedItemEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_Review(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -5406,6 +6925,64 @@ func (ec *executionContext) childFields_ReviewEdge(ctx context.Context, field gr
 		return ec.fieldContext_ReviewEdge_cursor(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ReviewEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_Revision(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Revision_id(ctx, field)
+	case "item":
+		return ec.fieldContext_Revision_item(ctx, field)
+	case "author":
+		return ec.fieldContext_Revision_author(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Revision_createdAt(ctx, field)
+	case "file":
+		return ec.fieldContext_Revision_file(ctx, field)
+	case "number":
+		return ec.fieldContext_Revision_number(ctx, field)
+	case "status":
+		return ec.fieldContext_Revision_status(ctx, field)
+	case "comment":
+		return ec.fieldContext_Revision_comment(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Revision", field.Name)
+}
+
+func (ec *executionContext) childFields_RevisionConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_RevisionConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_RevisionConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_RevisionConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_RevisionConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RevisionConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_RevisionEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_RevisionEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_RevisionEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RevisionEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_RevisionPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "revision":
+		return ec.fieldContext_RevisionPayload_revision(ctx, field)
+	case "keptCopy":
+		return ec.fieldContext_RevisionPayload_keptCopy(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_RevisionPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type RevisionPayload", field.Name)
 }
 
 func (ec *executionContext) childFields_Run(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -5858,6 +7435,42 @@ func (ec *executionContext) childFields_StuckNode(ctx context.Context, field gra
 		return ec.fieldContext_StuckNode_abandonedCount(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type StuckNode", field.Name)
+}
+
+func (ec *executionContext) childFields_SyncChange(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "item":
+		return ec.fieldContext_SyncChange_item(ctx, field)
+	case "action":
+		return ec.fieldContext_SyncChange_action(ctx, field)
+	case "version":
+		return ec.fieldContext_SyncChange_version(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SyncChange", field.Name)
+}
+
+func (ec *executionContext) childFields_SyncChangeConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_SyncChangeConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_SyncChangeConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_SyncChangeConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_SyncChangeConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SyncChangeConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_SyncChangeEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_SyncChangeEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_SyncChangeEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type SyncChangeEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Tenant(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -6394,6 +8007,58 @@ func (ec *executionContext) childFields_UserPayload(ctx context.Context, field g
 		return ec.fieldContext_UserPayload_userErrors(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type UserPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_Workstation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Workstation_id(ctx, field)
+	case "name":
+		return ec.fieldContext_Workstation_name(ctx, field)
+	case "user":
+		return ec.fieldContext_Workstation_user(ctx, field)
+	case "lastSeenAt":
+		return ec.fieldContext_Workstation_lastSeenAt(ctx, field)
+	case "editSessions":
+		return ec.fieldContext_Workstation_editSessions(ctx, field)
+	case "partSubscriptions":
+		return ec.fieldContext_Workstation_partSubscriptions(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Workstation", field.Name)
+}
+
+func (ec *executionContext) childFields_WorkstationConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_WorkstationConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_WorkstationConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_WorkstationConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_WorkstationConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WorkstationConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_WorkstationEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_WorkstationEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_WorkstationEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WorkstationEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_WorkstationPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "workstation":
+		return ec.fieldContext_WorkstationPayload_workstation(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_WorkstationPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WorkstationPayload", field.Name)
 }
 
 func (ec *executionContext) childFields___Directive(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

@@ -60,6 +60,7 @@ func Open(ctx context.Context, config Config, env Environment) (*App, error) {
 	// In this order, as a later domain may use an earlier one.
 	for _, wire := range []func(context.Context) error{
 		a.wireAccounts,
+		a.wireCAD,
 		a.wireTrees,
 		a.wireTriage,
 		a.wireCases,

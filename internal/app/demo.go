@@ -55,7 +55,7 @@ func (a *App) SeedDemo(ctx context.Context) error {
 	}
 	team := demoTeam{alice: members[0], bob: members[1], carol: members[2], dave: members[3]}
 	for _, seed := range []func(demoTeam) error{
-		// Each domain's sample data.
+		a.seedCAD,
 		a.seedTrees,
 		a.seedTriage,
 		a.seedCases,

@@ -6,6 +6,7 @@
 package model
 
 import (
+	"context"
 	"errors"
 	"time"
 
@@ -27,6 +28,8 @@ type File struct {
 	Size int64
 	// Name is what a browser saves it as.
 	Name string
+	// FindName, if set, stands in for a Name that takes a lookup.
+	FindName func(context.Context) (string, error)
 }
 
 // MarshalTime writes a time in UTC, whatever zone the database answered in.

@@ -12,12 +12,16 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/caseescalation"
 	"github.com/lockstep/lockstep/ent/caserecord"
+	"github.com/lockstep/lockstep/ent/editsession"
+	"github.com/lockstep/lockstep/ent/itemversion"
 	"github.com/lockstep/lockstep/ent/jobreport"
+	"github.com/lockstep/lockstep/ent/partsubscription"
 	"github.com/lockstep/lockstep/ent/review"
 	"github.com/lockstep/lockstep/ent/run"
 	"github.com/lockstep/lockstep/ent/runentry"
 	"github.com/lockstep/lockstep/ent/schema"
 	"github.com/lockstep/lockstep/ent/share"
+	"github.com/lockstep/lockstep/internal/format/dag"
 	"github.com/lockstep/lockstep/internal/format/decision"
 	"github.com/lockstep/lockstep/internal/format/report"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
@@ -283,6 +287,44 @@ type CasesTransferPayload struct {
 	UserErrors []*UserError `json:"userErrors"`
 }
 
+// A file to store as a checkpoint.
+type CheckpointPushInput struct {
+	// The item.
+	PartNumber string `json:"partNumber"`
+	// What made it, which decides whether it is published.
+	Context itemversion.Context `json:"context"`
+	// The file, in a multipart request.
+	File *graphql.Upload `json:"file,omitempty"`
+	// The SHA-256 of a file sent beforehand to `/files/{sha256}`.
+	FileHash *string `json:"fileHash,omitempty"`
+	// The caller's workstation that the file comes from.
+	WorkstationID *string `json:"workstationId,omitempty"`
+	// The version that the file started from. By default, the base of the lock.
+	BaseVersionID *string `json:"baseVersionId,omitempty"`
+	// Counts the workstation's own later pushes as a conflict too, for a client that tracks each copy of a file.
+	ExactBase bool `json:"exactBase"`
+	// The feature graph. Without it, the server reads one from a FreeCAD file.
+	Dag *DagInput `json:"dag,omitempty"`
+	// Any text. A retry with the same one returns the first result.
+	IdempotencyKey *string `json:"idempotencyKey,omitempty"`
+	// The lock under which the work was done.
+	SessionID *string `json:"sessionId,omitempty"`
+}
+
+// The answer to a push.
+type CheckpointPushPayload struct {
+	// The stored checkpoint. With `STALE` or `HARD_INTERFERENCE`, the copy that was kept.
+	Checkpoint *Checkpoint `json:"checkpoint,omitempty"`
+	// How many workstations have a new file to fetch.
+	SubscribersNotified int `json:"subscribersNotified"`
+	// Whether the feature graph was updated.
+	DagSynced bool `json:"dagSynced"`
+	// Whether the named lock was released.
+	SessionReleased bool `json:"sessionReleased"`
+	// Why it was refused or not published; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
 // A line that an answer relies on.
 type Citation struct {
 	// Its file; null once that is removed.
@@ -291,6 +333,16 @@ type Citation struct {
 	Line int `json:"line"`
 	// The line as the file has it, up to 8 KiB.
 	Text string `json:"text"`
+}
+
+// Someone else's lock that overlaps the one asked for.
+type Conflict struct {
+	// Their lock.
+	Session *ent.EditSession `json:"session"`
+	// The keys in both cones, sorted.
+	SharedNodes []string `json:"sharedNodes"`
+	// A sentence to show.
+	Message string `json:"message"`
 }
 
 // A step that was added to a run.
@@ -317,6 +369,36 @@ type CustomStep struct {
 	InsertedAfterNodeKey *string `json:"insertedAfterNodeKey,omitempty"`
 }
 
+// A relation between two objects.
+type DagEdgeInput struct {
+	// The key of the input, or of the container.
+	Source string `json:"source"`
+	// The key of what is computed or held.
+	Target string `json:"target"`
+	// The kind of relation.
+	Type dag.EdgeType `json:"type"`
+}
+
+// A feature graph, sent with a file.
+type DagInput struct {
+	// The objects, each with its own key.
+	Nodes []*DagNodeInput `json:"nodes"`
+	// Relations between those objects.
+	Edges []*DagEdgeInput `json:"edges"`
+}
+
+// An object in a CAD file.
+type DagNodeInput struct {
+	// Its name in the file.
+	Key string `json:"key"`
+	// Its kind.
+	Type string `json:"type"`
+	// The name that people see.
+	Label *string `json:"label,omitempty"`
+	// Any text that changes when its properties do.
+	PropertiesHash *string `json:"propertiesHash,omitempty"`
+}
+
 // The answer to a mutation that ends or deletes something.
 type DeletePayload struct {
 	// The ID of what is gone.
@@ -334,6 +416,38 @@ type DraftPayload struct {
 	// The case as it is now.
 	Case *ent.CaseRecord `json:"case,omitempty"`
 	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// A request for a lock.
+type EditSessionAcquireInput struct {
+	// The item.
+	PartNumber string `json:"partNumber"`
+	// One of the caller's workstations.
+	WorkstationID string `json:"workstationId"`
+	// What kind of thing to lock.
+	ContextLevel editsession.ContextLevel `json:"contextLevel"`
+	// The object, which need not be in the graph yet. Without it, the whole item.
+	ObjectID *string `json:"objectId,omitempty"`
+	// What the client knows that a change reaches. It is joined with the stored graph's cone.
+	DependencyCone []string `json:"dependencyCone,omitempty"`
+	// The version that the open file came from. One behind the head gets `STALE`.
+	BaseVersionID *string `json:"baseVersionId,omitempty"`
+	// Makes a whole-item lock a check-out, which needs no heartbeat and lasts until then, at most a year.
+	CheckOutUntil *time.Time `json:"checkOutUntil,omitempty"`
+}
+
+// The answer to a request for a lock.
+type EditSessionAcquirePayload struct {
+	// The lock, if it was granted.
+	Session *ent.EditSession `json:"session,omitempty"`
+	// How far other locks are in the way.
+	Interference *Interference `json:"interference,omitempty"`
+	// The soft conflicts.
+	Conflicts []*Conflict `json:"conflicts"`
+	// For `HARD`, the lock in the way.
+	Holder *ent.EditSession `json:"holder,omitempty"`
+	// Why it was refused, such as `HARD_INTERFERENCE` or `STALE`; empty on success.
 	UserErrors []*UserError `json:"userErrors"`
 }
 
@@ -367,6 +481,22 @@ type FixPayload struct {
 	UserErrors []*UserError `json:"userErrors"`
 }
 
+// The answer to a change of a handoff request.
+type HandoffPayload struct {
+	// The request as it is now.
+	Handoff *ent.Handoff `json:"handoff,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// The answer to a heartbeat.
+type HeartbeatPayload struct {
+	// The named locks that the workstation no longer holds. With no list, those taken from it since its last heartbeat.
+	LostSessionIds []string `json:"lostSessionIds"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
 // The answer to `inviteCreate`.
 type InvitePayload struct {
 	// The code to sign up with. It is shown only once.
@@ -375,6 +505,40 @@ type InvitePayload struct {
 	Invite *ent.Invite `json:"invite,omitempty"`
 	// Why nothing changed; empty on success.
 	UserErrors []*UserError `json:"userErrors"`
+}
+
+// A new item.
+type ItemCreateInput struct {
+	// Unique in the account, and permanent.
+	PartNumber string `json:"partNumber"`
+	// By default, the part number.
+	Name *string `json:"name,omitempty"`
+	// A relative path, unique in the account whatever its case. By default, the part number.
+	Path *string `json:"path,omitempty"`
+	// A category to list and subscribe by.
+	Category *string `json:"category,omitempty"`
+	// Project tags to list and subscribe by.
+	Projects []string `json:"projects,omitempty"`
+}
+
+// The answer to a change of an item.
+type ItemPayload struct {
+	// The item as it is now.
+	Item *ent.Item `json:"item,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// Changes to an item. An absent field stays, and null clears it or restores its default.
+type ItemUpdateInput struct {
+	// The name that people use.
+	Name graphql.Omittable[*string] `json:"name,omitempty"`
+	// A relative path. Links in other files are not rewritten.
+	Path graphql.Omittable[*string] `json:"path,omitempty"`
+	// A category to list and subscribe by.
+	Category graphql.Omittable[*string] `json:"category,omitempty"`
+	// Replaces all the project tags.
+	Projects graphql.Omittable[[]string] `json:"projects,omitempty"`
 }
 
 // One finished run of a backup or restore job.
@@ -405,6 +569,16 @@ type JobReportPayload struct {
 	Warnings []string `json:"warnings"`
 	// Why nothing changed; empty on success.
 	UserErrors []*UserError `json:"userErrors"`
+}
+
+// What a workstation has of one item.
+type LocalFileInput struct {
+	// The item. An unknown one is refused.
+	PartNumber string `json:"partNumber"`
+	// The SHA-256 of the file on disk. Without it, the workstation no longer has the file.
+	FileHash *string `json:"fileHash,omitempty"`
+	// The version that the file came from. By default, the one last acknowledged.
+	VersionID *string `json:"versionId,omitempty"`
 }
 
 // How long an account's new logins last.
@@ -455,6 +629,42 @@ type OutcomeCount struct {
 	Count int `json:"count"`
 }
 
+// A new part subscription.
+type PartSubscriptionCreateInput struct {
+	// One of the caller's workstations.
+	WorkstationID string `json:"workstationId"`
+	// What it names.
+	Type partsubscription.Type `json:"type"`
+	// The part number, project tag or category.
+	Target string `json:"target"`
+	// Which version it asks for.
+	RevisionPolicy partsubscription.RevisionPolicy `json:"revisionPolicy"`
+	// For `PINNED`, the number of a revision that exists.
+	PinnedRevision *int `json:"pinnedRevision,omitempty"`
+	// Also cover what those items link to. The children of a pinned item follow `LATEST_RELEASED`.
+	IncludeChildren bool `json:"includeChildren"`
+}
+
+// The answer to a change of a part subscription.
+type PartSubscriptionPayload struct {
+	// The subscription as it is now.
+	PartSubscription *ent.PartSubscription `json:"partSubscription,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// Changes to a part subscription. An absent field stays.
+type PartSubscriptionUpdateInput struct {
+	// Which version it asks for.
+	RevisionPolicy *partsubscription.RevisionPolicy `json:"revisionPolicy,omitempty"`
+	// For `PINNED`, the number of a revision that exists.
+	PinnedRevision *int `json:"pinnedRevision,omitempty"`
+	// Also cover what its items link to.
+	IncludeChildren *bool `json:"includeChildren,omitempty"`
+	// Pause or resume it.
+	Paused *bool `json:"paused,omitempty"`
+}
+
 // What a client needs to know before anyone has signed in.
 type PublicConfig struct {
 	// Whether an account can be created without an invite: by anyone, or by the signed-in caller as a tester.
@@ -483,6 +693,48 @@ type RelatedRecord struct {
 	Title string `json:"title"`
 	// For a case, the fix that worked.
 	FixTitle *string `json:"fixTitle,omitempty"`
+}
+
+// An item, and the version of it that is asked for.
+type ResolvedItem struct {
+	// The item.
+	Item *ent.Item `json:"item"`
+	// The version; null if it has none that fits the policy.
+	Version Version `json:"version,omitempty"`
+}
+
+// A file to store as a revision.
+type RevisionCommitInput struct {
+	// The item.
+	PartNumber string `json:"partNumber"`
+	// The file, in a multipart request.
+	File *graphql.Upload `json:"file,omitempty"`
+	// The SHA-256 of a file sent beforehand to `/files/{sha256}`.
+	FileHash *string `json:"fileHash,omitempty"`
+	// The caller's workstation that the file comes from.
+	WorkstationID *string `json:"workstationId,omitempty"`
+	// The version that the file started from. By default, the base of the lock.
+	BaseVersionID *string `json:"baseVersionId,omitempty"`
+	// Counts the workstation's own later pushes as a conflict too, for a client that tracks each copy of a file.
+	ExactBase bool `json:"exactBase"`
+	// The feature graph. Without it, the server reads one from a FreeCAD file.
+	Dag *DagInput `json:"dag,omitempty"`
+	// Any text. A retry with the same one returns the first result.
+	IdempotencyKey *string `json:"idempotencyKey,omitempty"`
+	// `DRAFT`, `REVIEW`, or for admins `RELEASED`.
+	Status itemversion.Status `json:"status"`
+	// What changed.
+	Comment *string `json:"comment,omitempty"`
+}
+
+// The answer to a change of a revision.
+type RevisionPayload struct {
+	// The revision as it is now.
+	Revision *Revision `json:"revision,omitempty"`
+	// With `STALE` or `HARD_INTERFERENCE`, the conflict copy that keeps the file.
+	KeptCopy *Checkpoint `json:"keptCopy,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
 }
 
 // A decision that was answered, or an action that was done.
@@ -715,6 +967,16 @@ type StuckNode struct {
 	UnresolvedCount int `json:"unresolvedCount"`
 	// How many open runs have stood here for over a day.
 	AbandonedCount int `json:"abandonedCount"`
+}
+
+// A difference between what a workstation has and what it asks for.
+type SyncChange struct {
+	// The item.
+	Item *ent.Item `json:"item"`
+	// What to do.
+	Action SyncAction `json:"action"`
+	// The version asked for; null when the file is no longer wanted.
+	Version Version `json:"version,omitempty"`
 }
 
 // The result of creating or changing a tenant.
@@ -1011,6 +1273,14 @@ type UserPayload struct {
 type ViewerUpdateInput struct {
 	// The name that colleagues see.
 	Name *string `json:"name,omitempty"`
+}
+
+// The answer to a change of a workstation.
+type WorkstationPayload struct {
+	// The workstation as it is now.
+	Workstation *ent.Workstation `json:"workstation,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
 }
 
 // Whom a draft is for.

@@ -52,7 +52,7 @@ func (f *Files) Find(ctx context.Context, hash string) (File, error) {
 	if err != nil {
 		return File{}, err
 	}
-	if hash, err = checkHash(hash); err != nil {
+	if hash, err = CheckHash(hash); err != nil {
 		return File{}, err
 	}
 	id := fileID(v.AccountID, hash)
@@ -117,7 +117,8 @@ func (s Spooled) Close() error {
 
 func fileID(accountID, hash string) string { return accountID + "/" + hash }
 
-func checkHash(hash string) (string, error) {
+// CheckHash returns a SHA-256 as it is stored, in lower case.
+func CheckHash(hash string) (string, error) {
 	if hash = strings.ToLower(hash); !hashPattern.MatchString(hash) {
 		return "", fault.Invalid("", "A file's hash is its SHA-256, as 64 hexadecimal digits.")
 	}

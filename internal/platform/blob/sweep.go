@@ -8,8 +8,6 @@ import (
 	"path/filepath"
 	"time"
 
-	"entgo.io/ent/dialect/sql/sqlgraph"
-
 	"github.com/lockstep/lockstep/ent/blobhold"
 	"github.com/lockstep/lockstep/ent/migrate"
 	"github.com/lockstep/lockstep/internal/platform/db"
@@ -57,7 +55,7 @@ func (f *Files) remove(ctx context.Context, id string) error {
 		}
 		return f.Store.Delete(ctx, id)
 	})
-	if sqlgraph.IsForeignKeyConstraintError(err) {
+	if db.IsDangling(err) {
 		return nil
 	}
 	return err

@@ -55,7 +55,7 @@ func (f *Files) store(ctx context.Context, body io.Reader, statedHash *string) (
 	var stated string
 	if statedHash != nil {
 		var err error
-		if stated, err = checkHash(*statedHash); err != nil {
+		if stated, err = CheckHash(*statedHash); err != nil {
 			return File{}, nil, err
 		}
 	}

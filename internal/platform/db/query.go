@@ -21,6 +21,22 @@ func Locked(s *sql.Selector) {
 	}
 }
 
+// LockedForDelete is Locked, and also keeps out new rows that would refer to those found.
+func LockedForDelete(s *sql.Selector) {
+	if s.Dialect() == dialect.Postgres {
+		s.ForUpdate()
+	}
+}
+
+// LockName holds a name until the transaction ends, for an invariant that no one row stands for.
+func (d *DB) LockName(ctx context.Context, name string) error {
+	if d.Dialect() != dialect.Postgres {
+		return nil
+	}
+	_, err := d.ExecContext(ctx, `SELECT pg_advisory_xact_lock(hashtextextended($1, 0))`, name)
+	return err
+}
+
 // In matches a text column against any number of values with one argument, so
 // the statement stays prepared and no limit on arguments applies.
 func In(column string, values []string) func(*sql.Selector) {
@@ -43,6 +59,15 @@ func (d *DB) InList(placeholder string) string {
 		return " = ANY(" + placeholder + ")"
 	}
 	return " IN (SELECT value FROM json_each(" + placeholder + "))"
+}
+
+// InSet is InList for a long list that many rows are tested against, with no
+// index to help: PostgreSQL hashes this form, and searches the other.
+func (d *DB) InSet(placeholder string) string {
+	if d.Dialect() == dialect.Postgres {
+		return " IN (SELECT unnest(" + placeholder + "::text[]))"
+	}
+	return d.InList(placeholder)
 }
 
 // Select runs raw SQL with $1 placeholders and scans its rows into structs, by
@@ -77,3 +102,6 @@ func NotFoundAs(err error, thing string) error {
 // IsDuplicate reports whether err is the violation of a unique index. It ends
 // the transaction on PostgreSQL, so return after it.
 func IsDuplicate(err error) bool { return sqlgraph.IsUniqueConstraintError(err) }
+
+// IsDangling reports whether err is the violation of a foreign key.
+func IsDangling(err error) bool { return sqlgraph.IsForeignKeyConstraintError(err) }

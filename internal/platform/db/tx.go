@@ -3,7 +3,15 @@ package db
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
+
+	"github.com/lib/pq"
+)
+
+const (
+	deadlockDetected = "40P01"
+	maxAttempts      = 3
 )
 
 type transactionKey struct{}
@@ -20,11 +28,21 @@ func transactionOf(ctx context.Context) *transaction {
 
 // InTx runs work in a transaction, which commits unless work fails. Inside
 // another transaction it joins that one. Use only the context that work is
-// given, from one goroutine, and call no outside service: SQLite has one writer.
+// given, from one goroutine, and call no outside service: SQLite has one writer,
+// and work runs again if PostgreSQL ends it to break a deadlock.
 func (d *DB) InTx(ctx context.Context, work func(ctx context.Context) error) error {
 	if transactionOf(ctx) != nil {
 		return work(ctx)
 	}
+	for attempt := 1; ; attempt++ {
+		err := d.attempt(ctx, work)
+		if failure, ok := errors.AsType[*pq.Error](err); !ok || failure.Code != deadlockDetected || attempt == maxAttempts {
+			return err
+		}
+	}
+}
+
+func (d *DB) attempt(ctx context.Context, work func(ctx context.Context) error) error {
 	tx, err := d.driver.writer.BeginTx(ctx, nil)
 	if err != nil {
 		return fmt.Errorf("begin transaction: %w", err)

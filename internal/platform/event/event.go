@@ -3,6 +3,7 @@
 package event
 
 import (
+	"context"
 	"encoding/json"
 	"slices"
 	"strconv"
@@ -32,6 +33,8 @@ type Draft struct {
 	Topics []string
 	// Data is stored as JSON.
 	Data any
+	// ActorID is set only when the actor is not the context's viewer.
+	ActorID string
 }
 
 // body is the part of an event that is stored as JSON.
@@ -91,6 +94,9 @@ type Watch struct {
 	Types []string
 	// Open, if set, is called when a stream starts, and its result when the stream ends.
 	Open func() (closed func())
+	// Greeting, if set, gives a stream that replayed nothing the events that
+	// still await its reader. They follow stream.live, and are not stored.
+	Greeting func(ctx context.Context) ([]Draft, error)
 	// Ends, if set, reports that a stream has nothing to send after this event.
 	Ends func(*Event) bool
 }

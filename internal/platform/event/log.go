@@ -1,6 +1,7 @@
 package event
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -89,7 +90,11 @@ func (l *Log) Record(ctx context.Context, drafts ...Draft) error {
 	now, actorID := l.clock.Now(), viewer.UserID(ctx)
 	rows := make([]*ent.EventRecordCreate, len(drafts))
 	for i, draft := range drafts {
-		encoded, err := draft.encode(actorID)
+		stored, err := draft.body(actorID)
+		if err != nil {
+			return err
+		}
+		encoded, err := json.Marshal(stored)
 		if err != nil {
 			return fmt.Errorf("encode %s: %w", draft.Type, err)
 		}
@@ -116,15 +121,16 @@ func (l *Log) RecordAccessChange(ctx context.Context, userIDs ...string) error {
 
 func accessTopic(userID string) string { return "access:" + userID }
 
-func (d Draft) encode(actorID string) ([]byte, error) {
-	stored := body{Type: d.Type, ActorID: actorID, SubjectID: d.SubjectID, Topics: append([]string{d.SubjectID}, d.Topics...)}
-	if d.Data != nil {
-		var err error
-		if stored.Data, err = json.Marshal(d.Data); err != nil {
-			return nil, err
-		}
+func (d Draft) body(viewerID string) (body, error) {
+	stored := body{
+		Type: d.Type, ActorID: cmp.Or(d.ActorID, viewerID),
+		SubjectID: d.SubjectID, Topics: append([]string{d.SubjectID}, d.Topics...),
 	}
-	return json.Marshal(stored)
+	var err error
+	if d.Data != nil {
+		stored.Data, err = json.Marshal(d.Data)
+	}
+	return stored, err
 }
 
 func (l *Log) warn(message string, err error) {

@@ -28,6 +28,7 @@ type Stream struct {
 	// These belong to the caller of Next.
 	replayed position
 	through  int64
+	resumed  bool
 	resync   bool
 	live     bool
 
@@ -43,7 +44,7 @@ func (l *Log) Subscribe(ctx context.Context, watch Watch, after *string, wake fu
 	if err != nil {
 		return nil, err
 	}
-	s := &Stream{watch: watch, wake: wake, topics: []string{everyTopic}}
+	s := &Stream{watch: watch, wake: wake, resumed: after != nil, topics: []string{everyTopic}}
 	if len(watch.Topics) > 0 {
 		s.topics = append(slices.Clip(watch.Topics), accessTopic(v.UserID))
 	}
@@ -132,11 +133,25 @@ func (s *Stream) replay(ctx context.Context) ([]*Event, error) {
 		}
 	}
 	if s.resync {
-		s.resync = false
+		s.resync, s.resumed = false, false
 		return []*Event{log.marker(TypeResyncRequired, s.replayed)}, nil
 	}
 	s.live = true
-	return []*Event{log.marker(TypeLive, s.replayed)}, nil
+	return s.greet(ctx, log.marker(TypeLive, s.replayed))
+}
+
+func (s *Stream) greet(ctx context.Context, live *Event) ([]*Event, error) {
+	events := []*Event{live}
+	if s.resumed || s.watch.Greeting == nil {
+		return events, nil
+	}
+	drafts, err := s.watch.Greeting(ctx)
+	for i := 0; i < len(drafts) && err == nil; i++ {
+		greeting := &Event{position: live.position, At: live.At}
+		greeting.body, err = drafts[i].body("")
+		events = append(events, greeting)
+	}
+	return events, err
 }
 
 // restart gives up a replay whose events have been pruned, and goes on from where the queue begins.

@@ -1,0 +1,146 @@
+package cad
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/lockstep/lockstep/ent/partsubscription"
+	"github.com/lockstep/lockstep/internal/platform/db"
+)
+
+// fewItems is how many items a workstation may concern for its queries to start
+// from those. Beyond that, walking the account's items in order fills a page sooner.
+const fewItems = 2000
+
+// plan is a workstation's subscriptions as SQL over the items, aliased i.
+type plan struct {
+	workstationID string
+	// rules are in order of precedence.
+	rules []*rule
+	// concerned lists every item that is covered or on the workstation, unless there are many.
+	concerned []string
+	many      bool
+}
+
+// rule is all that is covered with one claim.
+type rule struct {
+	claim
+	targets  map[partsubscription.Type][]string
+	children []string
+}
+
+func (s *Service) planFor(ctx context.Context, workstationID string) (*plan, error) {
+	subs, err := s.DB.PartSubscription.Query().Where(partsubscription.WorkstationID(workstationID)).All(ctx)
+	if err != nil {
+		return nil, err
+	}
+	q := s.newStatement(ctx)
+	with := coverage(`s.workstation_id = ` + q.arg(workstationID))
+	children, err := db.Select[related](ctx, s.DB, with+` SELECT sub_id AS parent_id, item_id FROM inherited`, q.args...)
+	if err != nil {
+		return nil, err
+	}
+	p := &plan{workstationID: workstationID}
+	text := with + ` SELECT item_id FROM direct UNION ALL SELECT item_id FROM local_files WHERE workstation_id = $2 LIMIT ` + q.arg(fewItems)
+	if p.concerned, err = db.Select[string](ctx, s.DB, text, q.args...); err != nil {
+		return nil, err
+	}
+	p.many = len(p.concerned)+len(children) >= fewItems
+
+	rules := map[claim]*rule{}
+	ruleFor := func(c claim) *rule {
+		if rules[c] == nil {
+			rules[c] = &rule{claim: c, targets: map[partsubscription.Type][]string{}}
+		}
+		return rules[c]
+	}
+	for _, sub := range subs {
+		r := ruleFor(claimOf(sub, false))
+		r.targets[sub.Type] = append(r.targets[sub.Type], sub.TargetKey)
+	}
+	subsByID := byID(subs)
+	for _, child := range children {
+		if sub := subsByID[child.ParentID]; sub != nil {
+			r := ruleFor(claimOf(sub, true))
+			r.children, p.concerned = append(r.children, child.ItemID), append(p.concerned, child.ItemID)
+		}
+	}
+	p.rules = slices.SortedFunc(maps.Values(rules), func(a, b *rule) int { return cmp.Compare(a.rank, b.rank) })
+	return p, nil
+}
+
+// planSQL is a plan with its arguments placed in one statement.
+type planSQL struct {
+	*plan
+	workstation string
+	conditions  []string
+	// from is the FROM and WHERE clauses: items as i, and what the workstation has of them as l.
+	from string
+}
+
+func (p *plan) bind(q *statement) planSQL {
+	b := planSQL{plan: p, workstation: q.arg(p.workstationID)}
+	for _, r := range p.rules {
+		var either []string
+		for _, match := range []struct {
+			before, after string
+			values        []string
+		}{
+			{"i.part_key", "", r.targets[partsubscription.TypeITEM]},
+			{"i.category_key", "", r.targets[partsubscription.TypeCATEGORY]},
+			{"i.id", "", r.children},
+			{"EXISTS (SELECT 1 FROM item_projects t WHERE t.item_id = i.id AND t.project_key || ''", ")", r.targets[partsubscription.TypePROJECT]},
+		} {
+			if len(match.values) > 0 {
+				either = append(either, match.before+q.inSet(match.values)+match.after)
+			}
+		}
+		b.conditions = append(b.conditions, strings.Join(either, " OR "))
+	}
+	b.from = ` FROM items i LEFT JOIN local_files l ON l.workstation_id = ` + b.workstation + ` AND l.item_id = i.id WHERE `
+	if p.many {
+		b.from += `i.account_id = $1`
+	} else {
+		// Appending '' keeps the planner off the account's index, and on the IDs.
+		b.from += `i.account_id || '' = $1 AND i.id` + q.in(p.concerned)
+	}
+	return b
+}
+
+// choose is a CASE over the rules: of the version's column for an item that is covered, else one of the constants.
+func (b planSQL) choose(covered func(idColumn, hashColumn string) string, paused, uncovered string) string {
+	ofPinned := func(column string) string {
+		return `(SELECT v.` + column + ` FROM part_subscriptions s JOIN item_versions v ON v.item_id = i.id AND v.number = s.pinned_revision
+			WHERE s.workstation_id = ` + b.workstation + ` AND s.type = 'ITEM' AND s.target_key = i.part_key)`
+	}
+	text := "CASE WHEN false THEN " + uncovered
+	for i, r := range b.rules {
+		result := paused
+		switch r.policy {
+		case pinned:
+			result = covered(ofPinned("id"), ofPinned("file_hash"))
+		case latestReleased:
+			result = covered("i.released_id", "i.released_hash")
+		case latest:
+			result = covered("i.head_id", "i.head_hash")
+		}
+		text += " WHEN " + b.conditions[i] + " THEN " + result
+	}
+	return text + " ELSE " + uncovered + " END"
+}
+
+func (b planSQL) versionID() string {
+	return b.choose(func(id, _ string) string { return id }, "NULL", "NULL")
+}
+
+func (b planSQL) isCovered() string {
+	return b.choose(func(_, _ string) string { return "true" }, "false", "false")
+}
+
+// differs holds where the workstation's file, or the lack of one, is not what is asked for.
+func (b planSQL) differs() string {
+	return b.choose(func(_, hash string) string { return hash + " <> coalesce(l.file_hash, '')" }, "false", "l.item_id IS NOT NULL")
+}
