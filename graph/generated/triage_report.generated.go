@@ -859,7 +859,7 @@ func (ec *executionContext) marshalNJobReport2ᚕᚖgithubᚗcomᚋseedᚑ4d56ac
 	return ret
 }
 
-func (ec *executionContext) marshalNJobReport2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐJobReport(ctx context.Context, sel ast.SelectionSet, v *model.JobReport) graphql.Marshaler {
+func (ec *executionContext) marshalNJobReport2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐJobReport(ctx context.Context, sel ast.SelectionSet, v *ent.JobReport) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "JobReport!")
 		return graphql.Null

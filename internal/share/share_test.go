@@ -98,7 +98,7 @@ func TestTemplates(t *testing.T) {
 func TestTurningPublicLinksOff(t *testing.T) {
 	team := newTeam(t)
 	old := team.share(nil)
-	require.NoError(t, team.App.Platform.DB.Account.Update().SetAllowPublicShares(false).Exec(viewer.InAccount(t.Context(), team.admin.AccountID)))
+	team.admin.Must(`mutation { accountUpdate(input: {allowPublicShares: false}) {` + problems + `} }`)
 
 	team.tryShare(team.creator, nil).RequireUserError("FORBIDDEN")
 	team.tryShare(team.creator, vars{"visibility": "PUBLIC", "password": "secret"}).RequireUserError("FORBIDDEN")

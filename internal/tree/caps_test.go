@@ -5,9 +5,11 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/lockstep/lockstep/internal/app"
 	"github.com/lockstep/lockstep/internal/apptest"
+	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
 func freeOwner(t *testing.T) (*apptest.Server, *apptest.Client) {
@@ -16,11 +18,16 @@ func freeOwner(t *testing.T) (*apptest.Server, *apptest.Client) {
 	return s, s.SignUp("Ada")
 }
 
+func usage(c *apptest.Client, field string) int64 {
+	return c.Must(`{ viewer { account { usage { trees runsThisMonth } } } }`).Get("account.usage." + field).Int()
+}
+
 func TestTheCapOnTrees(t *testing.T) {
 	_, owner := freeOwner(t)
 	id := newTree(owner, vars{"category": "Printing"})
 	run := newRun(owner, id)
 	assert.Equal(t, map[string]int{"": 2, "LIMIT_EXCEEDED": 8}, race(10, func() *apptest.Response { return owner.Do(createTree, treeInput()) }))
+	assert.EqualValues(t, 3, usage(owner, "trees"))
 
 	owner.Do(forkTree, vars{"id": id}).RequireUserError("LIMIT_EXCEEDED")
 	owner.Do(forkCategory, vars{"category": "Printing"}).RequireUserError("LIMIT_EXCEEDED")
@@ -45,7 +52,23 @@ func TestTheCapOnRuns(t *testing.T) {
 	id := newTree(owner)
 	owner.Must(deleteRun, vars{"id": newRun(owner, id)})
 	assert.Equal(t, map[string]int{"": 19, "LIMIT_EXCEEDED": 6}, race(25, func() *apptest.Response { return owner.Do(startRun, vars{"id": id}) }))
+	assert.EqualValues(t, 20, usage(owner, "runsThisMonth"))
 
 	nextMonth()
+	assert.Zero(t, usage(owner, "runsThisMonth"))
 	newRun(owner, id)
+}
+
+func TestADowngradeDeletesNothing(t *testing.T) {
+	team := newTeam(t)
+	var id string
+	for range 5 {
+		id = newTree(team.author)
+	}
+	require.NoError(t, team.App.Domains.Accounts.MovePlan(viewer.InAccount(t.Context(), team.admin.AccountID), "FREE", "operator"))
+
+	assert.EqualValues(t, 5, usage(team.author, "trees"))
+	team.author.Do(createTree, treeInput()).RequireUserError("LIMIT_EXCEEDED")
+	retitle(team.author, id, "done", "Still editable")
+	newRun(team.author, id)
 }
