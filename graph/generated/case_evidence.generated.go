@@ -1801,7 +1801,7 @@ func (ec *executionContext) marshalNLogPattern2ᚕᚖgithubᚗcomᚋseedᚑ4d56a
 	return ret
 }
 
-func (ec *executionContext) marshalNLogPattern2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogPattern(ctx context.Context, sel ast.SelectionSet, v *model.LogPattern) graphql.Marshaler {
+func (ec *executionContext) marshalNLogPattern2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogPattern(ctx context.Context, sel ast.SelectionSet, v *ent.LogPattern) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "LogPattern!")
 		return graphql.Null

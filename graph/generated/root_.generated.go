@@ -4397,6 +4397,13 @@ extend type Mutation {
   "Deletes a run, and the links that show nothing else."
   runDelete("The run's ID." id: ID!): DeletePayload!
 }
+
+extend type Usage {
+  "Its trees, forks included, that are not in the bin."
+  trees: Int!
+  "The runs that it started in this calendar month, in UTC, deleted ones included."
+  runsThisMonth: Int!
+}
 `, BuiltIn: false},
 	{Name: "../schema/tree_step.graphql", Input: `"A reusable step in the library."
 type Step implements Node {
@@ -7937,6 +7944,10 @@ func (ec *executionContext) childFields_Usage(ctx context.Context, field graphql
 	switch field.Name {
 	case "users":
 		return ec.fieldContext_Usage_users(ctx, field)
+	case "trees":
+		return ec.fieldContext_Usage_trees(ctx, field)
+	case "runsThisMonth":
+		return ec.fieldContext_Usage_runsThisMonth(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Usage", field.Name)
 }

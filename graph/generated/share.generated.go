@@ -1982,7 +1982,7 @@ func (ec *executionContext) marshalNShare2ᚕᚖgithubᚗcomᚋlockstep�
 	return ret
 }
 
-func (ec *executionContext) marshalNShare2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShare(ctx context.Context, sel ast.SelectionSet, v *ent.Share) graphql.Marshaler {
+func (ec *executionContext) marshalNShare2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShare(ctx context.Context, sel ast.SelectionSet, v *model.Share) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Share!")
 		return graphql.Null
@@ -2051,7 +2051,7 @@ func (ec *executionContext) marshalNShareTemplate2ᚕᚖgithubᚗcomᚋseedᚑ4d
 	return ret
 }
 
-func (ec *executionContext) marshalNShareTemplate2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareTemplate(ctx context.Context, sel ast.SelectionSet, v *model.ShareTemplate) graphql.Marshaler {
+func (ec *executionContext) marshalNShareTemplate2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareTemplate(ctx context.Context, sel ast.SelectionSet, v *ent.ShareTemplate) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ShareTemplate!")
 		return graphql.Null

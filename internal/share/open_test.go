@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"net/url"
 	"regexp"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -140,11 +139,11 @@ func TestWrongGuessesAreThrottledAcrossNodes(t *testing.T) {
 	for range 12 {
 		get(team.visitor, locked, "X-Share-Password", "secret").RequireStatus(http.StatusOK)
 	}
-	for i := range 5 {
+	for range 5 {
 		post(team.visitor, locked, url.Values{"password": {"wrong"}}).RequireStatus(http.StatusUnauthorized)
 		elsewhere.Do(sharedView, vars{"token": locked.token, "password": "wrong"}).RequireError("PASSWORD_REQUIRED")
 		for range 2 {
-			post(team.visitor, members, url.Values{"email": {strconv.Itoa(i) + "@example.com"}, "password": {"wrong"}})
+			post(team.visitor, members, url.Values{"email": {team.admin.Email}, "password": {"wrong"}})
 		}
 	}
 	get(team.visitor, locked, "X-Share-Password", "secret").RequireStatus(http.StatusTooManyRequests)

@@ -41,7 +41,7 @@ func (s *Service) checkPassword(ctx context.Context, link *ent.Share, visit Visi
 	if visit.Password == nil {
 		return errNoPassword
 	}
-	return s.Guess(ctx, visit.Token, func() error {
+	return s.guess(ctx, visit.Token, func() error {
 		matches, err := s.Passwords.Matches(ctx, link.PasswordHash, *visit.Password)
 		if !matches {
 			return cmp.Or[error](err, errWrongPassword)
@@ -56,8 +56,8 @@ func (s *Service) validPass(link *ent.Share, pass string) bool {
 	return err == nil && s.Clock.Now().Unix() < seconds && s.Signer.Valid(signature, passPurpose, link.ID, until)
 }
 
-// Guess runs a check of credentials that were typed to open a link, unless too many have failed.
-func (s *Service) Guess(ctx context.Context, token string, check func() error) error {
+// guess runs a check of a link's password, unless too many have failed.
+func (s *Service) guess(ctx context.Context, token string, check func() error) error {
 	if !s.Throttled {
 		return check()
 	}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/lockstep/lockstep/internal/account"
 	"github.com/lockstep/lockstep/internal/platform/fault"
-	"github.com/lockstep/lockstep/internal/platform/viewer"
 	"github.com/lockstep/lockstep/internal/share"
 	"github.com/lockstep/lockstep/internal/web/caller"
 )
@@ -99,7 +98,7 @@ func (h Handler) submit(w http.ResponseWriter, r *http.Request) {
 	var err error
 	if r.PostForm.Has("email") {
 		retry = &page{Form: signInForm, Email: r.PostForm.Get("email")}
-		err = h.signIn(r.Context(), w, token, retry.Email, password)
+		err = h.signIn(r.Context(), w, retry.Email, password)
 	} else {
 		err = h.unlock(r.Context(), w, token, password)
 	}
@@ -112,19 +111,12 @@ func (h Handler) submit(w http.ResponseWriter, r *http.Request) {
 	w.WriteHeader(http.StatusSeeOther)
 }
 
-func (h Handler) signIn(ctx context.Context, w http.ResponseWriter, token, email, password string) error {
-	// Only a live link for members takes a sign-in, or each made-up token would bring fresh guesses.
-	ctx = viewer.WithFailure(ctx, viewer.ErrSignInRequired)
-	if _, err := h.Shares.Open(ctx, share.Visit{Token: token, Unlogged: true}); !fault.Is(err, fault.CodeUnauthenticated) {
-		return err
+func (h Handler) signIn(ctx context.Context, w http.ResponseWriter, email, password string) error {
+	signedIn, err := h.Accounts.SignIn(ctx, email, password)
+	if err == nil {
+		h.setCookie(w, loginCookie, signedIn.AccessToken, "")
 	}
-	return h.Shares.Guess(ctx, token, func() error {
-		signedIn, err := h.Accounts.SignIn(ctx, email, password)
-		if err == nil {
-			h.setCookie(w, loginCookie, signedIn.AccessToken, "")
-		}
-		return err
-	})
+	return err
 }
 
 func (h Handler) unlock(ctx context.Context, w http.ResponseWriter, token, password string) error {
