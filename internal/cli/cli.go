@@ -38,6 +38,8 @@ type commands struct {
 	Unsubscribe   unsubscribeCommand   `cmd:"" group:"Subscriptions" help:"End a subscription."`
 	Subscriptions subscriptionsCommand `cmd:"" group:"Subscriptions" help:"List this workstation's subscriptions."`
 	Sync          syncCommand          `cmd:"" group:"Subscriptions" help:"Fill a folder with what this workstation subscribes to."`
+
+	Triage triageCommand `cmd:"" group:"Backups" help:"See whose backups are at risk, and send backup reports."`
 }
 
 // console is where a command reads and writes.

@@ -76,9 +76,13 @@ func ParseServer(address string) (string, error) {
 // If the field has userErrors, the first is returned as an *Error, together
 // with the rest of the payload.
 func Call[T any](ctx context.Context, c *Client, query string, vars Vars) (T, error) {
+	return onlyField[T](func(fields any) error { return c.Do(ctx, query, vars, fields) })
+}
+
+func onlyField[T any](do func(fields any) error) (T, error) {
 	var value T
 	var fields map[string]json.RawMessage
-	if err := c.Do(ctx, query, vars, &fields); err != nil {
+	if err := do(&fields); err != nil {
 		return value, err
 	}
 	for _, field := range fields {
@@ -99,8 +103,12 @@ func (c *Client) Do(ctx context.Context, query string, vars Vars, out any) error
 	if err != nil {
 		return err
 	}
+	return c.post(ctx, "application/json", body, out)
+}
+
+func (c *Client) post(ctx context.Context, contentType string, body []byte, out any) error {
 	return c.authorized(ctx, func(token string) error {
-		header := http.Header{"Content-Type": {"application/json"}, "Accept": {"application/json"}}
+		header := http.Header{"Content-Type": {contentType}, "Accept": {"application/json"}}
 		response, err := c.send(ctx, token, http.MethodPost, "/graphql", header, bytes.NewReader(body))
 		if err != nil {
 			return err

@@ -54,12 +54,15 @@ func fillPortfolio(b *testing.B, d *desk) {
 		return backups.Report{Kind: backups.Backup, Result: result, Source: "Nightly / FILES01", FinishedAt: now.Add(-time.Duration(daysAgo) * 24 * time.Hour)}
 	}
 	ctx := viewer.With(context.Background(), viewer.Viewer{AccountID: d.AccountID, UserID: d.ID, Role: viewer.RoleOwner})
-	analyze := func(ctx context.Context) {
-		if database.Dialect() == dialect.Postgres { // As autovacuum would have by now.
-			_, err := database.ExecContext(ctx, "ANALYZE tenants, tenant_outlooks, backup_sources, reviews, job_reports")
+	onPostgres := func(statement string) {
+		if database.Dialect() == dialect.Postgres {
+			_, err := database.ExecContext(ctx, statement)
 			require.NoError(b, err)
 		}
 	}
+	// The next test to use this schema would otherwise delete the rows one by one.
+	b.Cleanup(func() { onPostgres("TRUNCATE tenants CASCADE") })
+	const analyze = "ANALYZE tenants, tenant_outlooks, backup_sources, reviews, job_reports" // As autovacuum would.
 	var first string
 	for start := 0; start < portfolioTenants; start += 500 {
 		require.NoError(b, database.InTx(ctx, func(ctx context.Context) error {
@@ -80,7 +83,7 @@ func fillPortfolio(b *testing.B, d *desk) {
 			}
 			return nil
 		}))
-		analyze(ctx)
+		onPostgres(analyze)
 	}
 	var year []backups.Report
 	for daysAgo := 2; daysAgo < portfolioDays; daysAgo++ {
@@ -94,5 +97,5 @@ func fillPortfolio(b *testing.B, d *desk) {
 		FROM tenants t CROSS JOIN job_reports r WHERE t.id <> $1 AND r.tenant_id = $1 AND r.finished_at <= $2`, first, year[0].FinishedAt)
 	require.NoError(b, err)
 	require.Equal(b, portfolioTenants*portfolioDays, database.JobReport.Query().CountX(ctx))
-	analyze(ctx)
+	onPostgres(analyze)
 }
