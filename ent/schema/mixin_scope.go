@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"entgo.io/ent"
+	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
 	"entgo.io/ent/schema/field"
 	"entgo.io/ent/schema/mixin"
@@ -66,8 +67,22 @@ func confine(ctx context.Context, builder any, column string) error {
 	if !ok || scope.AccountID == "" {
 		return errNoScope
 	}
-	filter.WhereP(sql.FieldEQ(column, scope.AccountID))
+	filter.WhereP(belongsTo(column, scope.AccountID))
 	return nil
+}
+
+// belongsTo matches an account's rows. Unless told otherwise, SQLite reckons
+// that they are about ten, and scans them all rather than look up a list of IDs.
+func belongsTo(column, accountID string) func(*sql.Selector) {
+	return func(s *sql.Selector) {
+		if s.Dialect() != dialect.SQLite {
+			s.Where(sql.EQ(s.C(column), accountID))
+			return
+		}
+		s.Where(sql.P(func(b *sql.Builder) {
+			b.WriteString("likelihood(").WriteString(s.C(column)).WriteString(" = ").Arg(accountID).WriteString(", 0.001)")
+		}))
+	}
 }
 
 func assign(ctx context.Context, m ent.Mutation, column string) error {
