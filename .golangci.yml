@@ -41,7 +41,7 @@ linters:
             - *app
             - &web { pkg: github.com/lockstep/lockstep/internal/web, desc: imports run one way }
         domains:
-          files: ["**/internal/{account,cad,tree,share,cases,triage}/*.go", "!**/internal/format/**", "!$test"]
+          files: ["**/internal/{account,billing,cad,tree,share,cases,triage}/*.go", "!**/internal/format/**", "!$test"]
           deny:
             - *cli
             - *app

@@ -7,6 +7,7 @@ package graph
 import (
 	"github.com/lockstep/lockstep/graph/generated"
 	"github.com/lockstep/lockstep/internal/account"
+	"github.com/lockstep/lockstep/internal/billing"
 	"github.com/lockstep/lockstep/internal/cad"
 	"github.com/lockstep/lockstep/internal/cases"
 	"github.com/lockstep/lockstep/internal/platform/blob"
@@ -23,6 +24,7 @@ type Resolver struct {
 
 	Accounts *account.Service
 	CAD      *cad.Service
+	Billing  *billing.Service
 	// Library holds trees, steps and runs, and Links their shares.
 	Library *tree.Service
 	Links   *share.Service

@@ -3023,7 +3023,7 @@ func (ec *executionContext) marshalNCase2ᚕᚖgithubᚗcomᚋlockstepᚋ
 	return ret
 }
 
-func (ec *executionContext) marshalNCase2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseRecord(ctx context.Context, sel ast.SelectionSet, v *model.Case) graphql.Marshaler {
+func (ec *executionContext) marshalNCase2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseRecord(ctx context.Context, sel ast.SelectionSet, v *ent.CaseRecord) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Case!")
 		return graphql.Null
@@ -3087,7 +3087,7 @@ func (ec *executionContext) marshalNCaseChange2ᚕᚖgithubᚗcomᚋseedᚑ4d56a
 	return ret
 }
 
-func (ec *executionContext) marshalNCaseChange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseChange(ctx context.Context, sel ast.SelectionSet, v *ent.CaseChange) graphql.Marshaler {
+func (ec *executionContext) marshalNCaseChange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseChange(ctx context.Context, sel ast.SelectionSet, v *model.CaseChange) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "CaseChange!")
 		return graphql.Null

@@ -891,7 +891,7 @@ func (ec *executionContext) marshalNCaseTemplate2ᚕᚖgithubᚗcomᚋseedᚑ4d5
 	return ret
 }
 
-func (ec *executionContext) marshalNCaseTemplate2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTemplate(ctx context.Context, sel ast.SelectionSet, v *ent.CaseTemplate) graphql.Marshaler {
+func (ec *executionContext) marshalNCaseTemplate2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTemplate(ctx context.Context, sel ast.SelectionSet, v *model.CaseTemplate) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "CaseTemplate!")
 		return graphql.Null

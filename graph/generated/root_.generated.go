@@ -338,6 +338,29 @@ type Mutation {
   accountUpdate("The change." input: AccountUpdateInput!): AccountPayload!
 }
 `, BuiltIn: false},
+	{Name: "../schema/account_billing.graphql", Input: `"The answer to opening one of Stripe's pages."
+type BillingPagePayload {
+  "Open it in a browser."
+  url: String
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Plan {
+  "Whether an owner can buy it on this server, with ` + "`" + `checkoutCreate` + "`" + `."
+  isPurchasable: Boolean!
+}
+
+extend type Mutation {
+  """
+  Opens a page on which to subscribe to a plan, and closes any earlier one. The plan changes once Stripe reports the payment.
+  For the owner. A server without Stripe gives the error ` + "`" + `MODULE_DISABLED` + "`" + `.
+  """
+  checkoutCreate("A purchasable plan." plan: PlanTier!): BillingPagePayload!
+  "Opens a page on which to change or cancel the subscription, and see invoices. For the owner."
+  billingPortalCreate: BillingPagePayload!
+}
+`, BuiltIn: false},
 	{Name: "../schema/account_login.graphql", Input: `"The tokens of a login. They are shown only once."
 type Tokens {
   "Send it as ` + "`" + `Authorization: Bearer TOKEN` + "`" + `."
@@ -5534,6 +5557,16 @@ func (ec *executionContext) childFields_BackupSourcePayload(ctx context.Context,
 	return nil, fmt.Errorf("no field named %q was found under type BackupSourcePayload", field.Name)
 }
 
+func (ec *executionContext) childFields_BillingPagePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "url":
+		return ec.fieldContext_BillingPagePayload_url(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_BillingPagePayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type BillingPagePayload", field.Name)
+}
+
 func (ec *executionContext) childFields_Case(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -6810,6 +6843,8 @@ func (ec *executionContext) childFields_Plan(ctx context.Context, field graphql.
 		return ec.fieldContext_Plan_monthlyPriceCents(ctx, field)
 	case "currency":
 		return ec.fieldContext_Plan_currency(ctx, field)
+	case "isPurchasable":
+		return ec.fieldContext_Plan_isPurchasable(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Plan", field.Name)
 }

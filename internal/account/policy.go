@@ -145,9 +145,9 @@ func (s *Service) overrides(a *ent.Account, change PolicyChange) (idle, absolute
 	if change.Absolute.Set {
 		absolute = change.Absolute.Value
 	}
-	if i, a := s.config.Idle.effective(idle), s.config.Absolute.effective(absolute); i > a {
+	if idleMinutes, absoluteMinutes := s.config.Idle.effective(idle), s.config.Absolute.effective(absolute); idleMinutes > absoluteMinutes {
 		return nil, nil, fault.Invalid(blamed,
-			"The idle window would be %d minutes, which is longer than the absolute window of %d. Change the other too.", i, a)
+			"The idle window would be %d minutes, which is longer than the absolute window of %d. Change the other too.", idleMinutes, absoluteMinutes)
 	}
 	return idle, absolute, nil
 }

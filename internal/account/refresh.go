@@ -43,6 +43,7 @@ func (s *Service) Refresh(ctx context.Context, refreshToken string) (*SignedIn, 
 	// A refusal is not returned from the transaction, as what it ends must stay ended.
 	var refusal error
 	signedIn, err := db.Tx(ctx, s.DB, func(ctx context.Context) (*SignedIn, error) {
+		refusal = nil // The transaction may be run again.
 		l, err := s.DB.Login.Query().Where(login.ID(token.LoginID), db.Locked).Only(ctx)
 		if ent.IsNotFound(err) {
 			return nil, errBadRefreshToken

@@ -39,7 +39,7 @@ func New(p *platform.Platform, config Config) *Service {
 	p.Events.Guard("user", everyMember)
 	p.Events.Guard("account", everyMember)
 	p.Jobs.Every("prune logins", time.Hour, s.pruneLogins)
-	p.Jobs.Every("close sign-in counters", time.Minute, func(ctx context.Context) error { return s.closeCounters(ctx) })
+	p.Jobs.Every("close sign-in counters", time.Minute, func(ctx context.Context) error { return s.closeCounters(ctx, s.counterIsOver()) })
 	return s
 }
 

@@ -36,7 +36,7 @@ func (s *Service) tryPassword(ctx context.Context, email string, member *ent.Use
 		return s.Passwords.Matches(ctx, member.PasswordHash, password)
 	}
 	byAddress, byEmail := s.addressCounter(viewer.RequestOf(ctx).Address), s.emailCounter(email)
-	if err := s.closeCounters(ctx, signincounter.IDIn(byAddress, byEmail)); err != nil {
+	if err := s.closeCounters(ctx, signincounter.IDIn(byAddress, byEmail), s.counterIsOver()); err != nil {
 		return false, err
 	}
 	if err := s.DB.InTx(ctx, func(ctx context.Context) error {
@@ -74,9 +74,12 @@ func (s *Service) forgiveAttempt(ctx context.Context, counterID string) error {
 	return s.DB.SignInCounter.Update().Where(signincounter.ID(counterID), signincounter.AttemptsGT(0)).AddAttempts(-1).Exec(ctx)
 }
 
-// closeCounters ends the counters whose window is over.
+func (s *Service) counterIsOver() predicate.SignInCounter {
+	return signincounter.EndsAtLTE(s.Clock.Now())
+}
+
 func (s *Service) closeCounters(ctx context.Context, which ...predicate.SignInCounter) error {
-	ended, err := s.DB.SignInCounter.Query().Where(signincounter.EndsAtLTE(s.Clock.Now())).Where(which...).All(ctx)
+	ended, err := s.DB.SignInCounter.Query().Where(which...).All(ctx)
 	if err != nil {
 		return err
 	}

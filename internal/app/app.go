@@ -61,6 +61,7 @@ func Open(ctx context.Context, config Config, env Environment) (*App, error) {
 	for _, wire := range []func(context.Context) error{
 		a.wireAccounts,
 		a.wireCAD,
+		a.wireBilling,
 		a.wireTrees,
 		a.wireTriage,
 		a.wireCases,

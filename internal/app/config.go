@@ -27,6 +27,7 @@ type Config struct {
 	Assistant `embed:""`
 
 	AccountSettings `embed:""`
+	BillingSettings `embed:""`
 
 	Modules Modules `kong:"-"`
 }
@@ -64,7 +65,7 @@ func defaultModules() Modules {
 
 // Check names each setting that has a bad value.
 func (c *Config) Check() error {
-	problems := []error{c.checkAccounts()}
+	problems := []error{c.checkAccounts(), c.checkBilling()}
 	require := func(ok bool, name, want string) {
 		if !ok {
 			problems = append(problems, fmt.Errorf("%s must be %s", name, want))

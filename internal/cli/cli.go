@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/alecthomas/kong"
 
@@ -14,6 +13,7 @@ import (
 
 type commands struct {
 	Serve serveCommand `cmd:"" default:"withargs" help:"Run the server. This is the default."`
+	Admin adminCommand `cmd:"" group:"Operator" help:"Work on the server's own database."`
 
 	Login  loginCommand  `cmd:"" group:"Account" help:"Sign in, or sign up with an invite code."`
 	Logout logoutCommand `cmd:"" group:"Account" help:"Sign out."`
@@ -56,6 +56,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		kong.Description("Keeps the work of engineering and IT teams in step."),
 		kong.DefaultEnvars(app.EnvPrefix),
 		kong.PostBuild(limitEnvars),
+		kong.PostBuild(hideServerFlags),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
 		kong.Writers(stdout, stderr),
 		kong.Exit(func(int) { helped = true }),
@@ -76,12 +77,12 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	return exitOK
 }
 
-// limitEnvars leaves a variable for every flag only to the server's own commands.
+// limitEnvars leaves a variable for every flag only to the server's settings.
 // Elsewhere a stray LOCKSTEP_FORCE would change what a command does, so a flag
 // has one only if its tag names it.
 func limitEnvars(k *kong.Kong) error {
 	for _, command := range k.Model.Leaves(false) {
-		if name, _, _ := strings.Cut(command.Path(), " "); name == "serve" || name == "admin" {
+		if command.Path() == "serve" {
 			continue
 		}
 		for _, flag := range command.Flags {

@@ -127,6 +127,14 @@ type BackupSourceUpdateInput struct {
 	GraceMinutes graphql.Omittable[*int] `json:"graceMinutes,omitempty"`
 }
 
+// The answer to opening one of Stripe's pages.
+type BillingPagePayload struct {
+	// Open it in a browser.
+	URL *string `json:"url,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
 // The answer to asking a question.
 type CaseAskPayload struct {
 	// The case as it is now.
