@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -18,16 +18,9 @@ export class Server {
   /** @type {import("node:child_process").ChildProcess | undefined} */
   #process;
 
-  /**
-   * @param {string[]} flags
-   * @param {object} [config] the configuration file's content
-   */
-  constructor(flags, config) {
-    this.#flags = [...flags, "--data", join(this.#dir, "data")];
-    if (config) {
-      writeFileSync(join(this.#dir, "config.yaml"), JSON.stringify(config));
-      this.#flags.push("--config", join(this.#dir, "config.yaml"));
-    }
+  /** @param {string[]} flags */
+  constructor(flags) {
+    this.#flags = [...flags, "--data", this.#dir];
   }
 
   /** Starts the server, on the same port and data as before if it ran before. */

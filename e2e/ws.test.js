@@ -8,10 +8,10 @@ import { lockEvents, Server, until } from "./server.js";
 
 /**
  * @param {TestContext} t
- * @param {object} [config]
+ * @param {string[]} flags
  */
-async function start(t, config) {
-  const server = new Server(["--self-serve"], config);
+async function start(t, ...flags) {
+  const server = new Server(["--self-serve", ...flags]);
   t.after(() => server.remove());
   await server.start();
   return server;
@@ -96,7 +96,7 @@ test("graphql-ws carries on across a restart of the server", async (t) => {
 });
 
 test("graphql-ws carries on across a token's end without losing an event", async (t) => {
-  const server = await start(t, ACCESS_CONFIG);
+  const server = await start(t, "--access-token-lifetime=8s");
   let tokens = await server.signUp("alice");
   const lock = await server.lockable(tokens.accessToken, "axis");
   const client = connect(t, server, {

@@ -40,6 +40,12 @@ func (c *loginCommand) Run(ctx context.Context, std *console) error {
 	if err := r.identify(ctx, auth.User, c.Workstation); err != nil && client.Code(err) != client.CodeModuleDisabled {
 		return err
 	}
+	// A running sync carries on with its token, unless that was revoked.
+	if token := previous.WorkstationToken; token != "" && previous.WorkstationID == r.login.WorkstationID {
+		if _, err := client.New(server, client.Token(token)).Viewer(ctx); client.Code(err) != client.CodeUnauthenticated {
+			r.login.WorkstationToken = token
+		}
+	}
 	if err := home.Save(ctx, r.login); err != nil {
 		return err
 	}
@@ -78,8 +84,10 @@ func (c *logoutCommand) Run(ctx context.Context, std *console) error {
 	if err != nil {
 		return err
 	}
-	if err := r.api.SignOut(ctx); err != nil && client.Code(err) != client.CodeUnauthenticated {
-		return err
+	for _, api := range []*client.Client{client.New(r.login.Server, client.Token(r.login.WorkstationToken)), r.api} {
+		if err := api.SignOut(ctx); err != nil && client.Code(err) != client.CodeUnauthenticated {
+			return err
+		}
 	}
 	if err := r.home.Forget(ctx); err != nil {
 		return err

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/lockstep/lockstep/internal/client"
 	"github.com/lockstep/lockstep/internal/client/disk"
 	"github.com/lockstep/lockstep/internal/client/folder"
 	"github.com/lockstep/lockstep/internal/client/workspace"
@@ -34,6 +35,12 @@ func (c *syncCommand) Run(ctx context.Context, std *console) error {
 	}
 	defer unlock()
 
+	if c.Token == "" {
+		if err := r.useWorkstationToken(ctx); err != nil {
+			return err
+		}
+	}
+
 	root := r.abs(c.Folder)
 	var printing sync.Mutex
 	syncer := &workspace.Syncer{
@@ -58,6 +65,29 @@ func (c *syncCommand) Run(ctx context.Context, std *console) error {
 			r.note("Keeping %s in sync. Ctrl-C stops.", root)
 		}
 	}))
+}
+
+// useWorkstationToken switches to a credential that outlasts the login, and makes
+// it on first use. A revoked one is replaced only by signing in again.
+func (r *remote) useWorkstationToken(ctx context.Context) error {
+	token := r.login.WorkstationToken
+	if token == "" {
+		var err error
+		if token, err = r.api.CreateWorkstationToken(ctx, r.login.WorkstationID); err != nil {
+			return err
+		}
+		err = r.home.Update(ctx, func(login *client.Login) error {
+			if login.WorkstationID == r.login.WorkstationID {
+				login.WorkstationToken = token
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	r.use(client.New(r.login.Server, client.Token(token)))
+	return nil
 }
 
 func (c *syncCommand) once(ctx context.Context, r *remote, syncer *workspace.Syncer) error {

@@ -30,7 +30,7 @@ func (c *Client) SignUp(ctx context.Context, user NewUser) (Auth, error) {
 	return Call[Auth](ctx, c, `mutation($input: SignUpInput!) { signUp(input: $input) { `+authFields+` } }`, Vars{"input": user})
 }
 
-// SignOut ends the caller's login.
+// SignOut ends the caller's login, or revokes their token.
 func (c *Client) SignOut(ctx context.Context) error {
 	return c.run(ctx, `mutation { signOut { `+userErrors+` } }`, nil)
 }
@@ -60,4 +60,11 @@ func (c *Client) RegisterWorkstation(ctx context.Context, name, fingerprint stri
 		workstationRegister(name: $name, fingerprint: $fingerprint) { workstation { id name } `+userErrors+` } }`,
 		Vars{"name": name, "fingerprint": fingerprint})
 	return answer.Workstation, err
+}
+
+// CreateWorkstationToken returns a long-lived token that only reads, and only through that workstation.
+func (c *Client) CreateWorkstationToken(ctx context.Context, workstationID string) (string, error) {
+	answer, err := Call[struct{ Token string }](ctx, c, `mutation($id: ID!) {
+		workstationTokenCreate(workstationId: $id, role: VIEWER) { token `+userErrors+` } }`, Vars{"id": workstationID})
+	return answer.Token, err
 }
