@@ -36,14 +36,7 @@ func (r *round) applyAll(ctx context.Context, batch []client.Wanted) error {
 	if err := r.API.Report(ctx, r.WorkstationID, gone); err != nil {
 		return err
 	}
-	err := r.API.Ack(ctx, r.WorkstationID, fetched)
-	if client.Code(err) == client.CodeNotFound {
-		// A checkpoint was deleted just after it was fetched. Report the files instead.
-		clear(r.syncer.reported)
-		r.again = true
-		return nil
-	}
-	return err
+	return r.API.Ack(ctx, r.WorkstationID, fetched)
 }
 
 // fetch reports whether the wanted version is now at its item's path.
@@ -123,7 +116,7 @@ func (r *round) hold(ctx context.Context, wanted client.Wanted, file folder.File
 	case wanted.Action != "CONFLICT" || !file.Exists():
 		return skipped, nil
 	}
-	// The server also takes a file for modified when it has forgotten the checkpoint that it came from.
+	// The server also takes a file for modified if it came from a version that was never published.
 	item, err := r.API.Item(ctx, wanted.Item.PartNumber)
 	if err != nil {
 		return Failed, err
