@@ -47,7 +47,9 @@ func (c *lockCommand) Run(ctx context.Context, std *console) error {
 
 	answer, err := r.api.Acquire(ctx, request)
 	if c.Wait && answer.Holder != nil {
-		answer, err = r.waitForLock(ctx, request, c.Message)
+		if answer, err = r.waitForLock(ctx, request, c.Message); err == nil && t.file.Exists() {
+			defer r.note("The holder may have published. Before you edit, run: lockstep pull %s", quote(c.Item))
+		}
 	}
 	return c.report(r, answer, err)
 }

@@ -91,6 +91,7 @@ func TestACheckOutOutlastsSilence(t *testing.T) {
 func TestWaitingForALock(t *testing.T) {
 	_, alice, bob := team(t)
 	alice.push("axis.step", "one")
+	bob.ok("pull", "axis")
 	alice.ok("lock", "axis", "Sketch")
 	watch := alice.start("watch", "--keep-locks").await("Watching.")
 
@@ -100,8 +101,10 @@ func TestWaitingForALock(t *testing.T) {
 	waiting := bob.start("lock", "axis", "Sketch", "--wait", "-m", "One hole\x1b[2J\nplease")
 	watch.await("Bob asks Alice for Sketch in axis: One hole")
 	assert.NotContains(t, watch.out.String(), "\x1b")
+	alice.push("axis.step", "two")
 	alice.ok("unlock", "axis")
-	waiting.wait().exits(0).says("Locked Sketch in axis")
+	bob.ok(waiting.wait().exits(0).says("Locked Sketch in axis").suggestion("pull")...)
+	bob.push("axis.step", "three")
 	assert.Equal(t, []string{"Bob"}, apptest.Strings(alice.json("locks").Get("#.user.name")))
 }
 
@@ -135,4 +138,16 @@ func passTime(server *apptest.Server, d time.Duration) {
 	for ; d > 0; d -= 30 * time.Second {
 		server.Advance(30 * time.Second)
 	}
+}
+
+func TestWatchKeepsLocksOnlyWhenAsked(t *testing.T) {
+	server, alice, bob := team(t)
+	alice.push("axis.step", "one")
+	alice.ok("lock", "axis", "Sketch")
+	bob.ok("lock", "axis", "Body")
+	alice.start("watch", "--keep-locks").await("Watching.")
+	watch := bob.start("watch").await("Watching.")
+	passTime(server, 20*time.Minute)
+	watch.await("Bob timed out of Body in axis")
+	assert.Equal(t, []string{"Alice"}, apptest.Strings(bob.json("locks").Get("#.user.name")))
 }

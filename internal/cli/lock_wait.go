@@ -8,47 +8,66 @@ import (
 	"github.com/lockstep/lockstep/internal/client"
 )
 
-// errDecided ends the stream of waitForLock.
-var errDecided = errors.New("the request was decided")
+// errGranted ends the stream of a waiter.
+var errGranted = errors.New("the lock was granted")
 
-// waitForLock asks the holder for a lock. A lock passes only to a requester who
-// is connected, so the request is made with the workstation's stream open.
-func (r *remote) waitForLock(ctx context.Context, request client.LockRequest, message string) (answer client.LockAnswer, err error) {
-	var handoffID, askedFor string
-	var outcome error
+// waiter asks whoever holds a lock for it, until it is granted.
+type waiter struct {
+	*remote
+	request client.LockRequest
+	message string
+
+	answer              client.LockAnswer
+	askedFor, handoffID string
+}
+
+// waitForLock keeps the workstation's stream open while it asks, as a lock passes
+// only to a requester who is connected.
+func (r *remote) waitForLock(ctx context.Context, request client.LockRequest, message string) (client.LockAnswer, error) {
+	w := &waiter{remote: r, request: request, message: message}
 	stream := client.WorkstationEvents(r.login.WorkstationID, false)
 	stream.OnEvent = func(event client.Event) error {
-		if event.HandoffAnswer != "" && event.HandoffID == handoffID {
+		if event.HandoffAnswer != "" && event.HandoffID == w.handoffID {
 			r.note("%s", sentence(event))
 		}
-		if event.Type != client.EventLive && event.PartNumber != request.PartNumber {
-			return nil
+		if event.Type == client.EventLive || event.PartNumber == request.PartNumber {
+			return w.try(ctx)
 		}
-		// Asking again returns the lock if it has passed to us, or finds who has it now.
-		answer, outcome = r.api.Acquire(ctx, request)
-		if answer.Holder == nil {
-			return errDecided
-		}
-		if answer.Holder.ID == askedFor {
-			return nil
-		}
-		askedFor = answer.Holder.ID
-		handoffID, outcome = r.api.RequestHandoff(ctx, askedFor, request, message)
-		if client.Code(outcome) == client.CodeNotFound { // released just now
-			return stream.OnEvent(client.Event{Type: client.EventLive})
-		}
-		if outcome == nil {
-			r.note("Asked %s for it. Waiting; Ctrl-C withdraws the request.", answer.Holder.User.Name)
-		}
-		return outcome
+		return nil
 	}
-	if err = r.api.Follow(ctx, stream); errors.Is(err, errDecided) {
-		return answer, outcome
+	err := r.api.Follow(ctx, stream)
+	if errors.Is(err, errGranted) {
+		return w.answer, nil
 	}
-	if handoffID != "" {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	if w.handoffID != "" {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
 		defer cancel()
-		err = errors.Join(err, r.api.WithdrawHandoff(ctx, handoffID))
+		_ = r.api.WithdrawHandoff(ctx, w.handoffID) // it lapses anyway once we are gone
 	}
 	return client.LockAnswer{}, err
+}
+
+// try gets the lock if it has passed to us or is free, or else asks who has it now.
+func (w *waiter) try(ctx context.Context) (err error) {
+	again := w.request
+	again.BaseVersionID = "" // the holder may well publish before letting go
+	w.answer, err = w.api.Acquire(ctx, again)
+	holder := w.answer.Holder
+	switch {
+	case err == nil:
+		return errGranted
+	case holder == nil:
+		return err
+	case holder.ID == w.askedFor:
+		return nil
+	}
+	w.askedFor = holder.ID
+	w.handoffID, err = w.api.RequestHandoff(ctx, holder.ID, w.request, w.message)
+	if client.Code(err) == client.CodeNotFound { // released just now
+		return w.try(ctx)
+	}
+	if err == nil {
+		w.note("Asked %s for it. Waiting; Ctrl-C withdraws the request.", holder.User.Name)
+	}
+	return err
 }

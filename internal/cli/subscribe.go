@@ -82,6 +82,7 @@ func (c *subscribeCommand) Run(ctx context.Context, std *console) error {
 	if err != nil {
 		return err
 	}
+	r.home.Wake()
 	r.result(s, "Subscribed to the %s %s: %s.", words(s.Type), s.Target, terms(s))
 	if isNew {
 		r.say("Get the files with: lockstep sync DIR")
@@ -116,6 +117,7 @@ func (c *unsubscribeCommand) Run(ctx context.Context, std *console) error {
 	if err := r.api.Unsubscribe(ctx, s.ID); err != nil {
 		return err
 	}
+	r.home.Wake()
 	r.result(s, "Unsubscribed from the %s %s. The next sync removes the files that it brought, unless you changed them.", words(s.Type), s.Target)
 	return nil
 }

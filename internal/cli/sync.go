@@ -56,7 +56,9 @@ func (c *syncCommand) Run(ctx context.Context, std *console) error {
 	if !c.Watch {
 		return c.once(ctx, r, syncer)
 	}
-	return untilInterrupted(ctx, syncer.Watch(ctx, func(lost error) {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	return untilInterrupted(ctx, syncer.Watch(ctx, r.home.Wakes(ctx), func(lost error) {
 		printing.Lock()
 		defer printing.Unlock()
 		if lost != nil {

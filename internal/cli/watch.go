@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -44,11 +45,14 @@ func (c *watchCommand) Run(ctx context.Context, std *console) error {
 	}
 
 	group, running := errgroup.WithContext(ctx)
-	group.Go(func() error { return r.api.Follow(running, stream) })
+	start := sync.OnceFunc(func() { group.Go(func() error { return r.api.Follow(running, stream) }) })
 	if c.KeepLocks {
+		// By the time it says that it is watching, the locks are being kept.
 		keeper := client.WorkstationEvents(r.login.WorkstationID, true)
-		keeper.OnEvent = func(client.Event) error { return nil }
+		keeper.OnEvent = func(client.Event) error { start(); return nil }
 		group.Go(func() error { return r.api.Follow(running, keeper) })
+	} else {
+		start()
 	}
 	return untilInterrupted(ctx, group.Wait())
 }

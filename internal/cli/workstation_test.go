@@ -3,6 +3,7 @@ package cli_test
 import (
 	"bytes"
 	"context"
+	"net/http"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -40,6 +41,7 @@ func signedIn(t *testing.T, url string, user *apptest.Client) *workstation {
 func team(t *testing.T, options ...apptest.Option) (server *apptest.Server, alice, bob *workstation) {
 	t.Helper()
 	server = apptest.Start(t, options...)
+	t.Cleanup(http.DefaultClient.CloseIdleConnections) // a shutdown waits for one that was never used
 	owner := server.SignUp("Alice")
 	return server, signedIn(t, server.URL, owner), signedIn(t, server.URL, owner.Invite("Bob", "EDITOR"))
 }

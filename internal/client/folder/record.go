@@ -22,6 +22,8 @@ type Record struct {
 	Base
 	// Synced marks a file that sync brought, and so may take away again.
 	Synced bool `json:"synced,omitempty"`
+	// Sent is the hash of a push that has had no answer, and may have been published.
+	Sent string `json:"sent,omitempty"`
 }
 
 type storedRecord struct {

@@ -89,6 +89,11 @@ func (w *Workspace) Push(ctx context.Context, push Push) (Pushed, error) {
 		BaseVersionID: base, ExactBase: true, IdempotencyKey: rand.Text(),
 	}
 	push.Checkpoint.SessionID = cmp.Or(push.Checkpoint.SessionID, w.lockClosedBy(push.Checkpoint.Context, item))
+	sending := file.Record
+	sending.PartNumber, sending.Sent = item.PartNumber, file.Hash
+	if err := w.Folder.Advance(ctx, file, sending); err != nil {
+		return pushed, err
+	}
 	pushed.Stored, err = w.store(ctx, push, change, content)
 	if refusal, ok := errors.AsType[*client.Error](err); ok && pushed.Version != nil {
 		pushed.Refusal = refusal
@@ -135,15 +140,17 @@ func (w *Workspace) settle(ctx context.Context, sent folder.File, pushed *Pushed
 		pushed.Local, err = w.install(ctx, sent, pushed.PartNumber, *pushed.Version)
 		return err
 	case pushed.Version.Published():
-		return w.Adopt(ctx, sent, pushed.PartNumber, *pushed.Version)
+		return w.Folder.Advance(ctx, sent, recordOf(sent, pushed.PartNumber, *pushed.Version))
 	case pushed.Refusal != nil || pushed.Version.State == "RECOVERY":
 		item, err := w.API.Item(ctx, pushed.PartNumber)
+		if err != nil {
+			return err
+		}
 		if item != nil {
 			pushed.Head = item.Head
 		}
-		return err
 	}
-	return nil
+	return w.Folder.Advance(ctx, sent, folder.Record{PartNumber: pushed.PartNumber, Base: sent.Record.Base, Synced: sent.Record.Synced})
 }
 
 var levelClosedBy = map[string]string{"SKETCH_CLOSE": "SKETCH", "BODY_CLOSE": "PARTDESIGN", "ASSEMBLY_CLOSE": "ASSEMBLY"}

@@ -66,7 +66,7 @@ func (r *round) bring(ctx context.Context, wanted client.Wanted) (Outcome, error
 	case file.Exists() && file.Record.Base != r.atHome(item).Record.Base:
 		r.again = true // it was pushed or pulled since the report, so the diff may be older than it
 		return skipped, nil
-	case file.Modified() && file.Record.Hash == version.File.Hash:
+	case r.hasOwnWork(wanted, file) && file.Record.Hash == version.File.Hash:
 		return skipped, nil
 	case !file.Exists():
 		file.Record.Synced = true
@@ -106,10 +106,18 @@ func (r *round) removeUnwanted(ctx context.Context, wanted client.Wanted) (left 
 	return left, nil
 }
 
+// hasOwnWork reports whether a file is modified, unless that is by a push that
+// was cut off before its record, and that the server knows as a published version.
+func (r *round) hasOwnWork(wanted client.Wanted, file folder.File) bool {
+	published := (wanted.Action == "UPDATE" || wanted.Action == "REMOVE") &&
+		file.Hash == file.Record.Sent && file.Hash == r.syncer.reported[wanted.Item.PartNumber].FileHash
+	return file.Modified() && !published
+}
+
 // hold returns the reason to leave a file alone, or skipped if there is none.
 func (r *round) hold(ctx context.Context, wanted client.Wanted, file folder.File) (Outcome, error) {
 	switch {
-	case file.Modified():
+	case r.hasOwnWork(wanted, file):
 		return Modified, nil
 	case r.Folder.IsOpen(file.Path):
 		return Open, nil

@@ -20,8 +20,8 @@ const (
 
 // Watch syncs whenever there may be something to do, until ctx ends or the server
 // refuses it. onConnection is told when it is up to date after connecting (nil),
-// and when the connection is lost.
-func (s *Syncer) Watch(ctx context.Context, onConnection func(error)) error {
+// and when the connection is lost. A value on wake makes it sync.
+func (s *Syncer) Watch(ctx context.Context, wake <-chan struct{}, onConnection func(error)) error {
 	connected, changed := make(chan struct{}, 1), make(chan struct{}, 1)
 
 	// Without keepLocks: the locks of an editor that has crashed must lapse.
@@ -49,6 +49,7 @@ func (s *Syncer) Watch(ctx context.Context, onConnection func(error)) error {
 			case <-connected:
 				lastThorough, announce = time.Time{}, true
 			case <-changed:
+			case <-wake:
 			case <-byClock:
 			}
 			thorough := time.Since(lastThorough) > thoroughEvery
