@@ -135,5 +135,8 @@ func (s *Service) baseOf(ctx context.Context, item *ent.Item, origin Origin, v v
 			from = candidate
 		}
 	}
+	if !known && origin.ExactBase {
+		from = base{} // A client that tracks each file, and names no base, has a first version.
+	}
 	return from, known, nil
 }
