@@ -41,11 +41,15 @@ async function open(t, url) {
 /**
  * @param {Page} page
  * @param {string} name an example's file name
+ * @param {string} [operation] which to run, if it has several
  */
-async function runExample(page, name) {
+async function runExample(page, name, operation) {
   await page.click(`[data-example="${name}"]`);
   await page.waitForSelector(`[data-example="${name}"][aria-current="true"]`);
   await page.click(".graphiql-execute-button");
+  if (operation) {
+    await page.getByRole("menuitem", { name: operation, exact: true }).click();
+  }
 }
 
 /**
@@ -59,7 +63,7 @@ function answerShows(page, text) {
 
 test("the demo's link signs in, and a subscription shows a lock as it is taken", { skip }, async (t) => {
   await until("the link is printed", () => server.output.includes("#token="));
-  const [link, token] = server.output.match(/http\S+\/playground#token=(\S+)/);
+  const [link] = server.output.match(/http\S+\/playground#token=\S+/);
   const page = await open(t, link);
   await runExample(page, "00-welcome");
   await answerShows(page, '"role": "OWNER"');
@@ -67,15 +71,18 @@ test("the demo's link signs in, and a subscription shows a lock as it is taken",
 
   await runExample(page, "01-live");
   await answerShows(page, "stream.live");
-  const lock = await server.lockable(token, "e2e");
-  await lock(token, "Sketch001");
-  await answerShows(page, "edit.session_acquired");
-  if (process.env.LOCKSTEP_SCREENSHOTS) {
-    await page.screenshot({ path: join(process.env.LOCKSTEP_SCREENSHOTS, "playground.png") });
-  }
 
   const [second] = await Promise.all([page.waitForEvent("popup"), page.click("#another")]);
-  await second.waitForSelector("#signed-in");
+  await runExample(second, "10-locks", "RegisterWorkstation");
+  await answerShows(second, "workstationId");
+  await runExample(second, "10-locks", "Lock");
+  await answerShows(second, '"interference": "SOFT"');
+  await answerShows(page, "edit.session_acquired");
+
+  if (process.env.LOCKSTEP_SCREENSHOTS) {
+    await page.screenshot({ path: join(process.env.LOCKSTEP_SCREENSHOTS, "playground-live.png") });
+    await second.screenshot({ path: join(process.env.LOCKSTEP_SCREENSHOTS, "playground-lock.png") });
+  }
 });
 
 test("a newcomer signs up, out and in again", { skip }, async (t) => {

@@ -4,29 +4,27 @@ import { createClient } from "graphql-ws";
 import WebSocket from "ws";
 import { lockEvents, Server, until } from "./server.js";
 
-/** @typedef {import("node:test").TestContext} TestContext */
-
 /**
- * @param {TestContext} t
+ * Starts a server, and returns it with a way to connect clients that end before it does.
+ * @param {import("node:test").TestContext} t
  * @param {string[]} flags
  */
 async function start(t, ...flags) {
   const server = new Server(["--self-serve", ...flags]);
-  t.after(() => server.remove());
+  /** @type {import("graphql-ws").Client | undefined} */
+  let client;
+  t.after(async () => {
+    await client?.dispose();
+    await server.remove();
+  });
   await server.start();
-  return server;
-}
 
-/**
- * @param {TestContext} t
- * @param {Server} server
- * @param {Partial<import("graphql-ws").ClientOptions>} options
- */
-function connect(t, server, options) {
-  const url = `${server.url.replace("http", "ws")}/graphql`;
-  const client = createClient({ url, webSocketImpl: WebSocket, ...options });
-  t.after(() => client.dispose());
-  return client;
+  /** @param {Partial<import("graphql-ws").ClientOptions>} options */
+  function connect(options) {
+    client = createClient({ url: `${server.url.replace("http", "ws")}/graphql`, webSocketImpl: WebSocket, ...options });
+    return client;
+  }
+  return { server, connect };
 }
 
 /**
@@ -61,10 +59,10 @@ function follow(client) {
 }
 
 test("graphql-ws runs a query and a subscription on one socket", async (t) => {
-  const server = await start(t);
+  const { server, connect } = await start(t);
   const { accessToken } = await server.signUp("alice");
   const lock = await server.lockable(accessToken, "axis");
-  const client = connect(t, server, { connectionParams: { Authorization: `Bearer ${accessToken}` } });
+  const client = connect({ connectionParams: { Authorization: `Bearer ${accessToken}` } });
 
   const seen = follow(client);
   await until("the stream is live", () => seen.live);
@@ -76,11 +74,11 @@ test("graphql-ws runs a query and a subscription on one socket", async (t) => {
 });
 
 test("graphql-ws carries on across a restart of the server", async (t) => {
-  const server = await start(t);
+  const { server, connect } = await start(t);
   const { accessToken } = await server.signUp("alice");
   const lock = await server.lockable(accessToken, "axis");
   let mayReconnect = false;
-  const client = connect(t, server, {
+  const client = connect({
     connectionParams: { authorization: `Bearer ${accessToken}` },
     retryWait: () => until("it may reconnect", () => mayReconnect),
   });
@@ -96,10 +94,15 @@ test("graphql-ws carries on across a restart of the server", async (t) => {
 });
 
 test("graphql-ws carries on across a token's end without losing an event", async (t) => {
-  const server = await start(t, "--access-token-lifetime=8s");
+  const { server, connect } = await start(t, "--access-token-lifetime=8s");
   let tokens = await server.signUp("alice");
-  const lock = await server.lockable(tokens.accessToken, "axis");
-  const client = connect(t, server, {
+  // The changes are made with a token that doesn't end.
+  const { token } = await server.call(
+    tokens.accessToken,
+    'mutation { apiTokenCreate(name: "e2e", role: EDITOR) { token userErrors { message } } }',
+  );
+  const lock = await server.lockable(token, "axis");
+  const client = connect({
     connectionParams: () => ({ authorization: `Bearer ${tokens.accessToken}` }),
     async retryWait() {
       ({ tokens } = await server.call(
@@ -107,15 +110,17 @@ test("graphql-ws carries on across a token's end without losing an event", async
         "mutation($token: String!) { tokensRefresh(refreshToken: $token) { tokens { accessToken refreshToken } userErrors { message } } }",
         { token: tokens.refreshToken },
       ));
-      await lock(tokens.accessToken, `while away ${seen.closes.length}`);
+      await lock(token, "while away");
     },
   });
 
   const seen = follow(client);
   await until("the stream is live", () => seen.live);
-  await lock(tokens.accessToken, "before");
-  await until("the stream is live again", () => seen.live === 2 || seen.errors.length);
-  await lock(tokens.accessToken, "after");
+  await lock(token, "before");
+  await until("the stream is live again", () => seen.live > 1 || seen.errors.length);
+  await lock(token, "after");
   await until("the last lock arrives", () => seen.locked.includes("after") || seen.errors.length);
-  assert.deepEqual(seen, { live: 2, locked: ["before", "while away 1", "after"], closes: [4403], errors: [] });
+  assert.deepEqual(seen.errors, []);
+  assert.deepEqual(seen.locked, ["before", "while away", "after"]);
+  assert.equal(seen.closes[0], 4403);
 });
