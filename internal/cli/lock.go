@@ -56,7 +56,8 @@ func (c *lockCommand) Run(ctx context.Context, std *console) error {
 
 func (c *lockCommand) report(r *remote, answer client.LockAnswer, err error) error {
 	if holder := answer.Holder; holder != nil && err != nil {
-		r.result(answer, "Not locked. %s on %s, since %s.", strings.TrimSuffix(err.Error(), "."), holder.Workstation.Name, when(holder.AcquiredAt))
+		r.result(answer, "Not locked: %s is editing %s, on %s since %s.",
+			holder.User.Name, lockName(holder.ObjectID, holder.Item.PartNumber), holder.Workstation.Name, when(holder.AcquiredAt))
 		r.note("To ask for it and wait, add --wait.")
 		return exitStatus(exitLocked)
 	}

@@ -58,7 +58,9 @@ func TestAConflictEndsByRedoingTheChange(t *testing.T) {
 
 func TestAConflictEndsByPublishingTheCopy(t *testing.T) {
 	alice, bob, refused := conflicted(t)
+	watch := alice.start("watch").await("Watching.")
 	bob.ok(refused.suggestion("publish")...)
+	watch.await("axis (published)")
 	assert.Equal(t, hashOf("Bob's"), alice.headHash("axis"))
 	bob.push("axis.step", "Bob's next")
 }

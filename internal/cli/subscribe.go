@@ -50,7 +50,7 @@ func (f scopeFlags) lookUp(ctx context.Context, std *console) (*remote, client.S
 type subscribeCommand struct {
 	scopeFlags
 	Policy   *string `help:"Which version to follow: latest-released (the default), or latest, which takes checkpoints too." enum:"latest-released,latest" xor:"policy"`
-	Pin      int     `help:"Stay on this revision of the item." placeholder:"NUMBER" xor:"policy"`
+	Pin      *int    `help:"Stay on this revision of the item." placeholder:"NUMBER" xor:"policy"`
 	Children *bool   `help:"Also take what the items link to, so that an assembly opens. On for a new subscription." negatable:""`
 	Pause    bool    `help:"Stop updating its files, but keep them. Subscribe again to resume."`
 }
@@ -62,8 +62,8 @@ func (c *subscribeCommand) Run(ctx context.Context, std *console) error {
 	}
 	if c.Policy != nil {
 		s.RevisionPolicy, s.PinnedRevision = enum(*c.Policy), 0
-	} else if c.Pin != 0 {
-		s.RevisionPolicy, s.PinnedRevision = "PINNED", c.Pin
+	} else if c.Pin != nil {
+		s.RevisionPolicy, s.PinnedRevision = "PINNED", *c.Pin
 	}
 	if c.Children != nil {
 		s.IncludeChildren = *c.Children

@@ -107,5 +107,12 @@ func sentence(e client.Event) string {
 		return fmt.Sprintf("%d subscribed items changed", e.ItemCount)
 	}
 	what := strings.NewReplacer(".", " ", "_", " ").Replace(e.Type)
-	return strings.TrimSuffix(fmt.Sprintf("%s: %s, %s", actor, what, cmp.Or(e.PartNumber, e.SubjectID)), ", ")
+	subject := cmp.Or(e.PartNumber, e.SubjectID)
+	if e.Revision > 0 {
+		subject += fmt.Sprintf(" revision %d", e.Revision)
+	}
+	if e.State != "" {
+		subject += " (" + words(e.State) + ")"
+	}
+	return strings.TrimSuffix(fmt.Sprintf("%s: %s, %s", actor, what, subject), ", ")
 }

@@ -27,8 +27,8 @@ const (
 		... on SyncEvent { syncPartNumber: partNumber versionId itemCount }
 		... on ChangeEvent { subjectId subject {
 			... on Item { partNumber }
-			... on Checkpoint { item { partNumber } }
-			... on Revision { item { partNumber } } } }`
+			... on Checkpoint { state item { partNumber } }
+			... on Revision { number status item { partNumber } } } }`
 )
 
 // Named is anything that is shown by its name, such as a user or a workstation.
@@ -109,6 +109,9 @@ type Event struct {
 	SubjectID  string `json:"subjectId,omitempty"`
 	VersionID  string `json:"versionId,omitempty"`
 	ItemCount  int    `json:"itemCount,omitempty"`
+	// Revision and State describe a subject that is a version, as it is now.
+	Revision int    `json:"revision,omitempty"`
+	State    string `json:"state,omitempty"`
 
 	SessionID     string `json:"sessionId,omitempty"`
 	Holder        *Named `json:"holder,omitempty"`
@@ -128,11 +131,14 @@ func decodeEvent(raw json.RawMessage) (Event, error) {
 		Event
 		SyncPartNumber string
 		Subject        struct {
-			PartNumber string
-			Item       Item
+			PartNumber    string
+			Item          Item
+			Number        int
+			State, Status string
 		}
 	}
 	err := json.Unmarshal(raw, &wire)
 	wire.PartNumber = cmp.Or(wire.PartNumber, wire.SyncPartNumber, wire.Subject.PartNumber, wire.Subject.Item.PartNumber)
+	wire.Revision, wire.State = wire.Subject.Number, cmp.Or(wire.Subject.State, wire.Subject.Status)
 	return wire.Event, err
 }
