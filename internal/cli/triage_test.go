@@ -18,19 +18,19 @@ import (
 	"github.com/lockstep/lockstep/internal/cli"
 )
 
-// operator runs triage commands with a token, as a cron line would.
-type operator struct {
+// reviewer runs triage commands with a token, as a cron line would.
+type reviewer struct {
 	*apptest.Client
 	url, dir string
 	t        *testing.T
 }
 
-func newOperator(t *testing.T) operator {
+func newReviewer(t *testing.T) reviewer {
 	server := apptest.Start(t)
-	return operator{Client: server.SignUp("Alice"), url: server.URL, dir: t.TempDir(), t: t}
+	return reviewer{Client: server.SignUp("Alice"), url: server.URL, dir: t.TempDir(), t: t}
 }
 
-func (o operator) triage(exit int, stdin string, args ...string) (stdout, stderr string) {
+func (o reviewer) triage(exit int, stdin string, args ...string) (stdout, stderr string) {
 	o.t.Helper()
 	var out, errOut bytes.Buffer
 	args = append(append([]string{"triage"}, args...), "--server", o.url, "--token", o.Token, "--home", o.dir, "-C", o.dir)
@@ -43,7 +43,7 @@ func resticListing(hoursAgo time.Duration) string {
 }
 
 func TestTriageImport(t *testing.T) {
-	o := newOperator(t)
+	o := newReviewer(t)
 	listing := resticListing(1)
 	_, complaint := o.triage(6, listing, "import", "Acme")
 	assert.Contains(t, complaint, "--create")
@@ -68,7 +68,7 @@ func TestTriageImport(t *testing.T) {
 }
 
 func TestTriageTable(t *testing.T) {
-	o := newOperator(t)
+	o := newReviewer(t)
 	out, _ := o.triage(0, "")
 	assert.Equal(t, "No concerns found.\n", out)
 
@@ -92,7 +92,7 @@ func TestTriageTable(t *testing.T) {
 }
 
 func TestTriageCSVIsSafeInASpreadsheetAndHasEveryPage(t *testing.T) {
-	o := newOperator(t)
+	o := newReviewer(t)
 	shown := map[string]string{
 		`=HYPERLINK("x")`: `'=HYPERLINK("x")`, "+1": "'+1", "-1": "'-1", "@SUM(A1)": "'@SUM(A1)",
 		"a; =1+1": "a;' =1+1", `Müller, "Sons" & Co-op`: `Müller, "Sons" & Co-op`,
