@@ -51,7 +51,7 @@ func TestRevokingOthersSparesOnlyTheCaller(t *testing.T) {
 	}
 	thrownOut := []*apptest.Client{
 		ada.On(otherNode), holding(otherNode, ada, ada.Must(createToken).Get("token")),
-		holding(otherNode, ada, ada.Must(createWorkstationToken, vars{"id": registerWorkstation(t, server, ada)}).Get("token")),
+		holding(otherNode, ada, ada.Must(createWorkstationToken, vars{"id": registerWorkstation(ada, "laptop")}).Get("token")),
 	}
 	ownStream := owner.On(otherNode).Watch(laterEvents)
 	var streams []*apptest.Socket

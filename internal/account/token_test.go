@@ -7,7 +7,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lockstep/lockstep/internal/apptest"
-	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
 const (
@@ -18,10 +17,9 @@ const (
 		totalCount nodes { id role lastUsedAt user { name } } } }`
 )
 
-func registerWorkstation(t *testing.T, server *apptest.Server, c *apptest.Client) string {
-	t.Helper()
-	return server.App.Platform.DB.Workstation.Create().SetUserID(c.ID).SetName("Laptop").SetFingerprint("laptop").
-		SaveX(viewer.InAccount(t.Context(), c.AccountID)).ID
+func registerWorkstation(c *apptest.Client, name string) string {
+	return c.Must(`mutation($name: String!) { workstationRegister(name: $name, fingerprint: $name) { workstation { id } `+problems+` } }`,
+		vars{"name": name}).Get("workstation.id").String()
 }
 
 func TestAnAPITokenActsAsItsUserWithinItsOwnRole(t *testing.T) {
@@ -58,7 +56,7 @@ func TestItsUserOrAnAdminListsAndRevokesAToken(t *testing.T) {
 	server := apptest.Start(t)
 	admin, stranger := server.SignUp("Olive"), server.SignUp("Sam")
 	bob, eve := admin.Invite("Bob", "EDITOR"), admin.Invite("Eve", "EDITOR")
-	otherNode, laptop := server.Node(), registerWorkstation(t, server, bob)
+	otherNode, laptop := server.Node(), registerWorkstation(bob, "laptop")
 	eve.Must(createToken)
 
 	for revoker, created := range map[*apptest.Client]apptest.Value{
@@ -96,9 +94,9 @@ func TestAWorkstationTokenIsTiedToOneOfTheUsersOwn(t *testing.T) {
 	server := apptest.Start(t)
 	owner := server.SignUp("Olive")
 	vera := owner.Invite("Vera", "VIEWER")
-	laptop := registerWorkstation(t, server, owner)
+	laptop := registerWorkstation(owner, "laptop")
 	vera.Do(createWorkstationToken, vars{"id": laptop}).RequireUserError("NOT_FOUND")
-	vera.Do(createWorkstationToken, vars{"id": registerWorkstation(t, server, vera), "role": "EDITOR"}).RequireUserError("FORBIDDEN")
+	vera.Do(createWorkstationToken, vars{"id": registerWorkstation(vera, "laptop"), "role": "EDITOR"}).RequireUserError("FORBIDDEN")
 	owner.Do(createWorkstationToken, vars{"id": laptop, "role": "ADMIN"}).RequireUserError("INVALID")
 	require.Equal(t, "EDITOR", owner.Must(createWorkstationToken, vars{"id": laptop, "role": "EDITOR"}).Get("apiToken.role").String())
 
@@ -107,18 +105,20 @@ func TestAWorkstationTokenIsTiedToOneOfTheUsersOwn(t *testing.T) {
 	require.EqualValues(t, 2, owner.Must(listTokens, vars{"workstation": laptop}).Get("totalCount").Int())
 	agent := holding(server, owner, created.Get("token"))
 	require.Equal(t, []string{"VIEWER"}, apptest.Strings(agent.Must(listTokens).Get("nodes.#.role")), "it sees only itself")
-	caller, err := server.App.Domains.Accounts.Authenticate(t.Context(), agent.Token)
-	require.NoError(t, err)
-	require.Equal(t, laptop, caller.WorkstationID)
+	const diff = `query($id: ID!) { syncDiff(workstationId: $id) { totalCount } }`
+	agent.Must(diff, vars{"id": laptop})
+	agent.Do(diff, vars{"id": registerWorkstation(owner, "desktop")}).RequireError("FORBIDDEN")
 
-	server.App.Platform.DB.Workstation.DeleteOneID(laptop).ExecX(viewer.InAccount(t.Context(), owner.AccountID))
+	stream := agent.Watch(laterEvents)
+	owner.Must(`mutation($id: ID!) { workstationRemove(id: $id) { `+problems+` } }`, vars{"id": laptop})
+	stream.RequireClosed(4403)
 	agent.Do(whoAmI).RequireError("UNAUTHENTICATED")
 }
 
 func TestATokenCannotEntrenchItself(t *testing.T) {
 	server := apptest.Start(t)
 	owner := server.SignUp("Olive")
-	bob, laptop := owner.Invite("Bob", "EDITOR"), registerWorkstation(t, server, owner)
+	bob, laptop := owner.Invite("Bob", "EDITOR"), registerWorkstation(owner, "laptop")
 	for _, created := range []apptest.Value{
 		owner.Must(createToken, vars{"role": "OWNER"}), owner.Must(createWorkstationToken, vars{"id": laptop, "role": "EDITOR"}),
 	} {

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/lockstep/lockstep/internal/cad"
+	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
 func (a *App) wireCAD(context.Context) error {
@@ -18,6 +19,13 @@ func (a *App) wireCAD(context.Context) error {
 		CheckpointTTL:           time.Duration(module.CheckpointTTLHours * float64(time.Hour)),
 		SessionTimeout:          time.Duration(module.SessionTimeoutMinutes * float64(time.Minute)),
 		SessionSweep:            time.Duration(module.SessionSweepSeconds * float64(time.Second)),
+	})
+	a.Domains.Accounts.OnDeactivate(a.Domains.CAD.ReleaseLocksOf)
+	a.Domains.Accounts.OnRoleLowered(func(ctx context.Context, userID string, role viewer.Role) error {
+		if role.AtLeast(viewer.RoleEditor) {
+			return nil
+		}
+		return a.Domains.CAD.ReleaseLocksOf(ctx, userID)
 	})
 	return nil
 }
