@@ -15,36 +15,36 @@ import (
 	"github.com/lockstep/lockstep/internal/cli"
 )
 
-// operator runs 'lockstep admin' beside a running server, on its database.
-type operator struct {
+// adminShell runs 'lockstep admin' beside a running server, on its database.
+type adminShell struct {
 	t      *testing.T
 	server *apptest.Server
 }
 
-func (o operator) run(stdin string, args ...string) (code int, printed string) {
+func (sh adminShell) run(stdin string, args ...string) (code int, printed string) {
 	var out bytes.Buffer
-	args = append([]string{"admin", "--data", o.server.Config.Data, "--database-url=" + o.server.Config.DatabaseURL}, args...)
-	return cli.Run(o.t.Context(), args, strings.NewReader(stdin), &out, &out), out.String()
+	args = append([]string{"admin", "--data", sh.server.Config.Data, "--database-url=" + sh.server.Config.DatabaseURL}, args...)
+	return cli.Run(sh.t.Context(), args, strings.NewReader(stdin), &out, &out), out.String()
 }
 
-func (o operator) must(stdin string, args ...string) string {
-	o.t.Helper()
-	code, printed := o.run(stdin, args...)
-	require.Zero(o.t, code, printed)
+func (sh adminShell) must(stdin string, args ...string) string {
+	sh.t.Helper()
+	code, printed := sh.run(stdin, args...)
+	require.Zero(sh.t, code, printed)
 	return printed
 }
 
-func (o operator) fails(wantCode int, want, stdin string, args ...string) {
-	o.t.Helper()
-	code, printed := o.run(stdin, args...)
-	require.Contains(o.t, printed, want)
-	require.Equal(o.t, wantCode, code, printed)
+func (sh adminShell) fails(wantCode int, want, stdin string, args ...string) {
+	sh.t.Helper()
+	code, printed := sh.run(stdin, args...)
+	require.Contains(sh.t, printed, want)
+	require.Equal(sh.t, wantCode, code, printed)
 }
 
 func TestAdminCreatesAnAccountAndSetsItsPlan(t *testing.T) {
 	const plan = `{ viewer { role account { name plan { tier } } } }`
 	server := apptest.Start(t, func(c *app.Config) { c.SelfServe = false })
-	admin, password := operator{t, server}, apptest.Password+"\r\n"
+	admin, password := adminShell{t, server}, apptest.Password+"\r\n"
 	admin.fails(1, "too short", "short\n", "create-account", "olive@example.com", "--name", "Olive")
 	admin.must(password, "create-account", "olive@example.com", "--name", "Olive", "--account", "Acme", "--plan", "starter")
 	admin.fails(1, "already has a user", password, "create-account", "OLIVE@example.com", "--name", "Olive")
@@ -65,7 +65,7 @@ func TestAdminCreatesAnAccountAndSetsItsPlan(t *testing.T) {
 func TestAdminResetsAPasswordAndEndsItsLogins(t *testing.T) {
 	const signIn = `mutation($email: String!) { signIn(email: $email, password: "forgotten") { userErrors { code } } }`
 	server := apptest.Start(t, func(c *app.Config) { c.RateLimit = 10_000 })
-	admin, alice := operator{t, server}, server.SignUp("Alice")
+	admin, alice := adminShell{t, server}, server.SignUp("Alice")
 	for range 10 {
 		alice.Do(signIn, apptest.Vars{"email": alice.Email}).RequireUserError("INVALID")
 	}
@@ -81,7 +81,7 @@ func TestAdminResetsAPasswordAndEndsItsLogins(t *testing.T) {
 
 func TestAdminEditsAPlanForARunningServer(t *testing.T) {
 	server := apptest.Start(t, func(c *app.Config) { c.DefaultPlan = "free" })
-	admin, owner := operator{t, server}, server.SignUp("Olive")
+	admin, owner := adminShell{t, server}, server.SignUp("Olive")
 	admin.must("", "edit-plan", "free", "--max-users", "2", "--max-trees", "none", "--name", "Trial")
 	owner.Invite("Bob", "EDITOR")
 	require.JSONEq(t, `{"name": "Trial", "maxTrees": null, "maxRunsPerMonth": 20, "maxUsers": 2}`,
@@ -97,7 +97,7 @@ func TestAdminEditsAPlanForARunningServer(t *testing.T) {
 func TestAdminSyncsPricesWithTheServersOwnSettings(t *testing.T) {
 	server, stripe := apptest.Start(t), stripetest.Start(t)
 	t.Setenv("LOCKSTEP_STRIPE_API_URL", stripe.URL)
-	admin, pro := operator{t, server}, stripe.AddProduct("Pro")
+	admin, pro := adminShell{t, server}, stripe.AddProduct("Pro")
 	stripe.AddPrice(pro, 4900, 1, "month")
 	admin.fails(2, "LOCKSTEP_STRIPE_SECRET_KEY", "", "stripe-sync")
 	admin.fails(1, "list products: Stripe answered 401: Invalid API Key provided", "", "stripe-sync", "--stripe-secret-key", "sk_test_wrong")
