@@ -1,6 +1,7 @@
 package merge
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 
@@ -71,20 +72,12 @@ func (m *merger) mergeDocumentProperties() model.Properties {
 		merged[name] = property
 	}
 
-	meta := func(s *side) []*model.Node { return s.Properties["Meta"].Child("Map").Named("Item") }
-	items, clashes := m.mergeByKey("key", meta(m.base), meta(m.ours), meta(m.theirs))
+	items, clashes := m.mergeByKey("key", m.base.meta(), m.ours.meta(), m.theirs.meta())
 	for _, key := range clashes {
 		m.refuse(BothChanged, nil, "Both sides changed %.80q in Meta of the document", key)
 	}
-	if m.record != nil {
-		items = slices.DeleteFunc(items, func(n *model.Node) bool { return n.Attr("key") == m.record.Attr("key") })
-		items = append(items, m.record)
-	}
-	if merged["Meta"] == nil && len(items) > 0 {
-		merged["Meta"] = model.Element("Property", "name", "Meta", "type", "App::PropertyMap")
-	}
-	if merged["Meta"] != nil {
-		merged["Meta"] = merged["Meta"].With(counted(model.Element("Map"), "count", items))
-	}
+	items = slices.DeleteFunc(items, func(n *model.Node) bool { return n.Attr("key") == m.record.Attr("key") })
+	meta := cmp.Or(merged["Meta"], model.Element("Property", "name", "Meta", "type", "App::PropertyMap"))
+	merged["Meta"] = meta.With(counted(model.Element("Map"), "count", append(items, m.record)))
 	return merged
 }

@@ -32,7 +32,10 @@ type Result struct {
 }
 
 // Rename is a change of an object's name.
-type Rename struct{ From, To string }
+type Rename struct {
+	From string `json:"from"`
+	To   string `json:"to"`
+}
 
 // Reason is a kind of conflict.
 type Reason string
@@ -46,15 +49,16 @@ const (
 	OtherDocument     Reason = "OTHER_DOCUMENT"
 	OtherVersion      Reason = "OTHER_VERSION"
 	UnknownFormat     Reason = "UNKNOWN_FORMAT"
+	UnknownBase       Reason = "UNKNOWN_BASE"
 )
 
 // Conflict is one obstacle to a merge.
 type Conflict struct {
-	Reason Reason
+	Reason Reason `json:"reason"`
 	// Objects is empty when the obstacle is the file as a whole.
-	Objects []string
+	Objects []string `json:"objects,omitempty"`
 	// Message is a sentence without its full stop.
-	Message string
+	Message string `json:"message"`
 }
 
 // MaxConflicts is the most conflicts that a refusal lists.
@@ -83,6 +87,7 @@ func Merge(base, ours, theirs File) (*Result, error) {
 	for _, step := range []func(){
 		func() { m.load(base, ours, theirs) },
 		m.checkFormats,
+		m.checkBase,
 		m.alignNames,
 		m.mergeObjects,
 		m.checkUses,

@@ -96,6 +96,12 @@ func TestMergingAgainFromTheUnmergedFile(t *testing.T) {
 	assertRefused(t, first, ours, first.SetLength("Pad003", 8), merge.DeletedInUse, "Pad003")
 }
 
+func TestABaseThatIsTooOldIsRefused(t *testing.T) {
+	pushed := bracket.SetLength("Pad", 11)
+	merged := mustMerge(t, bracket, bracket.AddBody("Body002"), pushed)
+	assertRefused(t, pushed, merged, replace(t, merged, `"30.0`, `"31.0`), merge.UnknownBase, "a later version")
+}
+
 func TestExpressionsFollowLabels(t *testing.T) {
 	ours := bracket.SetLabel("Pad", "Boss")
 	theirs := bracket.SetLabel("Pad001", "Boss").SetExpression("Pad002", "Length", "<<Pad>>.Length + Boss.Length", "Pad", "Pad001")

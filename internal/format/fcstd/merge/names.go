@@ -1,6 +1,7 @@
 package merge
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -8,14 +9,30 @@ import (
 	"github.com/lockstep/lockstep/internal/format/fcstd/internal/model"
 )
 
-// A merge that renames objects leaves a record in the document's Meta property,
-// which FreeCAD keeps: under the digest of the incoming file, "old:new:id" for
-// each object. When work goes on from that file it is the next merge's base, and
-// without the record its Sketch006 would be taken for the colleague's.
-const recordPrefix = "Lockstep.Merged."
+// A merge leaves a record in the document's Meta property, which FreeCAD keeps:
+// under the digest of the incoming file, "old:new:id" for each object that moved.
+// When work goes on from that file it is the next merge's base, and without the
+// record its Sketch006 would be taken for the colleague's.
+const (
+	recordPrefix = "Lockstep.Merged."
+	nothingMoved = "-"
+)
+
+func (s *side) meta() []*model.Node { return s.Properties["Meta"].Child("Map").Named("Item") }
 
 func recordOf(s, base *side) string {
-	return model.Index(s.Properties["Meta"].Child("Map").Named("Item"), "key")[recordPrefix+base.Digest].Attr("value")
+	return model.Index(s.meta(), "key")[recordPrefix+base.Digest].Attr("value")
+}
+
+// checkBase refuses a base that is older than what the sides have in common, as
+// the objects added in between would be added twice.
+func (m *merger) checkBase() {
+	inBase, inOurs := model.Index(m.base.meta(), "key"), model.Index(m.ours.meta(), "key")
+	for _, item := range m.theirs.meta() {
+		if key := item.Attr("key"); strings.HasPrefix(key, recordPrefix) && inOurs[key] != nil && inBase[key] == nil {
+			m.refuse(UnknownBase, nil, "Both files contain a merge that the base lacks, so they started from a later version than the one named")
+		}
+	}
 }
 
 // placement is the name and id that an object has in the merged document.
@@ -56,9 +73,7 @@ func (m *merger) alignNames() {
 				"because FreeCAD 1.0 and later build the names of faces from it", o.Name)
 		}
 	}
-	if len(record) > 0 {
-		m.record = model.Element("Item", "key", recordPrefix+m.theirs.Digest, "value", strings.Join(record, " "))
-	}
+	m.record = model.Element("Item", "key", recordPrefix+m.theirs.Digest, "value", cmp.Or(strings.Join(record, " "), nothingMoved))
 
 	move(m.base, settled)
 	mentions := move(m.theirs, places)
