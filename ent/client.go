@@ -77,6 +77,7 @@ import (
 	"github.com/lockstep/lockstep/ent/treeproposal"
 	"github.com/lockstep/lockstep/ent/treeversion"
 	"github.com/lockstep/lockstep/ent/user"
+	"github.com/lockstep/lockstep/ent/versionmerge"
 	"github.com/lockstep/lockstep/ent/workstation"
 
 	stdsql "database/sql"
@@ -211,6 +212,8 @@ type Client struct {
 	TreeVersion *TreeVersionClient
 	// User is the client for interacting with the User builders.
 	User *UserClient
+	// VersionMerge is the client for interacting with the VersionMerge builders.
+	VersionMerge *VersionMergeClient
 	// Workstation is the client for interacting with the Workstation builders.
 	Workstation *WorkstationClient
 }
@@ -286,6 +289,7 @@ func (c *Client) init() {
 	c.TreeProposal = NewTreeProposalClient(c.config)
 	c.TreeVersion = NewTreeVersionClient(c.config)
 	c.User = NewUserClient(c.config)
+	c.VersionMerge = NewVersionMergeClient(c.config)
 	c.Workstation = NewWorkstationClient(c.config)
 }
 
@@ -441,6 +445,7 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		TreeProposal:      NewTreeProposalClient(cfg),
 		TreeVersion:       NewTreeVersionClient(cfg),
 		User:              NewUserClient(cfg),
+		VersionMerge:      NewVersionMergeClient(cfg),
 		Workstation:       NewWorkstationClient(cfg),
 	}, nil
 }
@@ -523,6 +528,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		TreeProposal:      NewTreeProposalClient(cfg),
 		TreeVersion:       NewTreeVersionClient(cfg),
 		User:              NewUserClient(cfg),
+		VersionMerge:      NewVersionMergeClient(cfg),
 		Workstation:       NewWorkstationClient(cfg),
 	}, nil
 }
@@ -564,7 +570,7 @@ func (c *Client) Use(hooks ...Hook) {
 		c.RunEntry, c.RunTally, c.Setting, c.Share, c.ShareTarget, c.ShareTemplate,
 		c.ShareView, c.SignInCounter, c.Step, c.StepRating, c.StepUse, c.Tenant,
 		c.TenantMember, c.TenantOutlook, c.TenantTag, c.ThrottleCount, c.Tree,
-		c.TreeProposal, c.TreeVersion, c.User, c.Workstation,
+		c.TreeProposal, c.TreeVersion, c.User, c.VersionMerge, c.Workstation,
 	} {
 		n.Use(hooks...)
 	}
@@ -585,7 +591,7 @@ func (c *Client) Intercept(interceptors ...Interceptor) {
 		c.RunEntry, c.RunTally, c.Setting, c.Share, c.ShareTarget, c.ShareTemplate,
 		c.ShareView, c.SignInCounter, c.Step, c.StepRating, c.StepUse, c.Tenant,
 		c.TenantMember, c.TenantOutlook, c.TenantTag, c.ThrottleCount, c.Tree,
-		c.TreeProposal, c.TreeVersion, c.User, c.Workstation,
+		c.TreeProposal, c.TreeVersion, c.User, c.VersionMerge, c.Workstation,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -718,6 +724,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.TreeVersion.mutate(ctx, m)
 	case *UserMutation:
 		return c.User.mutate(ctx, m)
+	case *VersionMergeMutation:
+		return c.VersionMerge.mutate(ctx, m)
 	case *WorkstationMutation:
 		return c.Workstation.mutate(ctx, m)
 	default:
@@ -11293,6 +11301,173 @@ func (c *UserClient) mutate(ctx context.Context, m *UserMutation) (Value, error)
 	}
 }
 
+// VersionMergeClient is a client for the VersionMerge schema.
+type VersionMergeClient struct {
+	config
+}
+
+// NewVersionMergeClient returns a client for the VersionMerge from the given config.
+func NewVersionMergeClient(c config) *VersionMergeClient {
+	return &VersionMergeClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `versionmerge.Hooks(f(g(h())))`.
+func (c *VersionMergeClient) Use(hooks ...Hook) {
+	c.hooks.VersionMerge = append(c.hooks.VersionMerge, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `versionmerge.Intercept(f(g(h())))`.
+func (c *VersionMergeClient) Intercept(interceptors ...Interceptor) {
+	c.inters.VersionMerge = append(c.inters.VersionMerge, interceptors...)
+}
+
+// Create returns a builder for creating a VersionMerge entity.
+func (c *VersionMergeClient) Create() *VersionMergeCreate {
+	mutation := newVersionMergeMutation(c.config, OpCreate)
+	return &VersionMergeCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of VersionMerge entities.
+func (c *VersionMergeClient) CreateBulk(builders ...*VersionMergeCreate) *VersionMergeCreateBulk {
+	return &VersionMergeCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *VersionMergeClient) MapCreateBulk(slice any, setFunc func(*VersionMergeCreate, int)) *VersionMergeCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &VersionMergeCreateBulk{err: fmt.Errorf("calling to VersionMergeClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*VersionMergeCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &VersionMergeCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for VersionMerge.
+func (c *VersionMergeClient) Update() *VersionMergeUpdate {
+	mutation := newVersionMergeMutation(c.config, OpUpdate)
+	return &VersionMergeUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *VersionMergeClient) UpdateOne(_m *VersionMerge) *VersionMergeUpdateOne {
+	mutation := newVersionMergeMutation(c.config, OpUpdateOne, withVersionMerge(_m))
+	return &VersionMergeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *VersionMergeClient) UpdateOneID(id string) *VersionMergeUpdateOne {
+	mutation := newVersionMergeMutation(c.config, OpUpdateOne, withVersionMergeID(id))
+	return &VersionMergeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for VersionMerge.
+func (c *VersionMergeClient) Delete() *VersionMergeDelete {
+	mutation := newVersionMergeMutation(c.config, OpDelete)
+	return &VersionMergeDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *VersionMergeClient) DeleteOne(_m *VersionMerge) *VersionMergeDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *VersionMergeClient) DeleteOneID(id string) *VersionMergeDeleteOne {
+	builder := c.Delete().Where(versionmerge.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &VersionMergeDeleteOne{builder}
+}
+
+// Query returns a query builder for VersionMerge.
+func (c *VersionMergeClient) Query() *VersionMergeQuery {
+	return &VersionMergeQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeVersionMerge},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a VersionMerge entity by its id.
+func (c *VersionMergeClient) Get(ctx context.Context, id string) (*VersionMerge, error) {
+	return c.Query().Where(versionmerge.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *VersionMergeClient) GetX(ctx context.Context, id string) *VersionMerge {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a VersionMerge.
+func (c *VersionMergeClient) QueryAccount(_m *VersionMerge) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(versionmerge.Table, versionmerge.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, versionmerge.AccountTable, versionmerge.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryItem queries the item edge of a VersionMerge.
+func (c *VersionMergeClient) QueryItem(_m *VersionMerge) *ItemQuery {
+	query := (&ItemClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(versionmerge.Table, versionmerge.FieldID, id),
+			sqlgraph.To(item.Table, item.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, versionmerge.ItemTable, versionmerge.ItemColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *VersionMergeClient) Hooks() []Hook {
+	hooks := c.hooks.VersionMerge
+	return append(hooks[:len(hooks):len(hooks)], versionmerge.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *VersionMergeClient) Interceptors() []Interceptor {
+	inters := c.inters.VersionMerge
+	return append(inters[:len(inters):len(inters)], versionmerge.Interceptors[:]...)
+}
+
+func (c *VersionMergeClient) mutate(ctx context.Context, m *VersionMergeMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&VersionMergeCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&VersionMergeUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&VersionMergeUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&VersionMergeDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown VersionMerge mutation op: %q", m.Op())
+	}
+}
+
 // WorkstationClient is a client for the Workstation schema.
 type WorkstationClient struct {
 	config
@@ -11472,7 +11647,7 @@ type (
 		RemovedVersion, Review, Run, RunEntry, RunTally, Setting, Share, ShareTarget,
 		ShareTemplate, ShareView, SignInCounter, Step, StepRating, StepUse, Tenant,
 		TenantMember, TenantOutlook, TenantTag, ThrottleCount, Tree, TreeProposal,
-		TreeVersion, User, Workstation []ent.Hook
+		TreeVersion, User, VersionMerge, Workstation []ent.Hook
 	}
 	inters struct {
 		APIToken, Account, AuditEntry, BackupSource, Blob, BlobHold, CaseAttachment,
@@ -11484,7 +11659,7 @@ type (
 		RemovedVersion, Review, Run, RunEntry, RunTally, Setting, Share, ShareTarget,
 		ShareTemplate, ShareView, SignInCounter, Step, StepRating, StepUse, Tenant,
 		TenantMember, TenantOutlook, TenantTag, ThrottleCount, Tree, TreeProposal,
-		TreeVersion, User, Workstation []ent.Interceptor
+		TreeVersion, User, VersionMerge, Workstation []ent.Interceptor
 	}
 )
 

@@ -74,6 +74,7 @@ import (
 	"github.com/lockstep/lockstep/ent/treeproposal"
 	"github.com/lockstep/lockstep/ent/treeversion"
 	"github.com/lockstep/lockstep/ent/user"
+	"github.com/lockstep/lockstep/ent/versionmerge"
 	"github.com/lockstep/lockstep/ent/workstation"
 )
 
@@ -197,6 +198,7 @@ func checkColumn(t, c string) error {
 			treeproposal.Table:      treeproposal.ValidColumn,
 			treeversion.Table:       treeversion.ValidColumn,
 			user.Table:              user.ValidColumn,
+			versionmerge.Table:      versionmerge.ValidColumn,
 			workstation.Table:       workstation.ValidColumn,
 		})
 	})

@@ -905,6 +905,21 @@ func (q *UserQuery) ScanCounts(ctx context.Context, column string, into any) err
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 
+// NodeID returns the ID of the VersionMerge.
+func (e *VersionMerge) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *VersionMergeQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *VersionMergeQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
 // NodeID returns the ID of the Workstation.
 func (e *Workstation) NodeID() string { return e.ID }
 

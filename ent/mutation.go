@@ -75,6 +75,7 @@ import (
 	"github.com/lockstep/lockstep/ent/treeproposal"
 	"github.com/lockstep/lockstep/ent/treeversion"
 	"github.com/lockstep/lockstep/ent/user"
+	"github.com/lockstep/lockstep/ent/versionmerge"
 	"github.com/lockstep/lockstep/ent/workstation"
 	"github.com/lockstep/lockstep/internal/format/dag"
 	"github.com/lockstep/lockstep/internal/format/decision"
@@ -152,6 +153,7 @@ const (
 	TypeTreeProposal      = "TreeProposal"
 	TypeTreeVersion       = "TreeVersion"
 	TypeUser              = "User"
+	TypeVersionMerge      = "VersionMerge"
 	TypeWorkstation       = "Workstation"
 )
 
@@ -57200,6 +57202,1036 @@ func (m *UserMutation) ResetEdge(name string) error {
 		return nil
 	}
 	return fmt.Errorf("unknown User edge %s", name)
+}
+
+// VersionMergeMutation represents an operation that mutates the VersionMerge nodes in the graph.
+type VersionMergeMutation struct {
+	config
+	op              Op
+	typ             string
+	id              *string
+	position        *int
+	addposition     *int
+	result_id       *string
+	head_id         *string
+	pushed_id       *string
+	base_id         *string
+	author_id       *string
+	workstation_id  *string
+	new_names       *map[string]string
+	needs_recompute *bool
+	clearedFields   map[string]struct{}
+	account         *string
+	clearedaccount  bool
+	item            *string
+	cleareditem     bool
+	done            bool
+	oldValue        func(context.Context) (*VersionMerge, error)
+	predicates      []predicate.VersionMerge
+}
+
+var _ ent.Mutation = (*VersionMergeMutation)(nil)
+
+// versionmergeOption allows management of the mutation configuration using functional options.
+type versionmergeOption func(*VersionMergeMutation)
+
+// newVersionMergeMutation creates new mutation for the VersionMerge entity.
+func newVersionMergeMutation(c config, op Op, opts ...versionmergeOption) *VersionMergeMutation {
+	m := &VersionMergeMutation{
+		config:        c,
+		op:            op,
+		typ:           TypeVersionMerge,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withVersionMergeID sets the ID field of the mutation.
+func withVersionMergeID(id string) versionmergeOption {
+	return func(m *VersionMergeMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *VersionMerge
+		)
+		m.oldValue = func(ctx context.Context) (*VersionMerge, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().VersionMerge.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withVersionMerge sets the old VersionMerge of the mutation.
+func withVersionMerge(node *VersionMerge) versionmergeOption {
+	return func(m *VersionMergeMutation) {
+		m.oldValue = func(context.Context) (*VersionMerge, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m VersionMergeMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m VersionMergeMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// SetID sets the value of the id field. Note that this
+// operation is only accepted on creation of VersionMerge entities.
+func (m *VersionMergeMutation) SetID(id string) {
+	m.id = &id
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *VersionMergeMutation) ID() (id string, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *VersionMergeMutation) IDs(ctx context.Context) ([]string, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []string{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().VersionMerge.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *VersionMergeMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *VersionMergeMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the VersionMerge entity.
+// If the VersionMerge object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *VersionMergeMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *VersionMergeMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetItemID sets the "item_id" field.
+func (m *VersionMergeMutation) SetItemID(s string) {
+	m.item = &s
+}
+
+// ItemID returns the value of the "item_id" field in the mutation.
+func (m *VersionMergeMutation) ItemID() (r string, exists bool) {
+	v := m.item
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldItemID returns the old "item_id" field's value of the VersionMerge entity.
+// If the VersionMerge object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *VersionMergeMutation) OldItemID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldItemID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldItemID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldItemID: %w", err)
+	}
+	return oldValue.ItemID, nil
+}
+
+// ResetItemID resets all changes to the "item_id" field.
+func (m *VersionMergeMutation) ResetItemID() {
+	m.item = nil
+}
+
+// SetPosition sets the "position" field.
+func (m *VersionMergeMutation) SetPosition(i int) {
+	m.position = &i
+	m.addposition = nil
+}
+
+// Position returns the value of the "position" field in the mutation.
+func (m *VersionMergeMutation) Position() (r int, exists bool) {
+	v := m.position
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPosition returns the old "position" field's value of the VersionMerge entity.
+// If the VersionMerge object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *VersionMergeMutation) OldPosition(ctx context.Context) (v int, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPosition is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPosition requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPosition: %w", err)
+	}
+	return oldValue.Position, nil
+}
+
+// AddPosition adds i to the "position" field.
+func (m *VersionMergeMutation) AddPosition(i int) {
+	if m.addposition != nil {
+		*m.addposition += i
+	} else {
+		m.addposition = &i
+	}
+}
+
+// AddedPosition returns the value that was added to the "position" field in this mutation.
+func (m *VersionMergeMutation) AddedPosition() (r int, exists bool) {
+	v := m.addposition
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// ResetPosition resets all changes to the "position" field.
+func (m *VersionMergeMutation) ResetPosition() {
+	m.position = nil
+	m.addposition = nil
+}
+
+// SetResultID sets the "result_id" field.
+func (m *VersionMergeMutation) SetResultID(s string) {
+	m.result_id = &s
+}
+
+// ResultID returns the value of the "result_id" field in the mutation.
+func (m *VersionMergeMutation) ResultID() (r string, exists bool) {
+	v := m.result_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldResultID returns the old "result_id" field's value of the VersionMerge entity.
+// If the VersionMerge object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *VersionMergeMutation) OldResultID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldResultID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldResultID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldResultID: %w", err)
+	}
+	return oldValue.ResultID, nil
+}
+
+// ClearResultID clears the value of the "result_id" field.
+func (m *VersionMergeMutation) ClearResultID() {
+	m.result_id = nil
+	m.clearedFields[versionmerge.FieldResultID] = struct{}{}
+}
+
+// ResultIDCleared returns if the "result_id" field was cleared in this mutation.
+func (m *VersionMergeMutation) ResultIDCleared() bool {
+	_, ok := m.clearedFields[versionmerge.FieldResultID]
+	return ok
+}
+
+// ResetResultID resets all changes to the "result_id" field.
+func (m *VersionMergeMutation) ResetResultID() {
+	m.result_id = nil
+	delete(m.clearedFields, versionmerge.FieldResultID)
+}
+
+// SetHeadID sets the "head_id" field.
+func (m *VersionMergeMutation) SetHeadID(s string) {
+	m.head_id = &s
+}
+
+// HeadID returns the value of the "head_id" field in the mutation.
+func (m *VersionMergeMutation) HeadID() (r string, exists bool) {
+	v := m.head_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldHeadID returns the old "head_id" field's value of the VersionMerge entity.
+// If the VersionMerge object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *VersionMergeMutation) OldHeadID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldHeadID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldHeadID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldHeadID: %w", err)
+	}
+	return oldValue.HeadID, nil
+}
+
+// ResetHeadID resets all changes to the "head_id" field.
+func (m *VersionMergeMutation) ResetHeadID() {
+	m.head_id = nil
+}
+
+// SetPushedID sets the "pushed_id" field.
+func (m *VersionMergeMutation) SetPushedID(s string) {
+	m.pushed_id = &s
+}
+
+// PushedID returns the value of the "pushed_id" field in the mutation.
+func (m *VersionMergeMutation) PushedID() (r string, exists bool) {
+	v := m.pushed_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPushedID returns the old "pushed_id" field's value of the VersionMerge entity.
+// If the VersionMerge object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *VersionMergeMutation) OldPushedID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPushedID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPushedID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPushedID: %w", err)
+	}
+	return oldValue.PushedID, nil
+}
+
+// ResetPushedID resets all changes to the "pushed_id" field.
+func (m *VersionMergeMutation) ResetPushedID() {
+	m.pushed_id = nil
+}
+
+// SetBaseID sets the "base_id" field.
+func (m *VersionMergeMutation) SetBaseID(s string) {
+	m.base_id = &s
+}
+
+// BaseID returns the value of the "base_id" field in the mutation.
+func (m *VersionMergeMutation) BaseID() (r string, exists bool) {
+	v := m.base_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldBaseID returns the old "base_id" field's value of the VersionMerge entity.
+// If the VersionMerge object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *VersionMergeMutation) OldBaseID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldBaseID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldBaseID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldBaseID: %w", err)
+	}
+	return oldValue.BaseID, nil
+}
+
+// ResetBaseID resets all changes to the "base_id" field.
+func (m *VersionMergeMutation) ResetBaseID() {
+	m.base_id = nil
+}
+
+// SetAuthorID sets the "author_id" field.
+func (m *VersionMergeMutation) SetAuthorID(s string) {
+	m.author_id = &s
+}
+
+// AuthorID returns the value of the "author_id" field in the mutation.
+func (m *VersionMergeMutation) AuthorID() (r string, exists bool) {
+	v := m.author_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAuthorID returns the old "author_id" field's value of the VersionMerge entity.
+// If the VersionMerge object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *VersionMergeMutation) OldAuthorID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAuthorID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAuthorID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAuthorID: %w", err)
+	}
+	return oldValue.AuthorID, nil
+}
+
+// ResetAuthorID resets all changes to the "author_id" field.
+func (m *VersionMergeMutation) ResetAuthorID() {
+	m.author_id = nil
+}
+
+// SetWorkstationID sets the "workstation_id" field.
+func (m *VersionMergeMutation) SetWorkstationID(s string) {
+	m.workstation_id = &s
+}
+
+// WorkstationID returns the value of the "workstation_id" field in the mutation.
+func (m *VersionMergeMutation) WorkstationID() (r string, exists bool) {
+	v := m.workstation_id
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldWorkstationID returns the old "workstation_id" field's value of the VersionMerge entity.
+// If the VersionMerge object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *VersionMergeMutation) OldWorkstationID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldWorkstationID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldWorkstationID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldWorkstationID: %w", err)
+	}
+	return oldValue.WorkstationID, nil
+}
+
+// ResetWorkstationID resets all changes to the "workstation_id" field.
+func (m *VersionMergeMutation) ResetWorkstationID() {
+	m.workstation_id = nil
+}
+
+// SetNewNames sets the "new_names" field.
+func (m *VersionMergeMutation) SetNewNames(value map[string]string) {
+	m.new_names = &value
+}
+
+// NewNames returns the value of the "new_names" field in the mutation.
+func (m *VersionMergeMutation) NewNames() (r map[string]string, exists bool) {
+	v := m.new_names
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNewNames returns the old "new_names" field's value of the VersionMerge entity.
+// If the VersionMerge object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *VersionMergeMutation) OldNewNames(ctx context.Context) (v map[string]string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNewNames is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNewNames requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNewNames: %w", err)
+	}
+	return oldValue.NewNames, nil
+}
+
+// ResetNewNames resets all changes to the "new_names" field.
+func (m *VersionMergeMutation) ResetNewNames() {
+	m.new_names = nil
+}
+
+// SetNeedsRecompute sets the "needs_recompute" field.
+func (m *VersionMergeMutation) SetNeedsRecompute(b bool) {
+	m.needs_recompute = &b
+}
+
+// NeedsRecompute returns the value of the "needs_recompute" field in the mutation.
+func (m *VersionMergeMutation) NeedsRecompute() (r bool, exists bool) {
+	v := m.needs_recompute
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldNeedsRecompute returns the old "needs_recompute" field's value of the VersionMerge entity.
+// If the VersionMerge object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *VersionMergeMutation) OldNeedsRecompute(ctx context.Context) (v bool, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldNeedsRecompute is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldNeedsRecompute requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldNeedsRecompute: %w", err)
+	}
+	return oldValue.NeedsRecompute, nil
+}
+
+// ResetNeedsRecompute resets all changes to the "needs_recompute" field.
+func (m *VersionMergeMutation) ResetNeedsRecompute() {
+	m.needs_recompute = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *VersionMergeMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[versionmerge.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *VersionMergeMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *VersionMergeMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *VersionMergeMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearItem clears the "item" edge to the Item entity.
+func (m *VersionMergeMutation) ClearItem() {
+	m.cleareditem = true
+	m.clearedFields[versionmerge.FieldItemID] = struct{}{}
+}
+
+// ItemCleared reports if the "item" edge to the Item entity was cleared.
+func (m *VersionMergeMutation) ItemCleared() bool {
+	return m.cleareditem
+}
+
+// ItemIDs returns the "item" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// ItemID instead. It exists only for internal usage by the builders.
+func (m *VersionMergeMutation) ItemIDs() (ids []string) {
+	if id := m.item; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetItem resets all changes to the "item" edge.
+func (m *VersionMergeMutation) ResetItem() {
+	m.item = nil
+	m.cleareditem = false
+}
+
+// Where appends a list predicates to the VersionMergeMutation builder.
+func (m *VersionMergeMutation) Where(ps ...predicate.VersionMerge) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the VersionMergeMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *VersionMergeMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.VersionMerge, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *VersionMergeMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *VersionMergeMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (VersionMerge).
+func (m *VersionMergeMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *VersionMergeMutation) Fields() []string {
+	fields := make([]string, 0, 11)
+	if m.account != nil {
+		fields = append(fields, versionmerge.FieldAccountID)
+	}
+	if m.item != nil {
+		fields = append(fields, versionmerge.FieldItemID)
+	}
+	if m.position != nil {
+		fields = append(fields, versionmerge.FieldPosition)
+	}
+	if m.result_id != nil {
+		fields = append(fields, versionmerge.FieldResultID)
+	}
+	if m.head_id != nil {
+		fields = append(fields, versionmerge.FieldHeadID)
+	}
+	if m.pushed_id != nil {
+		fields = append(fields, versionmerge.FieldPushedID)
+	}
+	if m.base_id != nil {
+		fields = append(fields, versionmerge.FieldBaseID)
+	}
+	if m.author_id != nil {
+		fields = append(fields, versionmerge.FieldAuthorID)
+	}
+	if m.workstation_id != nil {
+		fields = append(fields, versionmerge.FieldWorkstationID)
+	}
+	if m.new_names != nil {
+		fields = append(fields, versionmerge.FieldNewNames)
+	}
+	if m.needs_recompute != nil {
+		fields = append(fields, versionmerge.FieldNeedsRecompute)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *VersionMergeMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case versionmerge.FieldAccountID:
+		return m.AccountID()
+	case versionmerge.FieldItemID:
+		return m.ItemID()
+	case versionmerge.FieldPosition:
+		return m.Position()
+	case versionmerge.FieldResultID:
+		return m.ResultID()
+	case versionmerge.FieldHeadID:
+		return m.HeadID()
+	case versionmerge.FieldPushedID:
+		return m.PushedID()
+	case versionmerge.FieldBaseID:
+		return m.BaseID()
+	case versionmerge.FieldAuthorID:
+		return m.AuthorID()
+	case versionmerge.FieldWorkstationID:
+		return m.WorkstationID()
+	case versionmerge.FieldNewNames:
+		return m.NewNames()
+	case versionmerge.FieldNeedsRecompute:
+		return m.NeedsRecompute()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *VersionMergeMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case versionmerge.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case versionmerge.FieldItemID:
+		return m.OldItemID(ctx)
+	case versionmerge.FieldPosition:
+		return m.OldPosition(ctx)
+	case versionmerge.FieldResultID:
+		return m.OldResultID(ctx)
+	case versionmerge.FieldHeadID:
+		return m.OldHeadID(ctx)
+	case versionmerge.FieldPushedID:
+		return m.OldPushedID(ctx)
+	case versionmerge.FieldBaseID:
+		return m.OldBaseID(ctx)
+	case versionmerge.FieldAuthorID:
+		return m.OldAuthorID(ctx)
+	case versionmerge.FieldWorkstationID:
+		return m.OldWorkstationID(ctx)
+	case versionmerge.FieldNewNames:
+		return m.OldNewNames(ctx)
+	case versionmerge.FieldNeedsRecompute:
+		return m.OldNeedsRecompute(ctx)
+	}
+	return nil, fmt.Errorf("unknown VersionMerge field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *VersionMergeMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case versionmerge.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case versionmerge.FieldItemID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetItemID(v)
+		return nil
+	case versionmerge.FieldPosition:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPosition(v)
+		return nil
+	case versionmerge.FieldResultID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetResultID(v)
+		return nil
+	case versionmerge.FieldHeadID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetHeadID(v)
+		return nil
+	case versionmerge.FieldPushedID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPushedID(v)
+		return nil
+	case versionmerge.FieldBaseID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetBaseID(v)
+		return nil
+	case versionmerge.FieldAuthorID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAuthorID(v)
+		return nil
+	case versionmerge.FieldWorkstationID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetWorkstationID(v)
+		return nil
+	case versionmerge.FieldNewNames:
+		v, ok := value.(map[string]string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNewNames(v)
+		return nil
+	case versionmerge.FieldNeedsRecompute:
+		v, ok := value.(bool)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetNeedsRecompute(v)
+		return nil
+	}
+	return fmt.Errorf("unknown VersionMerge field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *VersionMergeMutation) AddedFields() []string {
+	var fields []string
+	if m.addposition != nil {
+		fields = append(fields, versionmerge.FieldPosition)
+	}
+	return fields
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *VersionMergeMutation) AddedField(name string) (ent.Value, bool) {
+	switch name {
+	case versionmerge.FieldPosition:
+		return m.AddedPosition()
+	}
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *VersionMergeMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	case versionmerge.FieldPosition:
+		v, ok := value.(int)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.AddPosition(v)
+		return nil
+	}
+	return fmt.Errorf("unknown VersionMerge numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *VersionMergeMutation) ClearedFields() []string {
+	var fields []string
+	if m.FieldCleared(versionmerge.FieldResultID) {
+		fields = append(fields, versionmerge.FieldResultID)
+	}
+	return fields
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *VersionMergeMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *VersionMergeMutation) ClearField(name string) error {
+	switch name {
+	case versionmerge.FieldResultID:
+		m.ClearResultID()
+		return nil
+	}
+	return fmt.Errorf("unknown VersionMerge nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *VersionMergeMutation) ResetField(name string) error {
+	switch name {
+	case versionmerge.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case versionmerge.FieldItemID:
+		m.ResetItemID()
+		return nil
+	case versionmerge.FieldPosition:
+		m.ResetPosition()
+		return nil
+	case versionmerge.FieldResultID:
+		m.ResetResultID()
+		return nil
+	case versionmerge.FieldHeadID:
+		m.ResetHeadID()
+		return nil
+	case versionmerge.FieldPushedID:
+		m.ResetPushedID()
+		return nil
+	case versionmerge.FieldBaseID:
+		m.ResetBaseID()
+		return nil
+	case versionmerge.FieldAuthorID:
+		m.ResetAuthorID()
+		return nil
+	case versionmerge.FieldWorkstationID:
+		m.ResetWorkstationID()
+		return nil
+	case versionmerge.FieldNewNames:
+		m.ResetNewNames()
+		return nil
+	case versionmerge.FieldNeedsRecompute:
+		m.ResetNeedsRecompute()
+		return nil
+	}
+	return fmt.Errorf("unknown VersionMerge field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *VersionMergeMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.account != nil {
+		edges = append(edges, versionmerge.EdgeAccount)
+	}
+	if m.item != nil {
+		edges = append(edges, versionmerge.EdgeItem)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *VersionMergeMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case versionmerge.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case versionmerge.EdgeItem:
+		if id := m.item; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *VersionMergeMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *VersionMergeMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *VersionMergeMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedaccount {
+		edges = append(edges, versionmerge.EdgeAccount)
+	}
+	if m.cleareditem {
+		edges = append(edges, versionmerge.EdgeItem)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *VersionMergeMutation) EdgeCleared(name string) bool {
+	switch name {
+	case versionmerge.EdgeAccount:
+		return m.clearedaccount
+	case versionmerge.EdgeItem:
+		return m.cleareditem
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *VersionMergeMutation) ClearEdge(name string) error {
+	switch name {
+	case versionmerge.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case versionmerge.EdgeItem:
+		m.ClearItem()
+		return nil
+	}
+	return fmt.Errorf("unknown VersionMerge unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *VersionMergeMutation) ResetEdge(name string) error {
+	switch name {
+	case versionmerge.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case versionmerge.EdgeItem:
+		m.ResetItem()
+		return nil
+	}
+	return fmt.Errorf("unknown VersionMerge edge %s", name)
 }
 
 // WorkstationMutation represents an operation that mutates the Workstation nodes in the graph.

@@ -138,6 +138,8 @@ type Tx struct {
 	TreeVersion *TreeVersionClient
 	// User is the client for interacting with the User builders.
 	User *UserClient
+	// VersionMerge is the client for interacting with the VersionMerge builders.
+	VersionMerge *VersionMergeClient
 	// Workstation is the client for interacting with the Workstation builders.
 	Workstation *WorkstationClient
 
@@ -333,6 +335,7 @@ func (tx *Tx) init() {
 	tx.TreeProposal = NewTreeProposalClient(tx.config)
 	tx.TreeVersion = NewTreeVersionClient(tx.config)
 	tx.User = NewUserClient(tx.config)
+	tx.VersionMerge = NewVersionMergeClient(tx.config)
 	tx.Workstation = NewWorkstationClient(tx.config)
 }
 

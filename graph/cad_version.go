@@ -37,7 +37,7 @@ func toRevision(v *ent.ItemVersion) *model.Revision {
 
 func (r mutationResolver) CheckpointPush(ctx context.Context, in model.CheckpointPushInput) (*model.CheckpointPushPayload, error) {
 	return pushPayload(r.CAD.Push(ctx, in.Context, cad.Delivery{
-		PartNumber: in.PartNumber, File: fileSource(in.File, in.FileHash), Graph: toGraph(in.Dag), IdempotencyKey: in.IdempotencyKey,
+		PartNumber: in.PartNumber, File: fileSource(in.File, in.FileHash), Graph: toGraph(in.Dag), IdempotencyKey: in.IdempotencyKey, Merge: in.Merge,
 		Origin: cad.Origin{WorkstationID: in.WorkstationID, SessionID: in.SessionID, BaseVersionID: in.BaseVersionID, ExactBase: in.ExactBase},
 	}))
 }
@@ -51,6 +51,7 @@ func pushPayload(stored cad.Stored, err error) (*model.CheckpointPushPayload, er
 	return &model.CheckpointPushPayload{
 		Checkpoint: toCheckpoint(stored.Version), SubscribersNotified: stored.SubscribersNotified,
 		DagSynced: stored.DagSynced, SessionReleased: stored.SessionReleased, UserErrors: mendable,
+		Merged: stored.Merged, MergeConflicts: convertAll(stored.MergeConflicts, toMergeConflict),
 	}, err
 }
 

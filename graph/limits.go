@@ -17,6 +17,8 @@ const (
 	maxCost   = 250_000
 	// plainListWeight is how many rows a list without paging is reckoned to have.
 	plainListWeight = 10
+	// diffCost is for versionDiff, which reads two whole files.
+	diffCost = 25_000
 )
 
 // size is how many fields a selection may resolve, and how deep it goes.
@@ -51,6 +53,9 @@ func (e estimator) selection(set ast.SelectionSet) size {
 		case *ast.Field:
 			inner := e.selection(selection.SelectionSet)
 			part = size{cost: 1 + e.rows(selection)*inner.cost, depth: 1 + inner.depth}
+			if selection.Name == "versionDiff" {
+				part.cost += diffCost
+			}
 		case *ast.InlineFragment:
 			part = e.selection(selection.SelectionSet)
 		case *ast.FragmentSpread:

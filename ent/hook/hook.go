@@ -753,6 +753,18 @@ func (f UserFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error)
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.UserMutation", m)
 }
 
+// The VersionMergeFunc type is an adapter to allow the use of ordinary
+// function as VersionMerge mutator.
+type VersionMergeFunc func(context.Context, *ent.VersionMergeMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f VersionMergeFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.VersionMergeMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.VersionMergeMutation", m)
+}
+
 // The WorkstationFunc type is an adapter to allow the use of ordinary
 // function as Workstation mutator.
 type WorkstationFunc func(context.Context, *ent.WorkstationMutation) (ent.Value, error)

@@ -2751,6 +2751,53 @@ var (
 			},
 		},
 	}
+	// VersionMergesColumns holds the columns for the "version_merges" table.
+	VersionMergesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "position", Type: field.TypeInt},
+		{Name: "result_id", Type: field.TypeString, Nullable: true},
+		{Name: "head_id", Type: field.TypeString},
+		{Name: "pushed_id", Type: field.TypeString},
+		{Name: "base_id", Type: field.TypeString},
+		{Name: "author_id", Type: field.TypeString},
+		{Name: "workstation_id", Type: field.TypeString},
+		{Name: "new_names", Type: field.TypeJSON},
+		{Name: "needs_recompute", Type: field.TypeBool},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "item_id", Type: field.TypeString},
+	}
+	// VersionMergesTable holds the schema information for the "version_merges" table.
+	VersionMergesTable = &schema.Table{
+		Name:       "version_merges",
+		Columns:    VersionMergesColumns,
+		PrimaryKey: []*schema.Column{VersionMergesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "version_merges_accounts_account",
+				Columns:    []*schema.Column{VersionMergesColumns[10]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "version_merges_items_item",
+				Columns:    []*schema.Column{VersionMergesColumns[11]},
+				RefColumns: []*schema.Column{ItemsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "versionmerge_item_id_position",
+				Unique:  true,
+				Columns: []*schema.Column{VersionMergesColumns[11], VersionMergesColumns[1]},
+			},
+			{
+				Name:    "versionmerge_result_id",
+				Unique:  true,
+				Columns: []*schema.Column{VersionMergesColumns[2]},
+			},
+		},
+	}
 	// WorkstationsColumns holds the columns for the "workstations" table.
 	WorkstationsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeString},
@@ -2864,6 +2911,7 @@ var (
 		TreeProposalsTable,
 		TreeVersionsTable,
 		UsersTable,
+		VersionMergesTable,
 		WorkstationsTable,
 	}
 )
@@ -3020,6 +3068,8 @@ func init() {
 	TreeVersionsTable.ForeignKeys[1].RefTable = TreesTable
 	TreeVersionsTable.ForeignKeys[2].RefTable = UsersTable
 	UsersTable.ForeignKeys[0].RefTable = AccountsTable
+	VersionMergesTable.ForeignKeys[0].RefTable = AccountsTable
+	VersionMergesTable.ForeignKeys[1].RefTable = ItemsTable
 	WorkstationsTable.ForeignKeys[0].RefTable = AccountsTable
 	WorkstationsTable.ForeignKeys[1].RefTable = UsersTable
 }

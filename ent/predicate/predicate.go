@@ -192,5 +192,8 @@ type TreeVersion func(*sql.Selector)
 // User is the predicate function for user builders.
 type User func(*sql.Selector)
 
+// VersionMerge is the predicate function for versionmerge builders.
+type VersionMerge func(*sql.Selector)
+
 // Workstation is the predicate function for workstation builders.
 type Workstation func(*sql.Selector)

@@ -61,6 +61,7 @@ import (
 	"github.com/lockstep/lockstep/ent/treeproposal"
 	"github.com/lockstep/lockstep/ent/treeversion"
 	"github.com/lockstep/lockstep/ent/user"
+	"github.com/lockstep/lockstep/ent/versionmerge"
 	"github.com/lockstep/lockstep/ent/workstation"
 )
 
@@ -831,6 +832,19 @@ func init() {
 	userDescID := userMixinFields0[0].Descriptor()
 	// user.DefaultID holds the default value on creation for the id field.
 	user.DefaultID = userDescID.Default.(func() string)
+	versionmergeMixin := schema.VersionMerge{}.Mixin()
+	versionmergeMixinHooks1 := versionmergeMixin[1].Hooks()
+	versionmerge.Hooks[0] = versionmergeMixinHooks1[0]
+	versionmergeMixinInters1 := versionmergeMixin[1].Interceptors()
+	versionmerge.Interceptors[0] = versionmergeMixinInters1[0]
+	versionmergeMixinFields0 := versionmergeMixin[0].Fields()
+	_ = versionmergeMixinFields0
+	versionmergeFields := schema.VersionMerge{}.Fields()
+	_ = versionmergeFields
+	// versionmergeDescID is the schema descriptor for id field.
+	versionmergeDescID := versionmergeMixinFields0[0].Descriptor()
+	// versionmerge.DefaultID holds the default value on creation for the id field.
+	versionmerge.DefaultID = versionmergeDescID.Default.(func() string)
 	workstationMixin := schema.Workstation{}.Mixin()
 	workstationMixinHooks1 := workstationMixin[1].Hooks()
 	workstation.Hooks[0] = workstationMixinHooks1[0]

@@ -2051,7 +2051,7 @@ func (ec *executionContext) marshalNContextLevel2githubᚗcomᚋlockstep�
 	return res
 }
 
-func (ec *executionContext) marshalNEditSession2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐEditSessionᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.EditSession) graphql.Marshaler {
+func (ec *executionContext) marshalNEditSession2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐEditSessionᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.EditSession) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]

@@ -25,6 +25,8 @@ type CheckpointResolver interface {
 	Author(ctx context.Context, obj *model.Checkpoint) (*ent.User, error)
 
 	File(ctx context.Context, obj *model.Checkpoint) (*model.File, error)
+
+	Merge(ctx context.Context, obj *model.Checkpoint) (*ent.VersionMerge, error)
 }
 type RevisionResolver interface {
 	Item(ctx context.Context, obj *model.Revision) (*ent.Item, error)
@@ -250,6 +252,38 @@ func (ec *executionContext) _Checkpoint_expiresAt(ctx context.Context, field gra
 }
 func (ec *executionContext) fieldContext_Checkpoint_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Checkpoint", field, false, false, "Time")
+}
+
+func (ec *executionContext) _Checkpoint_merge(ctx context.Context, field graphql.CollectedField, obj *model.Checkpoint) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Checkpoint_merge(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Checkpoint().Merge(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *ent.VersionMerge) graphql.Marshaler {
+			return ec.marshalOMerge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐVersionMerge(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Checkpoint_merge(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Checkpoint",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Merge(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _CheckpointConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Checkpoint]) (ret graphql.Marshaler) {
@@ -554,6 +588,61 @@ func (ec *executionContext) fieldContext_CheckpointPushPayload_userErrors(_ cont
 		IsResolver: false,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_UserError(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _CheckpointPushPayload_merged(ctx context.Context, field graphql.CollectedField, obj *model.CheckpointPushPayload) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CheckpointPushPayload_merged(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Merged, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CheckpointPushPayload_merged(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("CheckpointPushPayload", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _CheckpointPushPayload_mergeConflicts(ctx context.Context, field graphql.CollectedField, obj *model.CheckpointPushPayload) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_CheckpointPushPayload_mergeConflicts(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.MergeConflicts, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.MergeConflict) graphql.Marshaler {
+			return ec.marshalNMergeConflict2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐMergeConflictᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_CheckpointPushPayload_mergeConflicts(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "CheckpointPushPayload",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_MergeConflict(ctx, field)
 		},
 	}
 	return fc, nil
@@ -1058,8 +1147,11 @@ func (ec *executionContext) unmarshalInputCheckpointPushInput(ctx context.Contex
 	if _, present := asMap["exactBase"]; !present {
 		asMap["exactBase"] = false
 	}
+	if _, present := asMap["merge"]; !present {
+		asMap["merge"] = false
+	}
 
-	fieldsInOrder := [...]string{"partNumber", "context", "file", "fileHash", "workstationId", "baseVersionId", "exactBase", "dag", "idempotencyKey", "sessionId"}
+	fieldsInOrder := [...]string{"partNumber", "context", "file", "fileHash", "workstationId", "baseVersionId", "exactBase", "dag", "idempotencyKey", "sessionId", "merge"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1136,6 +1228,13 @@ func (ec *executionContext) unmarshalInputCheckpointPushInput(ctx context.Contex
 				return it, err
 			}
 			it.SessionID = data
+		case "merge":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("merge"))
+			data, err := ec.unmarshalNBoolean2bool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Merge = data
 		}
 	}
 	return it, nil
@@ -1354,6 +1453,12 @@ func (ec *executionContext) _Checkpoint(ctx context.Context, sel ast.SelectionSe
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "merge":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Checkpoint_merge(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1491,6 +1596,16 @@ func (ec *executionContext) _CheckpointPushPayload(ctx context.Context, sel ast.
 			}
 		case "userErrors":
 			out.Values[i] = ec._CheckpointPushPayload_userErrors(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "merged":
+			out.Values[i] = ec._CheckpointPushPayload_merged(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "mergeConflicts":
+			out.Values[i] = ec._CheckpointPushPayload_mergeConflicts(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}

@@ -39,6 +39,7 @@ type QueryResolver interface {
 	ItemByPath(ctx context.Context, path string) (*ent.Item, error)
 	Items(ctx context.Context, first *int, after *string, last *int, before *string, project *string, category *string, search *string) (*page.Connection[*model.Item], error)
 	EditSessions(ctx context.Context, first *int, after *string, last *int, before *string, userID *string) (*page.Connection[*model.EditSession], error)
+	VersionDiff(ctx context.Context, fromID string, toID string) (*model.VersionDiff, error)
 	ResolvedItems(ctx context.Context, workstationID string, first *int, after *string, last *int, before *string) (*page.Connection[*model.ResolvedItem], error)
 	SyncDiff(ctx context.Context, workstationID string, first *int, after *string, last *int, before *string) (*page.Connection[*model.SyncChange], error)
 	Workstations(ctx context.Context, first *int, after *string, last *int, before *string, userID *string) (*page.Connection[*model.Workstation], error)
@@ -1322,6 +1323,28 @@ func (ec *executionContext) field_Query_triageSummary_args(ctx context.Context, 
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_versionDiff_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "fromId",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["fromId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "toId",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["toId"] = arg1
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_workstations_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -2030,6 +2053,50 @@ func (ec *executionContext) fieldContext_Query_editSessions(ctx context.Context,
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Query_editSessions_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_versionDiff(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_versionDiff(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().VersionDiff(ctx, fc.Args["fromId"].(string), fc.Args["toId"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.VersionDiff) graphql.Marshaler {
+			return ec.marshalOVersionDiff2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐVersionDiff(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_versionDiff(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_VersionDiff(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_versionDiff_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -3772,6 +3839,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_editSessions(ctx, field)
+				})
+		case "versionDiff":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_versionDiff(ctx, field)
 				})
 		case "resolvedItems":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,

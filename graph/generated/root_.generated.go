@@ -45,6 +45,7 @@ type ResolverRoot interface {
 	JobReport() JobReportResolver
 	LogPattern() LogPatternResolver
 	Login() LoginResolver
+	Merge() MergeResolver
 	Mutation() MutationResolver
 	PartSubscription() PartSubscriptionResolver
 	Plan() PlanResolver
@@ -1357,6 +1358,128 @@ extend type Mutation {
   ): HandoffPayload!
   "Takes back one of the caller's requests."
   handoffWithdraw("The request's ID." id: ID!): HandoffPayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/cad_merge.graphql", Input: `extend input CheckpointPushInput {
+  "If the head has moved, merges a FreeCAD file with it and publishes the result. A refused merge is ` + "`" + `STALE` + "`" + `, as without this."
+  merge: Boolean! = false
+}
+
+extend type CheckpointPushPayload {
+  "Whether ` + "`" + `checkpoint` + "`" + ` is a merge, and so holds work that the pushed file lacks."
+  merged: Boolean!
+  "Why a merge that was asked for was refused; at most 100."
+  mergeConflicts: [MergeConflict!]!
+}
+
+extend type Checkpoint {
+  "What it was merged from; null if it was published as it was pushed."
+  merge: Merge
+}
+
+"The two parents of a merged checkpoint, which are kept at least while it is the head. Restoring either undoes the merge."
+type Merge {
+  "The ID of the head that was merged into."
+  headId: ID!
+  "That version, unless it has been removed."
+  head: Version
+  "The ID of the file as it was pushed. Send it as ` + "`" + `baseVersionId` + "`" + ` when working on from that file."
+  pushedId: ID!
+  "That version, unless it has been removed."
+  pushed: Checkpoint
+  "The pushed file's objects that got another name, because the head had used theirs."
+  renamed: [ObjectRename!]!
+  "Whether some objects depend on both sides' changes, and are out of date until FreeCAD recomputes them."
+  needsRecompute: Boolean!
+}
+
+"A change of an object's name."
+type ObjectRename {
+  "Its name in the pushed file."
+  from: String!
+  "Its name in the merged file."
+  to: String!
+}
+
+"Why a merge was refused."
+enum MergeConflictReason {
+  "Both sides changed the same input of one object."
+  BOTH_CHANGED
+  "Both sides added features to one Body."
+  BOTH_ADDED_FEATURES
+  "One side deleted what the other changed or uses."
+  DELETED_IN_USE
+  "A link or expression might not mean the same after the merge."
+  UNSAFE_REFERENCE
+  "The files are not versions of one document."
+  OTHER_DOCUMENT
+  "The files were saved by different versions of FreeCAD."
+  OTHER_VERSION
+  "A file is not a FreeCAD file, is too large, or holds something unknown."
+  UNKNOWN_FORMAT
+  "The version that the pushed file started from is not known, or no longer stored."
+  UNKNOWN_BASE
+  "The head moved again during every attempt. Push again."
+  HEAD_KEPT_MOVING
+}
+
+"One obstacle to a merge."
+type MergeConflict {
+  "Its kind."
+  reason: MergeConflictReason!
+  "The names of the objects concerned; empty if it is about the whole file."
+  objects: [String!]!
+  "The same in words, such as ` + "`" + `Both sides changed Length of Pad002` + "`" + `."
+  message: String!
+}
+
+"What happened to an object between two versions."
+enum ObjectChangeKind {
+  "Only the second version has it."
+  ADDED
+  "Only the first version has it."
+  REMOVED
+  "Its inputs differ."
+  CHANGED
+}
+
+"How two FreeCAD files differ in what people set. Values that FreeCAD computes are left out."
+type VersionDiff {
+  "The first 5,000 objects that differ: the removed ones, then the others in the order of the second file."
+  objects: [ObjectChange!]!
+  "How many objects differ."
+  totalCount: Int!
+}
+
+"The difference in one object. The document's own properties count as an object named ` + "`" + `(document)` + "`" + `."
+type ObjectChange {
+  "What happened to it."
+  kind: ObjectChangeKind!
+  "Its name."
+  name: String!
+  "Its FreeCAD type."
+  type: String!
+  "Its label."
+  label: String!
+  "What differs in a changed object."
+  properties: [PropertyChange!]!
+  "All of this in one line, such as ` + "`" + `Pad002: Length 10 to 13` + "`" + `."
+  summary: String!
+}
+
+"The difference in a property, or in one constraint, cell or expression."
+type PropertyChange {
+  "Its name."
+  name: String!
+  "The old value as text; empty if there was none, or it has no short form."
+  before: String!
+  "The new value, likewise."
+  after: String!
+}
+
+extend type Query {
+  "Compares any two versions by object and property. ` + "`" + `INVALID` + "`" + ` unless both are FreeCAD files."
+  versionDiff("The first version's ID." fromId: ID!, "The second version's ID." toId: ID!): VersionDiff
 }
 `, BuiltIn: false},
 	{Name: "../schema/cad_sync.graphql", Input: `"What a part subscription names. Where several match an item, the earliest here decides."
@@ -5935,6 +6058,8 @@ func (ec *executionContext) childFields_Checkpoint(ctx context.Context, field gr
 		return ec.fieldContext_Checkpoint_state(ctx, field)
 	case "expiresAt":
 		return ec.fieldContext_Checkpoint_expiresAt(ctx, field)
+	case "merge":
+		return ec.fieldContext_Checkpoint_merge(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Checkpoint", field.Name)
 }
@@ -5975,6 +6100,10 @@ func (ec *executionContext) childFields_CheckpointPushPayload(ctx context.Contex
 		return ec.fieldContext_CheckpointPushPayload_sessionReleased(ctx, field)
 	case "userErrors":
 		return ec.fieldContext_CheckpointPushPayload_userErrors(ctx, field)
+	case "merged":
+		return ec.fieldContext_CheckpointPushPayload_merged(ctx, field)
+	case "mergeConflicts":
+		return ec.fieldContext_CheckpointPushPayload_mergeConflicts(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type CheckpointPushPayload", field.Name)
 }
@@ -6741,6 +6870,64 @@ func (ec *executionContext) childFields_LoginsRevokePayload(ctx context.Context,
 	return nil, fmt.Errorf("no field named %q was found under type LoginsRevokePayload", field.Name)
 }
 
+func (ec *executionContext) childFields_Merge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "headId":
+		return ec.fieldContext_Merge_headId(ctx, field)
+	case "head":
+		return ec.fieldContext_Merge_head(ctx, field)
+	case "pushedId":
+		return ec.fieldContext_Merge_pushedId(ctx, field)
+	case "pushed":
+		return ec.fieldContext_Merge_pushed(ctx, field)
+	case "renamed":
+		return ec.fieldContext_Merge_renamed(ctx, field)
+	case "needsRecompute":
+		return ec.fieldContext_Merge_needsRecompute(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Merge", field.Name)
+}
+
+func (ec *executionContext) childFields_MergeConflict(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "reason":
+		return ec.fieldContext_MergeConflict_reason(ctx, field)
+	case "objects":
+		return ec.fieldContext_MergeConflict_objects(ctx, field)
+	case "message":
+		return ec.fieldContext_MergeConflict_message(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type MergeConflict", field.Name)
+}
+
+func (ec *executionContext) childFields_ObjectChange(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "kind":
+		return ec.fieldContext_ObjectChange_kind(ctx, field)
+	case "name":
+		return ec.fieldContext_ObjectChange_name(ctx, field)
+	case "type":
+		return ec.fieldContext_ObjectChange_type(ctx, field)
+	case "label":
+		return ec.fieldContext_ObjectChange_label(ctx, field)
+	case "properties":
+		return ec.fieldContext_ObjectChange_properties(ctx, field)
+	case "summary":
+		return ec.fieldContext_ObjectChange_summary(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ObjectChange", field.Name)
+}
+
+func (ec *executionContext) childFields_ObjectRename(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "from":
+		return ec.fieldContext_ObjectRename_from(ctx, field)
+	case "to":
+		return ec.fieldContext_ObjectRename_to(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ObjectRename", field.Name)
+}
+
 func (ec *executionContext) childFields_OutcomeCount(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "outcome":
@@ -6847,6 +7034,18 @@ func (ec *executionContext) childFields_Plan(ctx context.Context, field graphql.
 		return ec.fieldContext_Plan_isPurchasable(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Plan", field.Name)
+}
+
+func (ec *executionContext) childFields_PropertyChange(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "name":
+		return ec.fieldContext_PropertyChange_name(ctx, field)
+	case "before":
+		return ec.fieldContext_PropertyChange_before(ctx, field)
+	case "after":
+		return ec.fieldContext_PropertyChange_after(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PropertyChange", field.Name)
 }
 
 func (ec *executionContext) childFields_PublicConfig(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -8053,6 +8252,16 @@ func (ec *executionContext) childFields_UserPayload(ctx context.Context, field g
 		return ec.fieldContext_UserPayload_userErrors(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type UserPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_VersionDiff(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "objects":
+		return ec.fieldContext_VersionDiff_objects(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_VersionDiff_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type VersionDiff", field.Name)
 }
 
 func (ec *executionContext) childFields_Workstation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

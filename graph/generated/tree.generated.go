@@ -3220,7 +3220,7 @@ func (ec *executionContext) marshalNTreeVersion2ᚕᚖgithubᚗcomᚋseedᚑ4d56
 	return ret
 }
 
-func (ec *executionContext) marshalNTreeVersion2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeVersion(ctx context.Context, sel ast.SelectionSet, v *model.TreeVersion) graphql.Marshaler {
+func (ec *executionContext) marshalNTreeVersion2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeVersion(ctx context.Context, sel ast.SelectionSet, v *ent.TreeVersion) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "TreeVersion!")
 		return graphql.Null

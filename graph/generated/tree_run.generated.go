@@ -2180,7 +2180,7 @@ func (ec *executionContext) marshalNRun2ᚕᚖgithubᚗcomᚋlockstepᚋl
 	return ret
 }
 
-func (ec *executionContext) marshalNRun2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐRun(ctx context.Context, sel ast.SelectionSet, v *model.Run) graphql.Marshaler {
+func (ec *executionContext) marshalNRun2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐRun(ctx context.Context, sel ast.SelectionSet, v *ent.Run) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Run!")
 		return graphql.Null

@@ -2,11 +2,13 @@ package cad
 
 import (
 	"context"
+	"errors"
 
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/editsession"
 	"github.com/lockstep/lockstep/ent/itemversion"
 	"github.com/lockstep/lockstep/internal/format/dag"
+	"github.com/lockstep/lockstep/internal/format/fcstd/merge"
 	"github.com/lockstep/lockstep/internal/platform/blob"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/event"
@@ -34,6 +36,8 @@ type Delivery struct {
 	Origin         Origin
 	Graph          *dag.Graph
 	IdempotencyKey *string
+	// Merge asks for a push to be merged with a head that has moved.
+	Merge bool
 }
 
 // Outcome is what became of a file. It is what a retry gets again.
@@ -42,6 +46,8 @@ type Outcome struct {
 	SubscribersNotified int
 	DagSynced           bool
 	SessionReleased     bool
+	Merged              bool
+	MergeConflicts      []merge.Conflict
 	// Refusal says why a file that would have been published was only kept.
 	Refusal *fault.Error
 }
@@ -64,9 +70,20 @@ type arrival struct {
 // Push stores a checkpoint, updates the graph, releases the lock and emits the
 // events, all or nothing. A refused file is kept, and comes back with the error.
 func (s *Service) Push(ctx context.Context, reason itemversion.Context, delivery Delivery) (Stored, error) {
+	if delivery.Merge && closing[reason].publishes {
+		push := &mergingPush{Service: s, reason: reason, origin: delivery.Origin}
+		defer push.discardAttempt()
+		return s.receive(ctx, "checkpointPush", delivery, true, push.store)
+	}
 	return s.receive(ctx, "checkpointPush", delivery, reason != itemversion.ContextAUTOSAVE,
 		func(ctx context.Context, a arrival) (Outcome, error) { return s.checkpoint(ctx, a, reason) })
 }
+
+// unlockedWork is returned by a store function that needs something slow done
+// first. It is run with the item unlocked, and the file is then judged again.
+type unlockedWork func(context.Context) error
+
+func (unlockedWork) Error() string { return "there is work to do with the item unlocked" }
 
 // receive does the slow part, storing and reading the file, before it locks the item and calls store.
 func (s *Service) receive(ctx context.Context, operation string, d Delivery, read bool, store func(context.Context, arrival) (Outcome, error)) (Stored, error) {
@@ -91,7 +108,7 @@ func (s *Service) receive(ctx context.Context, operation string, d Delivery, rea
 			return Stored{}, err
 		}
 	}
-	outcome, err := idempotency.Once(ctx, s.Keys, operation+" "+item.ID, d.IdempotencyKey, func(ctx context.Context) (_ Outcome, err error) {
+	decide := func(ctx context.Context) (_ Outcome, err error) {
 		if a.item, err = s.lockItem(ctx, item.ID); err != nil {
 			return Outcome{}, err
 		}
@@ -99,11 +116,19 @@ func (s *Service) receive(ctx context.Context, operation string, d Delivery, rea
 			return Outcome{}, err
 		}
 		return store(ctx, a)
-	})
-	if err != nil {
-		return Stored{}, err
 	}
-	return s.stored(ctx, outcome)
+	for {
+		outcome, err := idempotency.Once(ctx, s.Keys, operation+" "+item.ID, d.IdempotencyKey, decide)
+		if err == nil {
+			return s.stored(ctx, outcome)
+		}
+		if work, ok := errors.AsType[unlockedWork](err); ok {
+			err = work(ctx)
+		}
+		if err != nil {
+			return Stored{}, err
+		}
+	}
 }
 
 func (s *Service) stored(ctx context.Context, outcome Outcome) (Stored, error) {

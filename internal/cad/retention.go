@@ -90,7 +90,7 @@ func (s *Service) expireCheckpoints(ctx context.Context) error {
 }
 
 // evict removes the oldest of an item's matching checkpoints until keep are left.
-// It passes over the head, and what a live lock or a waiting request starts from.
+// It passes over the head and its parents, and what a live lock or a waiting request starts from.
 func (s *Service) evict(ctx context.Context, itemID string, keep int, matching ...predicate.ItemVersion) error {
 	item, err := s.lockItem(ctx, itemID)
 	if err != nil {
@@ -108,7 +108,11 @@ func (s *Service) evict(ctx context.Context, itemID string, keep int, matching .
 	if err != nil {
 		return err
 	}
-	needed := slices.Concat([]string{item.HeadID},
+	parents, err := s.neededByMerges(ctx, item, live)
+	if err != nil {
+		return err
+	}
+	needed := slices.Concat([]string{item.HeadID}, parents,
 		pluck(live, func(e *ent.EditSession) string { return e.BaseID }),
 		pluck(requests, func(h *ent.Handoff) string { return h.BaseID }))
 	return s.removeVersions(ctx, slices.DeleteFunc(ids[:len(ids)-keep], func(id string) bool { return slices.Contains(needed, id) }))

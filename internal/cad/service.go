@@ -39,6 +39,8 @@ type Service struct {
 	*platform.Platform
 	config   Config
 	presence presence
+	// benches holds a token for each running merge or comparison.
+	benches chan struct{}
 	// sweptAt is when this node last swept locks without a failure, by the real clock.
 	sweptAt time.Time
 }
@@ -48,6 +50,7 @@ var errDisabled = fault.New(fault.CodeModuleDisabled, "The CAD module is turned 
 // New returns the domain, and registers its guards and sweeps.
 func New(p *platform.Platform, config Config) *Service {
 	s := &Service{Platform: p, config: config, presence: presence{node: id.New("nod"), streams: map[string]streamCount{}}}
+	s.benches = make(chan struct{}, maxBenches)
 	if !config.Enabled {
 		return s
 	}

@@ -29,6 +29,8 @@ type verdict struct {
 	base    base
 	// refusal is nil if publishing the file would overwrite nobody's work.
 	refusal *fault.Error
+	// behind is set if the only reason for the refusal is that the head has moved.
+	behind bool
 }
 
 // keptAs is the state of a file that was not published.
@@ -74,6 +76,7 @@ func (s *Service) judge(ctx context.Context, item *ent.Item, origin Origin) (ver
 	case blocker >= 0:
 		v.refusal, err = s.hardFault(ctx, item, live[blocker], "Your file is kept as a conflict copy. Push again from the head once the lock is released.")
 	case v.base.Position != item.HeadPosition && !movedByOwnPushes:
+		v.behind = true
 		v.refusal = fault.New(fault.CodeStale, "%s has changed since the version that your file started from, so it is kept as a conflict copy. "+
 			"Redo the change on the new head, publish the copy over it, or delete the copy.", item.PartNumber)
 	default:

@@ -28,6 +28,8 @@ type commands struct {
 	Restore   restoreCommand   `cmd:"" group:"Files" help:"Bring an old version back as a new revision."`
 	Publish   publishCommand   `cmd:"" group:"Files" help:"Publish a conflict or recovery copy over the head."`
 	Discard   discardCommand   `cmd:"" group:"Files" help:"Delete a conflict or recovery copy."`
+	Diff      diffCommand      `cmd:"" group:"Files" help:"Compare FreeCAD files or versions by object and property."`
+	Merge     mergeCommand     `cmd:"" group:"Files" help:"Merge two sets of edits to a FreeCAD file, with no server."`
 
 	Lock   lockCommand   `cmd:"" group:"Locks" help:"Lock a sketch, a Body or a whole item."`
 	Unlock unlockCommand `cmd:"" group:"Locks" help:"Release locks."`

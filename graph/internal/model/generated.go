@@ -317,6 +317,8 @@ type CheckpointPushInput struct {
 	IdempotencyKey *string `json:"idempotencyKey,omitempty"`
 	// The lock under which the work was done.
 	SessionID *string `json:"sessionId,omitempty"`
+	// If the head has moved, merges a FreeCAD file with it and publishes the result. A refused merge is `STALE`, as without this.
+	Merge bool `json:"merge"`
 }
 
 // The answer to a push.
@@ -331,6 +333,10 @@ type CheckpointPushPayload struct {
 	SessionReleased bool `json:"sessionReleased"`
 	// Why it was refused or not published; empty on success.
 	UserErrors []*UserError `json:"userErrors"`
+	// Whether `checkpoint` is a merge, and so holds work that the pushed file lacks.
+	Merged bool `json:"merged"`
+	// Why a merge that was asked for was refused; at most 100.
+	MergeConflicts []*MergeConflict `json:"mergeConflicts"`
 }
 
 // A line that an answer relies on.
@@ -629,6 +635,40 @@ type LoginsRevokePayload struct {
 	UserErrors []*UserError `json:"userErrors"`
 }
 
+// One obstacle to a merge.
+type MergeConflict struct {
+	// Its kind.
+	Reason MergeConflictReason `json:"reason"`
+	// The names of the objects concerned; empty if it is about the whole file.
+	Objects []string `json:"objects"`
+	// The same in words, such as `Both sides changed Length of Pad002`.
+	Message string `json:"message"`
+}
+
+// The difference in one object. The document's own properties count as an object named `(document)`.
+type ObjectChange struct {
+	// What happened to it.
+	Kind ObjectChangeKind `json:"kind"`
+	// Its name.
+	Name string `json:"name"`
+	// Its FreeCAD type.
+	Type string `json:"type"`
+	// Its label.
+	Label string `json:"label"`
+	// What differs in a changed object.
+	Properties []*PropertyChange `json:"properties"`
+	// All of this in one line, such as `Pad002: Length 10 to 13`.
+	Summary string `json:"summary"`
+}
+
+// A change of an object's name.
+type ObjectRename struct {
+	// Its name in the pushed file.
+	From string `json:"from"`
+	// Its name in the merged file.
+	To string `json:"to"`
+}
+
 // How many runs ended in one way.
 type OutcomeCount struct {
 	// The outcome.
@@ -671,6 +711,16 @@ type PartSubscriptionUpdateInput struct {
 	IncludeChildren *bool `json:"includeChildren,omitempty"`
 	// Pause or resume it.
 	Paused *bool `json:"paused,omitempty"`
+}
+
+// The difference in a property, or in one constraint, cell or expression.
+type PropertyChange struct {
+	// Its name.
+	Name string `json:"name"`
+	// The old value as text; empty if there was none, or it has no short form.
+	Before string `json:"before"`
+	// The new value, likewise.
+	After string `json:"after"`
 }
 
 // What a client needs to know before anyone has signed in.
@@ -1277,6 +1327,14 @@ type UserPayload struct {
 	UserErrors []*UserError `json:"userErrors"`
 }
 
+// How two FreeCAD files differ in what people set. Values that FreeCAD computes are left out.
+type VersionDiff struct {
+	// The first 5,000 objects that differ: the removed ones, then the others in the order of the second file.
+	Objects []*ObjectChange `json:"objects"`
+	// How many objects differ.
+	TotalCount int `json:"totalCount"`
+}
+
 // A change to the caller's own details. An absent field stays.
 type ViewerUpdateInput struct {
 	// The name that colleagues see.
@@ -1615,6 +1673,118 @@ func (e *LoginPolicyPreset) UnmarshalGQL(v any) error {
 }
 
 func (e LoginPolicyPreset) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+// Why a merge was refused.
+type MergeConflictReason string
+
+const (
+	// Both sides changed the same input of one object.
+	MergeConflictReasonBothChanged MergeConflictReason = "BOTH_CHANGED"
+	// Both sides added features to one Body.
+	MergeConflictReasonBothAddedFeatures MergeConflictReason = "BOTH_ADDED_FEATURES"
+	// One side deleted what the other changed or uses.
+	MergeConflictReasonDeletedInUse MergeConflictReason = "DELETED_IN_USE"
+	// A link or expression might not mean the same after the merge.
+	MergeConflictReasonUnsafeReference MergeConflictReason = "UNSAFE_REFERENCE"
+	// The files are not versions of one document.
+	MergeConflictReasonOtherDocument MergeConflictReason = "OTHER_DOCUMENT"
+	// The files were saved by different versions of FreeCAD.
+	MergeConflictReasonOtherVersion MergeConflictReason = "OTHER_VERSION"
+	// A file is not a FreeCAD file, is too large, or holds something unknown.
+	MergeConflictReasonUnknownFormat MergeConflictReason = "UNKNOWN_FORMAT"
+	// The version that the pushed file started from is not known, or no longer stored.
+	MergeConflictReasonUnknownBase MergeConflictReason = "UNKNOWN_BASE"
+	// The head moved again during every attempt. Push again.
+	MergeConflictReasonHeadKeptMoving MergeConflictReason = "HEAD_KEPT_MOVING"
+)
+
+var AllMergeConflictReason = []MergeConflictReason{
+	MergeConflictReasonBothChanged,
+	MergeConflictReasonBothAddedFeatures,
+	MergeConflictReasonDeletedInUse,
+	MergeConflictReasonUnsafeReference,
+	MergeConflictReasonOtherDocument,
+	MergeConflictReasonOtherVersion,
+	MergeConflictReasonUnknownFormat,
+	MergeConflictReasonUnknownBase,
+	MergeConflictReasonHeadKeptMoving,
+}
+
+func (e MergeConflictReason) IsValid() bool {
+	switch e {
+	case MergeConflictReasonBothChanged, MergeConflictReasonBothAddedFeatures, MergeConflictReasonDeletedInUse, MergeConflictReasonUnsafeReference, MergeConflictReasonOtherDocument, MergeConflictReasonOtherVersion, MergeConflictReasonUnknownFormat, MergeConflictReasonUnknownBase, MergeConflictReasonHeadKeptMoving:
+		return true
+	}
+	return false
+}
+
+func (e MergeConflictReason) String() string {
+	return string(e)
+}
+
+func (e *MergeConflictReason) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = MergeConflictReason(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid MergeConflictReason", str)
+	}
+	return nil
+}
+
+func (e MergeConflictReason) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+// What happened to an object between two versions.
+type ObjectChangeKind string
+
+const (
+	// Only the second version has it.
+	ObjectChangeKindAdded ObjectChangeKind = "ADDED"
+	// Only the first version has it.
+	ObjectChangeKindRemoved ObjectChangeKind = "REMOVED"
+	// Its inputs differ.
+	ObjectChangeKindChanged ObjectChangeKind = "CHANGED"
+)
+
+var AllObjectChangeKind = []ObjectChangeKind{
+	ObjectChangeKindAdded,
+	ObjectChangeKindRemoved,
+	ObjectChangeKindChanged,
+}
+
+func (e ObjectChangeKind) IsValid() bool {
+	switch e {
+	case ObjectChangeKindAdded, ObjectChangeKindRemoved, ObjectChangeKindChanged:
+		return true
+	}
+	return false
+}
+
+func (e ObjectChangeKind) String() string {
+	return string(e)
+}
+
+func (e *ObjectChangeKind) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = ObjectChangeKind(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid ObjectChangeKind", str)
+	}
+	return nil
+}
+
+func (e ObjectChangeKind) MarshalGQL(w io.Writer) {
 	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
 }
 

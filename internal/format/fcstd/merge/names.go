@@ -24,6 +24,16 @@ func recordOf(s, base *side) string {
 	return model.Index(s.meta(), "key")[recordPrefix+base.Digest].Attr("value")
 }
 
+// Includes reports whether a file comes from a merge in which theirs was the incoming file.
+func Includes(file, theirs File) bool {
+	merged, err := model.Load(file, file.Size())
+	if err != nil {
+		return false
+	}
+	incoming, err := model.Load(theirs, theirs.Size())
+	return err == nil && recordOf(&side{Document: merged}, &side{Document: incoming}) != ""
+}
+
 // checkBase refuses a base that is older than what the sides have in common, as
 // the objects added in between would be added twice.
 func (m *merger) checkBase() {
