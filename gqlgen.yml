@@ -55,6 +55,7 @@ models:
     fields:
       { description: { omittable: true }, title: { omittable: true }, priority: { omittable: true },
         tasks: { omittable: true }, questions: { omittable: true } }
+  TriageRow: { fields: { cases: { resolver: true } } }
   Exchange: { fields: { answer: { resolver: true }, citations: { resolver: true } } }
 
   # Triage

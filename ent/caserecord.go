@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/casetemplate"
 	"github.com/lockstep/lockstep/ent/schema"
+	"github.com/lockstep/lockstep/ent/tenant"
 	"github.com/lockstep/lockstep/ent/user"
 )
 
@@ -81,9 +82,11 @@ type CaseRecordEdges struct {
 	Claimant *User `json:"claimant,omitempty"`
 	// Template holds the value of the template edge.
 	Template *CaseTemplate `json:"template,omitempty"`
+	// Tenant holds the value of the tenant edge.
+	Tenant *Tenant `json:"tenant,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [4]bool
+	loadedTypes [5]bool
 }
 
 // AccountOrErr returns the Account value or an error if the edge
@@ -128,6 +131,17 @@ func (e CaseRecordEdges) TemplateOrErr() (*CaseTemplate, error) {
 		return nil, &NotFoundError{label: casetemplate.Label}
 	}
 	return nil, &NotLoadedError{edge: "template"}
+}
+
+// TenantOrErr returns the Tenant value or an error if the edge
+// was not loaded in eager-loading, or loaded but was not found.
+func (e CaseRecordEdges) TenantOrErr() (*Tenant, error) {
+	if e.Tenant != nil {
+		return e.Tenant, nil
+	} else if e.loadedTypes[4] {
+		return nil, &NotFoundError{label: tenant.Label}
+	}
+	return nil, &NotLoadedError{edge: "tenant"}
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -334,6 +348,11 @@ func (_m *CaseRecord) QueryClaimant() *UserQuery {
 // QueryTemplate queries the "template" edge of the CaseRecord entity.
 func (_m *CaseRecord) QueryTemplate() *CaseTemplateQuery {
 	return NewCaseRecordClient(_m.config).QueryTemplate(_m)
+}
+
+// QueryTenant queries the "tenant" edge of the CaseRecord entity.
+func (_m *CaseRecord) QueryTenant() *TenantQuery {
+	return NewCaseRecordClient(_m.config).QueryTenant(_m)
 }
 
 // Update returns a builder for updating this CaseRecord.

@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/casetemplate"
 	"github.com/lockstep/lockstep/ent/schema"
+	"github.com/lockstep/lockstep/ent/tenant"
 	"github.com/lockstep/lockstep/ent/user"
 )
 
@@ -294,6 +295,11 @@ func (_c *CaseRecordCreate) SetTemplate(v *CaseTemplate) *CaseRecordCreate {
 	return _c.SetTemplateID(v.ID)
 }
 
+// SetTenant sets the "tenant" edge to the Tenant entity.
+func (_c *CaseRecordCreate) SetTenant(v *Tenant) *CaseRecordCreate {
+	return _c.SetTenantID(v.ID)
+}
+
 // Mutation returns the CaseRecordMutation object of the builder.
 func (_c *CaseRecordCreate) Mutation() *CaseRecordMutation {
 	return _c.mutation
@@ -493,10 +499,6 @@ func (_c *CaseRecordCreate) createSpec() (*CaseRecord, *sqlgraph.CreateSpec) {
 		_spec.SetField(caserecord.FieldOrigin, field.TypeString, value)
 		_node.Origin = &value
 	}
-	if value, ok := _c.mutation.TenantID(); ok {
-		_spec.SetField(caserecord.FieldTenantID, field.TypeString, value)
-		_node.TenantID = &value
-	}
 	if value, ok := _c.mutation.ConcernFamily(); ok {
 		_spec.SetField(caserecord.FieldConcernFamily, field.TypeString, value)
 		_node.ConcernFamily = value
@@ -587,6 +589,23 @@ func (_c *CaseRecordCreate) createSpec() (*CaseRecord, *sqlgraph.CreateSpec) {
 			edge.Target.Nodes = append(edge.Target.Nodes, k)
 		}
 		_node.TemplateID = &nodes[0]
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.TenantIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   caserecord.TenantTable,
+			Columns: []string{caserecord.TenantColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(tenant.FieldID, field.TypeString),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_node.TenantID = &nodes[0]
 		_spec.Edges = append(_spec.Edges, edge)
 	}
 	return _node, _spec

@@ -15,6 +15,7 @@ import (
 	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/casetemplate"
 	"github.com/lockstep/lockstep/ent/predicate"
+	"github.com/lockstep/lockstep/ent/tenant"
 	"github.com/lockstep/lockstep/ent/user"
 )
 
@@ -29,6 +30,7 @@ type CaseRecordQuery struct {
 	withOwner    *UserQuery
 	withClaimant *UserQuery
 	withTemplate *CaseTemplateQuery
+	withTenant   *TenantQuery
 	modifiers    []func(*sql.Selector)
 	// intermediate query (i.e. traversal path).
 	sql  *sql.Selector
@@ -147,6 +149,28 @@ func (_q *CaseRecordQuery) QueryTemplate() *CaseTemplateQuery {
 			sqlgraph.From(caserecord.Table, caserecord.FieldID, selector),
 			sqlgraph.To(casetemplate.Table, casetemplate.FieldID),
 			sqlgraph.Edge(sqlgraph.M2O, false, caserecord.TemplateTable, caserecord.TemplateColumn),
+		)
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QueryTenant chains the current query on the "tenant" edge.
+func (_q *CaseRecordQuery) QueryTenant() *TenantQuery {
+	query := (&TenantClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caserecord.Table, caserecord.FieldID, selector),
+			sqlgraph.To(tenant.Table, tenant.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caserecord.TenantTable, caserecord.TenantColumn),
 		)
 		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
 		return fromU, nil
@@ -350,6 +374,7 @@ func (_q *CaseRecordQuery) Clone() *CaseRecordQuery {
 		withOwner:    _q.withOwner.Clone(),
 		withClaimant: _q.withClaimant.Clone(),
 		withTemplate: _q.withTemplate.Clone(),
+		withTenant:   _q.withTenant.Clone(),
 		// clone intermediate query.
 		sql:       _q.sql.Clone(),
 		path:      _q.path,
@@ -398,6 +423,17 @@ func (_q *CaseRecordQuery) WithTemplate(opts ...func(*CaseTemplateQuery)) *CaseR
 		opt(query)
 	}
 	_q.withTemplate = query
+	return _q
+}
+
+// WithTenant tells the query-builder to eager-load the nodes that are connected to
+// the "tenant" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *CaseRecordQuery) WithTenant(opts ...func(*TenantQuery)) *CaseRecordQuery {
+	query := (&TenantClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withTenant = query
 	return _q
 }
 
@@ -479,11 +515,12 @@ func (_q *CaseRecordQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*C
 	var (
 		nodes       = []*CaseRecord{}
 		_spec       = _q.querySpec()
-		loadedTypes = [4]bool{
+		loadedTypes = [5]bool{
 			_q.withAccount != nil,
 			_q.withOwner != nil,
 			_q.withClaimant != nil,
 			_q.withTemplate != nil,
+			_q.withTenant != nil,
 		}
 	)
 	_spec.ScanValues = func(columns []string) ([]any, error) {
@@ -528,6 +565,12 @@ func (_q *CaseRecordQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*C
 	if query := _q.withTemplate; query != nil {
 		if err := _q.loadTemplate(ctx, query, nodes, nil,
 			func(n *CaseRecord, e *CaseTemplate) { n.Edges.Template = e }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withTenant; query != nil {
+		if err := _q.loadTenant(ctx, query, nodes, nil,
+			func(n *CaseRecord, e *Tenant) { n.Edges.Tenant = e }); err != nil {
 			return nil, err
 		}
 	}
@@ -656,6 +699,38 @@ func (_q *CaseRecordQuery) loadTemplate(ctx context.Context, query *CaseTemplate
 	}
 	return nil
 }
+func (_q *CaseRecordQuery) loadTenant(ctx context.Context, query *TenantQuery, nodes []*CaseRecord, init func(*CaseRecord), assign func(*CaseRecord, *Tenant)) error {
+	ids := make([]string, 0, len(nodes))
+	nodeids := make(map[string][]*CaseRecord)
+	for i := range nodes {
+		if nodes[i].TenantID == nil {
+			continue
+		}
+		fk := *nodes[i].TenantID
+		if _, ok := nodeids[fk]; !ok {
+			ids = append(ids, fk)
+		}
+		nodeids[fk] = append(nodeids[fk], nodes[i])
+	}
+	if len(ids) == 0 {
+		return nil
+	}
+	query.Where(tenant.IDIn(ids...))
+	neighbors, err := query.All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		nodes, ok := nodeids[n.ID]
+		if !ok {
+			return fmt.Errorf(`unexpected foreign-key "tenant_id" returned %v`, n.ID)
+		}
+		for i := range nodes {
+			assign(nodes[i], n)
+		}
+	}
+	return nil
+}
 
 func (_q *CaseRecordQuery) sqlCount(ctx context.Context) (int, error) {
 	_spec := _q.querySpec()
@@ -696,6 +771,9 @@ func (_q *CaseRecordQuery) querySpec() *sqlgraph.QuerySpec {
 		}
 		if _q.withTemplate != nil {
 			_spec.Node.AddColumnOnce(caserecord.FieldTemplateID)
+		}
+		if _q.withTenant != nil {
+			_spec.Node.AddColumnOnce(caserecord.FieldTenantID)
 		}
 	}
 	if ps := _q.predicates; len(ps) > 0 {

@@ -15,6 +15,7 @@ import (
 	"github.com/lockstep/lockstep/ent/casetemplate"
 	"github.com/lockstep/lockstep/ent/predicate"
 	"github.com/lockstep/lockstep/ent/schema"
+	"github.com/lockstep/lockstep/ent/tenant"
 	"github.com/lockstep/lockstep/ent/user"
 )
 
@@ -238,6 +239,26 @@ func (_u *CaseRecordUpdate) ClearTemplateID() *CaseRecordUpdate {
 	return _u
 }
 
+// SetTenantID sets the "tenant_id" field.
+func (_u *CaseRecordUpdate) SetTenantID(v string) *CaseRecordUpdate {
+	_u.mutation.SetTenantID(v)
+	return _u
+}
+
+// SetNillableTenantID sets the "tenant_id" field if the given value is not nil.
+func (_u *CaseRecordUpdate) SetNillableTenantID(v *string) *CaseRecordUpdate {
+	if v != nil {
+		_u.SetTenantID(*v)
+	}
+	return _u
+}
+
+// ClearTenantID clears the value of the "tenant_id" field.
+func (_u *CaseRecordUpdate) ClearTenantID() *CaseRecordUpdate {
+	_u.mutation.ClearTenantID()
+	return _u
+}
+
 // SetChangeCount sets the "change_count" field.
 func (_u *CaseRecordUpdate) SetChangeCount(v int) *CaseRecordUpdate {
 	_u.mutation.ResetChangeCount()
@@ -335,6 +356,11 @@ func (_u *CaseRecordUpdate) SetTemplate(v *CaseTemplate) *CaseRecordUpdate {
 	return _u.SetTemplateID(v.ID)
 }
 
+// SetTenant sets the "tenant" edge to the Tenant entity.
+func (_u *CaseRecordUpdate) SetTenant(v *Tenant) *CaseRecordUpdate {
+	return _u.SetTenantID(v.ID)
+}
+
 // Mutation returns the CaseRecordMutation object of the builder.
 func (_u *CaseRecordUpdate) Mutation() *CaseRecordMutation {
 	return _u.mutation
@@ -355,6 +381,12 @@ func (_u *CaseRecordUpdate) ClearClaimant() *CaseRecordUpdate {
 // ClearTemplate clears the "template" edge to the CaseTemplate entity.
 func (_u *CaseRecordUpdate) ClearTemplate() *CaseRecordUpdate {
 	_u.mutation.ClearTemplate()
+	return _u
+}
+
+// ClearTenant clears the "tenant" edge to the Tenant entity.
+func (_u *CaseRecordUpdate) ClearTenant() *CaseRecordUpdate {
+	_u.mutation.ClearTenant()
 	return _u
 }
 
@@ -463,9 +495,6 @@ func (_u *CaseRecordUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 	if _u.mutation.OriginCleared() {
 		_spec.ClearField(caserecord.FieldOrigin, field.TypeString)
 	}
-	if _u.mutation.TenantIDCleared() {
-		_spec.ClearField(caserecord.FieldTenantID, field.TypeString)
-	}
 	if _u.mutation.ConcernFamilyCleared() {
 		_spec.ClearField(caserecord.FieldConcernFamily, field.TypeString)
 	}
@@ -573,6 +602,35 @@ func (_u *CaseRecordUpdate) sqlSave(ctx context.Context) (_node int, err error) 
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(casetemplate.FieldID, field.TypeString),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.TenantCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   caserecord.TenantTable,
+			Columns: []string{caserecord.TenantColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(tenant.FieldID, field.TypeString),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.TenantIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   caserecord.TenantTable,
+			Columns: []string{caserecord.TenantColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(tenant.FieldID, field.TypeString),
 			},
 		}
 		for _, k := range nodes {
@@ -808,6 +866,26 @@ func (_u *CaseRecordUpdateOne) ClearTemplateID() *CaseRecordUpdateOne {
 	return _u
 }
 
+// SetTenantID sets the "tenant_id" field.
+func (_u *CaseRecordUpdateOne) SetTenantID(v string) *CaseRecordUpdateOne {
+	_u.mutation.SetTenantID(v)
+	return _u
+}
+
+// SetNillableTenantID sets the "tenant_id" field if the given value is not nil.
+func (_u *CaseRecordUpdateOne) SetNillableTenantID(v *string) *CaseRecordUpdateOne {
+	if v != nil {
+		_u.SetTenantID(*v)
+	}
+	return _u
+}
+
+// ClearTenantID clears the value of the "tenant_id" field.
+func (_u *CaseRecordUpdateOne) ClearTenantID() *CaseRecordUpdateOne {
+	_u.mutation.ClearTenantID()
+	return _u
+}
+
 // SetChangeCount sets the "change_count" field.
 func (_u *CaseRecordUpdateOne) SetChangeCount(v int) *CaseRecordUpdateOne {
 	_u.mutation.ResetChangeCount()
@@ -905,6 +983,11 @@ func (_u *CaseRecordUpdateOne) SetTemplate(v *CaseTemplate) *CaseRecordUpdateOne
 	return _u.SetTemplateID(v.ID)
 }
 
+// SetTenant sets the "tenant" edge to the Tenant entity.
+func (_u *CaseRecordUpdateOne) SetTenant(v *Tenant) *CaseRecordUpdateOne {
+	return _u.SetTenantID(v.ID)
+}
+
 // Mutation returns the CaseRecordMutation object of the builder.
 func (_u *CaseRecordUpdateOne) Mutation() *CaseRecordMutation {
 	return _u.mutation
@@ -925,6 +1008,12 @@ func (_u *CaseRecordUpdateOne) ClearClaimant() *CaseRecordUpdateOne {
 // ClearTemplate clears the "template" edge to the CaseTemplate entity.
 func (_u *CaseRecordUpdateOne) ClearTemplate() *CaseRecordUpdateOne {
 	_u.mutation.ClearTemplate()
+	return _u
+}
+
+// ClearTenant clears the "tenant" edge to the Tenant entity.
+func (_u *CaseRecordUpdateOne) ClearTenant() *CaseRecordUpdateOne {
+	_u.mutation.ClearTenant()
 	return _u
 }
 
@@ -1063,9 +1152,6 @@ func (_u *CaseRecordUpdateOne) sqlSave(ctx context.Context) (_node *CaseRecord, 
 	if _u.mutation.OriginCleared() {
 		_spec.ClearField(caserecord.FieldOrigin, field.TypeString)
 	}
-	if _u.mutation.TenantIDCleared() {
-		_spec.ClearField(caserecord.FieldTenantID, field.TypeString)
-	}
 	if _u.mutation.ConcernFamilyCleared() {
 		_spec.ClearField(caserecord.FieldConcernFamily, field.TypeString)
 	}
@@ -1173,6 +1259,35 @@ func (_u *CaseRecordUpdateOne) sqlSave(ctx context.Context) (_node *CaseRecord, 
 			Bidi:    false,
 			Target: &sqlgraph.EdgeTarget{
 				IDSpec: sqlgraph.NewFieldSpec(casetemplate.FieldID, field.TypeString),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_spec.Edges.Add = append(_spec.Edges.Add, edge)
+	}
+	if _u.mutation.TenantCleared() {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   caserecord.TenantTable,
+			Columns: []string{caserecord.TenantColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(tenant.FieldID, field.TypeString),
+			},
+		}
+		_spec.Edges.Clear = append(_spec.Edges.Clear, edge)
+	}
+	if nodes := _u.mutation.TenantIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   caserecord.TenantTable,
+			Columns: []string{caserecord.TenantColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(tenant.FieldID, field.TypeString),
 			},
 		}
 		for _, k := range nodes {

@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep/lockstep/ent/account"
 	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/caserun"
+	"github.com/lockstep/lockstep/ent/run"
 )
 
 // CaseRun is the model entity for the CaseRun schema.
@@ -38,9 +39,11 @@ type CaseRunEdges struct {
 	Account *Account `json:"account,omitempty"`
 	// Case holds the value of the case edge.
 	Case *CaseRecord `json:"case,omitempty"`
+	// Run holds the value of the run edge.
+	Run *Run `json:"run,omitempty"`
 	// loadedTypes holds the information for reporting if a
 	// type was loaded (or requested) in eager-loading or not.
-	loadedTypes [2]bool
+	loadedTypes [3]bool
 }
 
 // AccountOrErr returns the Account value or an error if the edge
@@ -63,6 +66,17 @@ func (e CaseRunEdges) CaseOrErr() (*CaseRecord, error) {
 		return nil, &NotFoundError{label: caserecord.Label}
 	}
 	return nil, &NotLoadedError{edge: "case"}
+}
+
+// RunOrErr returns the Run value or an error if the edge
+// was not loaded in eager-loading, or loaded but was not found.
+func (e CaseRunEdges) RunOrErr() (*Run, error) {
+	if e.Run != nil {
+		return e.Run, nil
+	} else if e.loadedTypes[2] {
+		return nil, &NotFoundError{label: run.Label}
+	}
+	return nil, &NotLoadedError{edge: "run"}
 }
 
 // scanValues returns the types for scanning values from sql.Rows.
@@ -140,6 +154,11 @@ func (_m *CaseRun) QueryAccount() *AccountQuery {
 // QueryCase queries the "case" edge of the CaseRun entity.
 func (_m *CaseRun) QueryCase() *CaseRecordQuery {
 	return NewCaseRunClient(_m.config).QueryCase(_m)
+}
+
+// QueryRun queries the "run" edge of the CaseRun entity.
+func (_m *CaseRun) QueryRun() *RunQuery {
+	return NewCaseRunClient(_m.config).QueryRun(_m)
 }
 
 // Update returns a builder for updating this CaseRun.

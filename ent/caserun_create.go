@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep/lockstep/ent/account"
 	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/caserun"
+	"github.com/lockstep/lockstep/ent/run"
 )
 
 // CaseRunCreate is the builder for creating a CaseRun entity.
@@ -67,6 +68,11 @@ func (_c *CaseRunCreate) SetAccount(v *Account) *CaseRunCreate {
 // SetCase sets the "case" edge to the CaseRecord entity.
 func (_c *CaseRunCreate) SetCase(v *CaseRecord) *CaseRunCreate {
 	return _c.SetCaseID(v.ID)
+}
+
+// SetRun sets the "run" edge to the Run entity.
+func (_c *CaseRunCreate) SetRun(v *Run) *CaseRunCreate {
+	return _c.SetRunID(v.ID)
 }
 
 // Mutation returns the CaseRunMutation object of the builder.
@@ -136,6 +142,9 @@ func (_c *CaseRunCreate) check() error {
 	if len(_c.mutation.CaseIDs()) == 0 {
 		return &ValidationError{Name: "case", err: errors.New(`ent: missing required edge "CaseRun.case"`)}
 	}
+	if len(_c.mutation.RunIDs()) == 0 {
+		return &ValidationError{Name: "run", err: errors.New(`ent: missing required edge "CaseRun.run"`)}
+	}
 	return nil
 }
 
@@ -170,10 +179,6 @@ func (_c *CaseRunCreate) createSpec() (*CaseRun, *sqlgraph.CreateSpec) {
 	if id, ok := _c.mutation.ID(); ok {
 		_node.ID = id
 		_spec.ID.Value = id
-	}
-	if value, ok := _c.mutation.RunID(); ok {
-		_spec.SetField(caserun.FieldRunID, field.TypeString, value)
-		_node.RunID = value
 	}
 	if value, ok := _c.mutation.IsOrigin(); ok {
 		_spec.SetField(caserun.FieldIsOrigin, field.TypeBool, value)
@@ -211,6 +216,23 @@ func (_c *CaseRunCreate) createSpec() (*CaseRun, *sqlgraph.CreateSpec) {
 			edge.Target.Nodes = append(edge.Target.Nodes, k)
 		}
 		_node.CaseID = nodes[0]
+		_spec.Edges = append(_spec.Edges, edge)
+	}
+	if nodes := _c.mutation.RunIDs(); len(nodes) > 0 {
+		edge := &sqlgraph.EdgeSpec{
+			Rel:     sqlgraph.M2O,
+			Inverse: false,
+			Table:   caserun.RunTable,
+			Columns: []string{caserun.RunColumn},
+			Bidi:    false,
+			Target: &sqlgraph.EdgeTarget{
+				IDSpec: sqlgraph.NewFieldSpec(run.FieldID, field.TypeString),
+			},
+		}
+		for _, k := range nodes {
+			edge.Target.Nodes = append(edge.Target.Nodes, k)
+		}
+		_node.RunID = nodes[0]
 		_spec.Edges = append(_spec.Edges, edge)
 	}
 	return _node, _spec

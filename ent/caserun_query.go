@@ -15,6 +15,7 @@ import (
 	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/caserun"
 	"github.com/lockstep/lockstep/ent/predicate"
+	"github.com/lockstep/lockstep/ent/run"
 )
 
 // CaseRunQuery is the builder for querying CaseRun entities.
@@ -26,6 +27,7 @@ type CaseRunQuery struct {
 	predicates  []predicate.CaseRun
 	withAccount *AccountQuery
 	withCase    *CaseRecordQuery
+	withRun     *RunQuery
 	modifiers   []func(*sql.Selector)
 	// intermediate query (i.e. traversal path).
 	sql  *sql.Selector
@@ -100,6 +102,28 @@ func (_q *CaseRunQuery) QueryCase() *CaseRecordQuery {
 			sqlgraph.From(caserun.Table, caserun.FieldID, selector),
 			sqlgraph.To(caserecord.Table, caserecord.FieldID),
 			sqlgraph.Edge(sqlgraph.M2O, false, caserun.CaseTable, caserun.CaseColumn),
+		)
+		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
+		return fromU, nil
+	}
+	return query
+}
+
+// QueryRun chains the current query on the "run" edge.
+func (_q *CaseRunQuery) QueryRun() *RunQuery {
+	query := (&RunClient{config: _q.config}).Query()
+	query.path = func(ctx context.Context) (fromU *sql.Selector, err error) {
+		if err := _q.prepareQuery(ctx); err != nil {
+			return nil, err
+		}
+		selector := _q.sqlQuery(ctx)
+		if err := selector.Err(); err != nil {
+			return nil, err
+		}
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caserun.Table, caserun.FieldID, selector),
+			sqlgraph.To(run.Table, run.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caserun.RunTable, caserun.RunColumn),
 		)
 		fromU = sqlgraph.SetNeighbors(_q.driver.Dialect(), step)
 		return fromU, nil
@@ -301,6 +325,7 @@ func (_q *CaseRunQuery) Clone() *CaseRunQuery {
 		predicates:  append([]predicate.CaseRun{}, _q.predicates...),
 		withAccount: _q.withAccount.Clone(),
 		withCase:    _q.withCase.Clone(),
+		withRun:     _q.withRun.Clone(),
 		// clone intermediate query.
 		sql:       _q.sql.Clone(),
 		path:      _q.path,
@@ -327,6 +352,17 @@ func (_q *CaseRunQuery) WithCase(opts ...func(*CaseRecordQuery)) *CaseRunQuery {
 		opt(query)
 	}
 	_q.withCase = query
+	return _q
+}
+
+// WithRun tells the query-builder to eager-load the nodes that are connected to
+// the "run" edge. The optional arguments are used to configure the query builder of the edge.
+func (_q *CaseRunQuery) WithRun(opts ...func(*RunQuery)) *CaseRunQuery {
+	query := (&RunClient{config: _q.config}).Query()
+	for _, opt := range opts {
+		opt(query)
+	}
+	_q.withRun = query
 	return _q
 }
 
@@ -408,9 +444,10 @@ func (_q *CaseRunQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Case
 	var (
 		nodes       = []*CaseRun{}
 		_spec       = _q.querySpec()
-		loadedTypes = [2]bool{
+		loadedTypes = [3]bool{
 			_q.withAccount != nil,
 			_q.withCase != nil,
+			_q.withRun != nil,
 		}
 	)
 	_spec.ScanValues = func(columns []string) ([]any, error) {
@@ -443,6 +480,12 @@ func (_q *CaseRunQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Case
 	if query := _q.withCase; query != nil {
 		if err := _q.loadCase(ctx, query, nodes, nil,
 			func(n *CaseRun, e *CaseRecord) { n.Edges.Case = e }); err != nil {
+			return nil, err
+		}
+	}
+	if query := _q.withRun; query != nil {
+		if err := _q.loadRun(ctx, query, nodes, nil,
+			func(n *CaseRun, e *Run) { n.Edges.Run = e }); err != nil {
 			return nil, err
 		}
 	}
@@ -507,6 +550,35 @@ func (_q *CaseRunQuery) loadCase(ctx context.Context, query *CaseRecordQuery, no
 	}
 	return nil
 }
+func (_q *CaseRunQuery) loadRun(ctx context.Context, query *RunQuery, nodes []*CaseRun, init func(*CaseRun), assign func(*CaseRun, *Run)) error {
+	ids := make([]string, 0, len(nodes))
+	nodeids := make(map[string][]*CaseRun)
+	for i := range nodes {
+		fk := nodes[i].RunID
+		if _, ok := nodeids[fk]; !ok {
+			ids = append(ids, fk)
+		}
+		nodeids[fk] = append(nodeids[fk], nodes[i])
+	}
+	if len(ids) == 0 {
+		return nil
+	}
+	query.Where(run.IDIn(ids...))
+	neighbors, err := query.All(ctx)
+	if err != nil {
+		return err
+	}
+	for _, n := range neighbors {
+		nodes, ok := nodeids[n.ID]
+		if !ok {
+			return fmt.Errorf(`unexpected foreign-key "run_id" returned %v`, n.ID)
+		}
+		for i := range nodes {
+			assign(nodes[i], n)
+		}
+	}
+	return nil
+}
 
 func (_q *CaseRunQuery) sqlCount(ctx context.Context) (int, error) {
 	_spec := _q.querySpec()
@@ -541,6 +613,9 @@ func (_q *CaseRunQuery) querySpec() *sqlgraph.QuerySpec {
 		}
 		if _q.withCase != nil {
 			_spec.Node.AddColumnOnce(caserun.FieldCaseID)
+		}
+		if _q.withRun != nil {
+			_spec.Node.AddColumnOnce(caserun.FieldRunID)
 		}
 	}
 	if ps := _q.predicates; len(ps) > 0 {

@@ -68,6 +68,9 @@ func (_u *CaseRunUpdate) check() error {
 	if _u.mutation.CaseCleared() && len(_u.mutation.CaseIDs()) > 0 {
 		return errors.New(`ent: clearing a required unique edge "CaseRun.case"`)
 	}
+	if _u.mutation.RunCleared() && len(_u.mutation.RunIDs()) > 0 {
+		return errors.New(`ent: clearing a required unique edge "CaseRun.run"`)
+	}
 	return nil
 }
 
@@ -163,6 +166,9 @@ func (_u *CaseRunUpdateOne) check() error {
 	}
 	if _u.mutation.CaseCleared() && len(_u.mutation.CaseIDs()) > 0 {
 		return errors.New(`ent: clearing a required unique edge "CaseRun.case"`)
+	}
+	if _u.mutation.RunCleared() && len(_u.mutation.RunIDs()) > 0 {
+		return errors.New(`ent: clearing a required unique edge "CaseRun.run"`)
 	}
 	return nil
 }

@@ -76,8 +76,13 @@ func casePayload(c *model.Case, err error) (*model.CasePayload, error) {
 }
 
 func (r mutationResolver) CaseCreate(ctx context.Context, in model.CaseCreateInput) (*model.CasePayload, error) {
+	var row *cases.TriageRow
+	if in.TriageRow != nil {
+		row = &cases.TriageRow{TenantID: in.TriageRow.TenantID, Family: string(in.TriageRow.Family)}
+	}
 	return casePayload(r.Investigations.Create(ctx, cases.Opening{
-		Title: in.Title, Question: in.Question, Priority: in.Priority, TemplateID: in.TemplateID, IdempotencyKey: in.IdempotencyKey,
+		Title: in.Title, Question: in.Question, Priority: in.Priority, IdempotencyKey: in.IdempotencyKey,
+		TemplateID: in.TemplateID, RunID: in.RunID, TriageRow: row,
 		Files: convertAll(in.Files, func(file *graphql.Upload) cases.Upload {
 			return cases.Upload{Source: fileSource(file, nil), Name: file.Filename}
 		}),

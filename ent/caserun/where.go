@@ -334,6 +334,29 @@ func HasCaseWith(preds ...predicate.CaseRecord) predicate.CaseRun {
 	})
 }
 
+// HasRun applies the HasEdge predicate on the "run" edge.
+func HasRun() predicate.CaseRun {
+	return predicate.CaseRun(func(s *sql.Selector) {
+		step := sqlgraph.NewStep(
+			sqlgraph.From(Table, FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, RunTable, RunColumn),
+		)
+		sqlgraph.HasNeighbors(s, step)
+	})
+}
+
+// HasRunWith applies the HasEdge predicate on the "run" edge with a given conditions (other predicates).
+func HasRunWith(preds ...predicate.Run) predicate.CaseRun {
+	return predicate.CaseRun(func(s *sql.Selector) {
+		step := newRunStep()
+		sqlgraph.HasNeighborsWith(s, step, func(s *sql.Selector) {
+			for _, p := range preds {
+				p(s)
+			}
+		})
+	})
+}
+
 // And groups predicates with the AND operator between them.
 func And(predicates ...predicate.CaseRun) predicate.CaseRun {
 	return predicate.CaseRun(sql.AndPredicates(predicates...))

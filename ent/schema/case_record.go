@@ -34,7 +34,7 @@ func (CaseRecord) Fields() []ent.Field {
 
 		field.Text("origin").Optional().Nillable().Immutable().Comment("What the template, run or triage row said at the time."),
 		field.String("template_id").Optional().Nillable(),
-		field.String("tenant_id").Optional().Nillable().Immutable(),
+		field.String("tenant_id").Optional().Nillable(),
 		field.String("concern_family").Optional().Immutable(),
 
 		field.Int("change_count").Default(0),
@@ -51,6 +51,7 @@ func (CaseRecord) Edges() []ent.Edge {
 		edge.To("owner", User.Type).Field("owner_id").Unique().Required(),
 		mayReferTo("claimant", User.Type),
 		mayReferTo("template", CaseTemplate.Type),
+		mayReferTo("tenant", Tenant.Type),
 	}
 }
 

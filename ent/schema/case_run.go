@@ -23,7 +23,7 @@ func (CaseRun) Fields() []ent.Field {
 
 // Edges of the CaseRun.
 func (CaseRun) Edges() []ent.Edge {
-	return []ent.Edge{partOf("case", CaseRecord.Type)}
+	return []ent.Edge{partOf("case", CaseRecord.Type), partOf("run", Run.Type)}
 }
 
 // Indexes of the CaseRun.

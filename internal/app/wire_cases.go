@@ -11,6 +11,8 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/llm"
 	"github.com/lockstep/lockstep/internal/platform/llm/anthropic"
 	"github.com/lockstep/lockstep/internal/platform/llm/openai"
+	"github.com/lockstep/lockstep/internal/platform/viewer"
+	"github.com/lockstep/lockstep/internal/triage/posture"
 )
 
 // Assistant configures the language model that helps with cases.
@@ -59,6 +61,25 @@ func (c Assistant) model() *assist.Model {
 
 func (a *App) wireCases(context.Context) error {
 	config := cases.Config{Model: a.config.model(), ForegroundTimeout: a.config.LLMForegroundTimeout}
-	a.Domains.Investigations = cases.New(a.Platform, config, a.Domains.Accounts)
+	service := cases.New(a.Platform, config, cases.Neighbours{
+		Plans: a.Domains.Accounts, Library: a.Domains.Library, Links: a.Domains.Links, DescribeRow: a.describeTriageRow,
+	})
+	a.Domains.Links.Accept("case", service)
+	a.Domains.Accounts.OnDeactivate(service.ReturnClaims)
+	a.Domains.Accounts.OnRoleLowered(func(ctx context.Context, userID string, role viewer.Role) error {
+		if role.AtLeast(viewer.RoleEditor) {
+			return nil
+		}
+		return service.ReturnClaims(ctx, userID)
+	})
+	a.Domains.Investigations = service
 	return nil
+}
+
+func (a *App) describeTriageRow(ctx context.Context, row cases.TriageRow) (title, text string, err error) {
+	briefing, err := a.Domains.Triage.Brief(ctx, row.TenantID, posture.Family(row.Family))
+	if err != nil {
+		return "", "", err
+	}
+	return briefing.Title, briefing.Text, nil
 }

@@ -1,6 +1,7 @@
 package cases
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -126,6 +127,15 @@ func (s *Service) allow(ctx context.Context, c *Case, need access) error {
 	default:
 		return fault.Forbidden("Only the case's owner can do this.")
 	}
+}
+
+// mayWorkOn refuses before costly work that precedes the lock. It is no substitute for the check under the lock.
+func (s *Service) mayWorkOn(ctx context.Context, id string) error {
+	c, err := s.mustGet(ctx, id)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(s.allow(ctx, c, works), notArchived(c))
 }
 
 func notArchived(c *Case) error {

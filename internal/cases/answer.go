@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/lockstep/lockstep/ent"
+	"github.com/lockstep/lockstep/ent/casechange"
 	"github.com/lockstep/lockstep/ent/caseexchange"
 	"github.com/lockstep/lockstep/ent/casefix"
 	"github.com/lockstep/lockstep/ent/caserecord"
@@ -26,6 +27,8 @@ const (
 	capReached      = "Your plan's monthly cap on cases with model help is reached."
 )
 
+var errNewEvidence = errors.New("a file was attached while the answer was being made")
+
 // composed is an answer that is ready to store.
 type composed struct {
 	assist.Answer
@@ -43,14 +46,34 @@ func (s *Service) answer(ctx context.Context, j job.Job) error {
 	if j.Attempt > hopelessAttempt {
 		return s.fail(ctx, e, internalFailure)
 	}
-	answer, err := s.compose(ctx, e.Edges.Case, e)
-	if err == nil {
-		err = s.whilePending(ctx, e, func(ctx context.Context, c *Case) error { return s.storeAnswer(ctx, c, e, answer) })
+	if err = s.attempt(ctx, e, true); errors.Is(err, errNewEvidence) {
+		err = s.attempt(ctx, e, false)
 	}
 	if err == nil || ctx.Err() != nil {
 		return err
 	}
 	return s.retryOrFail(ctx, e, j.Attempt, err)
+}
+
+// attempt composes an answer and stores it. Clients often attach a file just after
+// asking, so if picky, it won't store a rules-made answer that has missed one.
+func (s *Service) attempt(ctx context.Context, e *Exchange, picky bool) error {
+	began := e.Edges.Case
+	answer, err := s.compose(ctx, began, e)
+	if err != nil {
+		return err
+	}
+	return s.whilePending(ctx, e, func(ctx context.Context, c *Case) error {
+		missed, err := s.DB.CaseChange.Query().
+			Where(casechange.CaseID(c.ID), casechange.NumberGT(began.ChangeCount), casechange.Type(eventAttached)).Exist(ctx)
+		if err != nil {
+			return err
+		}
+		if missed && picky && answer.by == byRules {
+			return errNewEvidence
+		}
+		return s.storeAnswer(ctx, c, e, answer)
+	})
 }
 
 func (s *Service) pendingExchange(id string) *ent.CaseExchangeQuery {

@@ -45,7 +45,7 @@ func (s *Service) Ask(ctx context.Context, caseID string, q Question) (*Case, *E
 		}
 		return exchange.ID, nil
 	})
-	if err != nil || exchange != nil {
+	if err != nil || exchange != nil && exchange.ID == id {
 		return c, exchange, err
 	}
 	// A retry, so the first request made the exchange.

@@ -20,7 +20,10 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
-const jobSweep = "case.sweep_files"
+const (
+	jobSweep      = "case.sweep_files"
+	eventAttached = "case.attachment_added"
+)
 
 var errTooLarge = fault.New(fault.CodeLimitExceeded,
 	"An attachment can be at most %d MiB. Compress it with gzip, or send the part around the failure.", maxAttachmentBytes>>20)
@@ -45,11 +48,7 @@ type received struct {
 
 // Attach adds evidence to a case. The same file under the same name is added once.
 func (s *Service) Attach(ctx context.Context, caseID string, upload Upload) (c *Case, attachment *Attachment, err error) {
-	// Checked before the file is stored and read, and again under the lock.
-	if c, err = s.mustGet(ctx, caseID); err != nil {
-		return nil, nil, err
-	}
-	if err := cmp.Or(s.allow(ctx, c, works), notArchived(c)); err != nil {
+	if err := s.mayWorkOn(ctx, caseID); err != nil {
 		return nil, nil, err
 	}
 	file, done, err := s.receive(ctx, upload)
@@ -140,7 +139,7 @@ func (s *Service) attach(ctx context.Context, c *Case, r received) (*Attachment,
 	if err != nil {
 		return nil, err
 	}
-	return a, s.record(ctx, c, "case.attachment_added", a.ID, details{"name": a.Name})
+	return a, s.record(ctx, c, eventAttached, a.ID, details{"name": a.Name})
 }
 
 // RemoveAttachment deletes an attachment and its patterns. What answers have quoted from it stays.

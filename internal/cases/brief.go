@@ -2,6 +2,7 @@ package cases
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/lockstep/lockstep/ent"
@@ -87,7 +88,7 @@ func (s *Service) fullBrief(ctx context.Context, c *Case, before int, question a
 	if err != nil {
 		return nil, err
 	}
-	if b.Files, err = s.evidenceFiles(ctx, c); err != nil {
+	if err := s.addFiles(ctx, c, b); err != nil {
 		return nil, err
 	}
 	subject := c.Title
@@ -109,21 +110,24 @@ func turnOf(e *Exchange) assist.Turn {
 	return assist.Turn{Question: e.Question, Context: batch.Key(e.Context), Answer: e.Answer}
 }
 
-// evidenceFiles returns the newest attachments, newest first, with their problem patterns.
-func (s *Service) evidenceFiles(ctx context.Context, c *Case) ([]*evidence.File, error) {
-	attachments, err := s.DB.CaseAttachment.Query().Where(caseattachment.CaseID(c.ID)).
-		Order(ent.Desc(caseattachment.FieldID)).Limit(briefFiles).All(ctx)
+// addFiles gives a brief the newest attachments, newest first, with their problem patterns.
+func (s *Service) addFiles(ctx context.Context, c *Case, b *assist.Brief) error {
+	attachments, err := s.DB.CaseAttachment.Query().Where(caseattachment.CaseID(c.ID)).Order(ent.Desc(caseattachment.FieldID)).All(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	var files []*evidence.File
 	var size int64
-	for _, a := range attachments {
+	for i, a := range attachments {
 		f := s.evidenceFile(a)
 		if f.Text {
-			if size += a.FileSize; size > briefBytes {
-				break
-			}
+			size += a.FileSize
+		}
+		if i == briefFiles || size > briefBytes {
+			b.Gaps = append(b.Gaps, fmt.Sprintf("Only the newest %d of the %d attachments were read.", i, len(attachments)))
+			break
+		}
+		if a.Notice != nil {
+			b.Gaps = append(b.Gaps, a.Name+": "+*a.Notice+".")
 		}
 		if a.Status == caseattachment.StatusREAD {
 			f.Patterns, err = s.problemPatterns(ctx, a)
@@ -134,11 +138,11 @@ func (s *Service) evidenceFiles(ctx context.Context, c *Case) ([]*evidence.File,
 			f.Patterns, f.LineCount = summary.Patterns, summary.LineCount
 		}
 		if err != nil {
-			return nil, err
+			return err
 		}
-		files = append(files, f)
+		b.Files = append(b.Files, f)
 	}
-	return files, nil
+	return nil
 }
 
 func (s *Service) problemPatterns(ctx context.Context, a *Attachment) ([]logs.Pattern, error) {

@@ -43,7 +43,7 @@ func (s *Service) changeAny(ctx context.Context, id string, need access, work ed
 // case if the edit recorded anything. It checks no permission.
 func (s *Service) locked(ctx context.Context, id string, work edit) (*Case, error) {
 	return db.Tx(ctx, s.DB, func(ctx context.Context) (*Case, error) {
-		c, err := s.DB.CaseRecord.Query().Where(db.In("id", []string{id}), db.Locked).Only(ctx)
+		c, err := s.DB.CaseRecord.Query().Where(caserecord.ID(id), db.Locked).Only(ctx)
 		if err != nil {
 			return nil, db.NotFoundAs(err, "case")
 		}

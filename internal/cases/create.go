@@ -27,9 +27,10 @@ type Opening struct {
 	Title, Question *string
 	Priority        *schema.Priority
 	// Files are attached before the question is asked, so that its answer draws on them.
-	Files          []Upload
-	TemplateID     *string
-	IdempotencyKey *string
+	Files             []Upload
+	TemplateID, RunID *string
+	TriageRow         *TriageRow
+	IdempotencyKey    *string
 }
 
 // Create opens a case that the caller owns.
@@ -68,31 +69,44 @@ func (s *Service) open(ctx context.Context, in Opening, files []received) (strin
 		return "", err
 	}
 	title, now := cmp.Or(in.Title, from.title), s.Clock.Now()
+	row := cmp.Or(in.TriageRow, &TriageRow{})
 	c, err := s.DB.CaseRecord.Create().SetOwnerID(viewer.UserID(ctx)).SetStatus(caserecord.StatusACTIVE).
 		SetTitle(strings.TrimSpace(*cmp.Or(title, new(untitled)))).SetUntitled(title == nil).SetSearchKey("").
 		SetPriority(*cmp.Or(in.Priority, from.priority, new(defaultPriority))).
 		SetNillableOrigin(optional(strings.Join(from.context, "\n\n"))).SetNillableTemplateID(in.TemplateID).
-		SetCreatedAt(now).SetUpdatedAt(now).Save(ctx)
+		SetNillableTenantID(optional(row.TenantID)).SetConcernFamily(row.Family).SetCreatedAt(now).SetUpdatedAt(now).Save(ctx)
 	if err != nil {
 		return "", err
 	}
-	if err := s.record(ctx, c, "case.created", "", nil); err != nil {
+	if err := s.furnish(ctx, c, in, from, files); err != nil {
 		return "", err
 	}
+	return c.ID, s.save(ctx, c)
+}
+
+// furnish gives a new case its first parts.
+func (s *Service) furnish(ctx context.Context, c *Case, in Opening, from origin, files []received) error {
+	if err := s.record(ctx, c, "case.created", "", nil); err != nil {
+		return err
+	}
+	if in.RunID != nil {
+		if err := s.linkRun(ctx, c, *in.RunID, true); err != nil {
+			return err
+		}
+	}
 	if err := s.addTasks(ctx, c, from.tasks, from.questions, nil); err != nil {
-		return "", err
+		return err
 	}
 	for _, file := range files {
 		if _, err := s.attach(ctx, c, file); err != nil {
-			return "", err
+			return err
 		}
 	}
-	if in.Question != nil {
-		if _, err := s.ask(ctx, c, Question{Text: *in.Question}); err != nil {
-			return "", err
-		}
+	if in.Question == nil {
+		return nil
 	}
-	return c.ID, s.save(ctx, c)
+	_, err := s.ask(ctx, c, Question{Text: *in.Question})
+	return err
 }
 
 // titleOf makes a title from a question's first line. Titles travel, so it keeps no secret.

@@ -76,6 +76,7 @@ func draftOf(e *Escalation, audience assist.Audience) predicate.EscalationDraft 
 // reserveDraft returns an empty draft for this request to write, or nil if another came first.
 func (s *Service) reserveDraft(ctx context.Context, e *Escalation, audience assist.Audience) (c *Case, reserved *ent.EscalationDraft, err error) {
 	c, err = s.locked(ctx, e.CaseID, func(ctx context.Context, _ *Case) error {
+		reserved = nil // The transaction may be run again.
 		if taken, err := s.currentDraft(ctx, e, audience); err != nil || taken != nil {
 			return err
 		}

@@ -147,7 +147,7 @@ func (tm *team) settledAfterRetries(c *client, exchangeID string) (e value) {
 		if now := len(tm.model.Calls()); now > calls {
 			calls, skipped = now, 0
 		}
-		if calls > 0 && skipped < min(time.Second<<calls, job.Lease/2) {
+		if calls > 0 && calls < 4 && skipped < min(time.Second<<calls, 2*job.Lease/5) {
 			tm.Advance(time.Second / 2)
 			skipped += time.Second / 2
 		}

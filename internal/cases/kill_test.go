@@ -18,8 +18,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lockstep/lockstep/internal/app"
+	"github.com/lockstep/lockstep/internal/apptest"
 	"github.com/lockstep/lockstep/internal/platform/job"
 	"github.com/lockstep/lockstep/internal/platform/llm/llmtest"
+	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
 // configVariable makes the test binary serve, so that a test has a process to kill.
@@ -153,7 +155,18 @@ func TestAnAnswerThatOutlivesItsLeaseIsNotStoredTwice(t *testing.T) {
 	tm.model.Script(says("From the stalled attempt.").After(gate), says("From the second attempt."), says("Next."))
 	asked := ask(tm.ann, id, "Why?")
 	tm.model.AwaitCalls(1)
-	tm.Advance(job.Lease + time.Second)
+	apptest.Eventually(t, "another attempt takes over", func() bool {
+		// The stalled attempt may renew its lease before it is taken.
+		now := tm.Clock.Now()
+		j, err := tm.App.Platform.DB.Job.Query().Only(viewer.AcrossAccounts(t.Context()))
+		if err != nil || j.Attempts > 1 {
+			return true
+		}
+		if j.DueAt.After(now) {
+			tm.Advance(j.DueAt.Sub(now))
+		}
+		return false
+	})
 	tm.settled(tm.ann, asked)
 	close(gate)
 	tm.answer(tm.ann, id, "Next?")

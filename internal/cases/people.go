@@ -59,7 +59,7 @@ func (s *Service) RemoveCollaborator(ctx context.Context, id, userID string) (*C
 }
 
 func (s *Service) uninvite(ctx context.Context, c *Case, userID string) (int, error) {
-	return s.DB.CaseCollaborator.Delete().Where(casecollaborator.CaseID(c.ID), db.In(casecollaborator.FieldUserID, []string{userID})).Exec(ctx)
+	return s.DB.CaseCollaborator.Delete().Where(casecollaborator.CaseID(c.ID), casecollaborator.UserID(userID)).Exec(ctx)
 }
 
 // Transfer gives a case a new owner. An admin may do it without seeing the
@@ -117,6 +117,10 @@ func (s *Service) transfer(ctx context.Context, c *Case, to *ent.User) error {
 	if _, err := s.uninvite(ctx, c, to.ID); err != nil {
 		return err
 	}
+	// The last owner's links would go on showing them the case, beyond the new owner's reach.
+	if err := s.others.Links.Forget(ctx, c.ID); err != nil {
+		return err
+	}
 	moved := audit.Details{"from": c.OwnerID, "to": to.ID}
 	c.OwnerID = to.ID
 	if err := s.Audit.Record(ctx, "case.transfer", c.ID, moved); err != nil {
@@ -147,7 +151,7 @@ func (s *Service) collaboratorRows(ctx context.Context, caseIDs []string) ([]*en
 }
 
 func (s *Service) member(ctx context.Context, field, id string) (*ent.User, error) {
-	member, err := s.DB.User.Query().Where(db.In("id", []string{id})).Only(ctx)
+	member, err := s.DB.User.Get(ctx, id)
 	if ent.IsNotFound(err) {
 		return nil, fault.NotFound("member").At(field)
 	}

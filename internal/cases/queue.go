@@ -63,7 +63,7 @@ func openEscalationOf(c *Case) predicate.CaseEscalation {
 // lockedEscalation runs an edit on an escalation as it is once its case is
 // locked, and returns it as it is afterwards. It checks no permission.
 func (s *Service) lockedEscalation(ctx context.Context, id string, work func(context.Context, *Case, *Escalation) error) (*Case, *Escalation, error) {
-	e, err := s.DB.CaseEscalation.Query().Where(db.In("id", []string{id})).Only(ctx)
+	e, err := s.DB.CaseEscalation.Get(ctx, id)
 	if err != nil {
 		return nil, nil, db.NotFoundAs(err, "escalation")
 	}

@@ -3,11 +3,13 @@ package cases_test
 import (
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/lockstep/lockstep/internal/apptest"
+	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
 func TestTheQueueIsOrderedAndLive(t *testing.T) {
@@ -82,4 +84,28 @@ func TestAClaimantKeepsASolvedCaseAndEscalatingReopensIt(t *testing.T) {
 	escalate(tm.ann, id)
 	c := node(tm.ann, id, "Case", `status solvedAt escalations { nodes { status } }`)
 	assert.JSONEq(t, `["INVESTIGATING", null, ["WAITING", "CLOSED"]]`, c.Get("[status,solvedAt,escalations.nodes.#.status]").Raw)
+}
+
+func TestAClaimReturnsWhenItsClaimantIsDeactivatedOrMadeAViewer(t *testing.T) {
+	tm := newTeam(t)
+	fay := tm.olga.Invite("Fay", "ADMIN")
+	solved := open(tm.ann, "Solved")
+	claim(tm.bob, escalate(tm.ann, solved)).Must()
+	change(tm.bob, `caseUpdate(id: %q, input: {status: SOLVED})`, solved).Must()
+	for _, claimant := range []*client{tm.bob, tm.eve, fay} {
+		claim(claimant, escalate(tm.ann, open(tm.ann, claimant.Name+"'s claim"))).Must()
+	}
+	events := tm.olga.Watch(`subscription { accountEvents(types: ["escalation.released"]) { type } }`)
+
+	call(tm.olga, "", `userDeactivate(id: %q)`, tm.bob.ID).Must()
+	events.Expect("escalation.released")
+	call(tm.olga, "", `userSetRole(id: %q, role: VIEWER)`, tm.eve.ID).Must()
+	call(tm.olga, "", `userSetRole(id: %q, role: EDITOR)`, fay.ID).Must()
+	assert.Equal(t, []string{"Bob's claim", "Eve's claim"}, queue(tm.olga))
+	change(tm.olga, `caseTransfer(id: %q, toUserId: %q)`, solved, tm.bob.ID).RequireUserError("INVALID")
+
+	// A claim that crosses with the deactivation escapes the hook, and is left to the sweep.
+	tm.App.Platform.DB.User.UpdateOneID(fay.ID).SetDeactivatedAt(tm.Clock.Now()).ExecX(viewer.InAccount(t.Context(), fay.AccountID))
+	tm.Advance(time.Minute)
+	assert.Len(t, queue(tm.olga), 3)
 }

@@ -67,7 +67,14 @@ func (s *Service) findRelated(ctx context.Context, c *Case, e *Exchange, b *assi
 	if err != nil {
 		return nil, err
 	}
-	return best(solved, terms), nil
+	trees, steps, err := s.others.Library.Related(ctx, strings.Join(terms, " "), maxRelatedOfKind)
+	// A large tree holds a few of any question's words somewhere.
+	near := func(heading, all string) bool {
+		return evidence.Score(heading, terms) > 0 || 2*evidence.Score(all, terms) > len(terms)
+	}
+	trees = keep(trees, func(t *ent.Tree) bool { return near(t.Name+t.LabelWords, t.AllWords) })
+	steps = keep(steps, func(step *ent.Step) bool { return near(step.Title+step.LabelWords, step.Content) })
+	return slices.Concat(best(solved, terms), pluck(trees, (*ent.Tree).NodeID), pluck(steps, (*ent.Step).NodeID)), err
 }
 
 // best returns the IDs of the closest few. One shared word is chance, unless it is all there is.
@@ -107,15 +114,8 @@ func (s *Service) solvedCases(ctx context.Context, limit int, where ...predicate
 func (s *Service) Related(ctx context.Context, e *Exchange) ([]*Related, error) {
 	key := func(e *Exchange) string { return strings.Join(e.RelatedIds, " ") }
 	return batch.Load(ctx, "related records", e, key, func(ctx context.Context, keys []string) (map[string][]*Related, error) {
-		ids := strings.Fields(strings.Join(keys, " "))
-		found, err := s.solvedCases(ctx, len(ids), db.In("id", ids))
-		if err != nil {
-			return nil, err
-		}
-		byID, byKey := map[string]*Related{}, map[string][]*Related{}
-		for i := range found {
-			byID[found[i].ID] = &found[i]
-		}
+		byID, err := s.visibleRelated(ctx, strings.Fields(strings.Join(keys, " ")))
+		byKey := map[string][]*Related{}
 		for _, key := range keys {
 			for id := range strings.FieldsSeq(key) {
 				if byID[id] != nil {
@@ -123,14 +123,31 @@ func (s *Service) Related(ctx context.Context, e *Exchange) ([]*Related, error) 
 				}
 			}
 		}
-		return byKey, nil
+		return byKey, err
 	})
+}
+
+func (s *Service) visibleRelated(ctx context.Context, ids []string) (map[string]*Related, error) {
+	solved, err := s.solvedCases(ctx, len(ids), db.In(caserecord.FieldID, ids))
+	trees, treesErr := s.others.Library.Trees(ctx, ids)
+	steps, stepsErr := s.others.Library.Steps(ctx, ids)
+	byID := map[string]*Related{}
+	for _, r := range solved {
+		byID[r.ID] = &r
+	}
+	for _, t := range trees {
+		byID[t.ID] = &Related{ID: t.ID, Kind: RelatedTree, Title: t.Name}
+	}
+	for _, step := range steps {
+		byID[step.ID] = &Related{ID: step.ID, Kind: RelatedStep, Title: step.Title}
+	}
+	return byID, cmp.Or(err, treesErr, stepsErr)
 }
 
 // AnswerText returns an answer as the caller reads it, or nil if there is none
 // yet. A rules-made one ends with the related records.
 func (s *Service) AnswerText(ctx context.Context, e *Exchange) (*string, error) {
-	if e.GeneratedBy == nil || *e.GeneratedBy == byModel {
+	if !is(e.GeneratedBy, byRules) {
 		return optional(e.Answer), nil
 	}
 	related, err := s.Related(ctx, e)

@@ -34,3 +34,6 @@ func index[T batch.Row](rows []T) map[string]T {
 func full(limit int, things, remedy string) error {
 	return fault.New(fault.CodeLimitExceeded, "A case holds at most %d %s. %s", limit, things, remedy)
 }
+
+// is reports whether an optional value is set to want.
+func is[T comparable](value *T, want T) bool { return value != nil && *value == want }

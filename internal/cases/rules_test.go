@@ -1,6 +1,8 @@
 package cases_test
 
 import (
+	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -109,8 +111,36 @@ func TestPastThePlansCapRulesAnswer(t *testing.T) {
 	assert.Contains(t, tm.answer(tm.ann, capped, "More?").Get("answer").String(), "monthly cap", "a purge refunds nothing")
 	assert.Equal(t, "RULES", draft(tm.ann, escalate(tm.ann, capped), "EMAIL_DRAFT").Must().Get("generatedBy").String())
 	assert.Len(t, tm.model.Calls(), 3)
+	assert.EqualValues(t, 2, tm.ann.Must(`{ viewer { account { usage { modelCasesThisMonth } } } }`).Get("account.usage.modelCasesThisMonth").Int())
 
 	tm.Advance(31 * 24 * time.Hour)
 	tm.ann.SignInAgain()
 	assert.Equal(t, "MODEL", tm.answer(tm.ann, capped, "And now?").Get("generatedBy").String())
+}
+
+func TestAnAnswerSaysWhatItDidNotRead(t *testing.T) {
+	tm := newTeam(t)
+	id := open(tm.ann, "Outage")
+	for n := range 30 {
+		call(tm.ann, "", `caseAttach(id: %q, name: "%d.log", fileHash: %q)`, id, n, tm.ann.PutFile([]byte("INFO fine\n"))).Must()
+	}
+	packed := gzipped(t, []byte(dbLog))
+	upload(tm.ann, id, "db.log.gz", packed[:len(packed)-12]).Must()
+	answer := tm.answer(tm.ann, id, "Why?").Get("answer").String()
+	assert.Contains(t, answer, "db.log.gz: the gzip data is damaged")
+	assert.Contains(t, answer, "Only the newest 30 of the 31 attachments were read.")
+}
+
+func TestAnAnswerNeverAsksForTheFileThatCameBeforeIt(t *testing.T) {
+	tm := newTeam(t)
+	hash := tm.ann.PutFile([]byte(dbLog))
+	for range 20 {
+		id := open(tm.ann, "Outage")
+		asked := tm.ann.Must(fmt.Sprintf(`mutation { caseAsk(id: %q, question: "Why?") { exchange { id } }
+			caseAttach(id: %[1]q, name: "db.log", fileHash: %q) { case { id } } }`, id, hash)).Get("exchange.id").String()
+		kind, c := tm.settled(tm.ann, asked).Get("kind").String(), show(tm.ann, id)
+		order := texts(c, "timeline.nodes.#.type")
+		assert.Equal(t, slices.Index(order, "case.attachment_added") < slices.Index(order, "case.answered"), kind == "ANSWER")
+		assert.False(t, c.Get("needsMoreInfo").Bool())
+	}
 }

@@ -62,24 +62,18 @@ type Config struct {
 	ForegroundTimeout time.Duration
 }
 
-// Plans gives an account's caps.
-type Plans interface {
-	// LockPlan holds the account's row until the transaction ends.
-	LockPlan(ctx context.Context) (*ent.Plan, error)
-}
-
 // Service is the case domain.
 type Service struct {
 	*platform.Platform
 	config Config
-	plans  Plans
+	others Neighbours
 	// reading has a slot for each large file being reduced to patterns, which bounds the memory used.
 	reading chan struct{}
 }
 
 // New returns the domain, with its jobs and guards registered.
-func New(p *platform.Platform, config Config, plans Plans) *Service {
-	s := &Service{Platform: p, config: config, plans: plans, reading: make(chan struct{}, 2)}
+func New(p *platform.Platform, config Config, others Neighbours) *Service {
+	s := &Service{Platform: p, config: config, others: others, reading: make(chan struct{}, 2)}
 	p.Events.Guard("case", s.guardEvent)
 	p.Events.Guard("escalation", s.guardEvent)
 	p.Events.Guard("case_template", func(ctx context.Context, _ *event.Event) (bool, error) {

@@ -118,6 +118,9 @@ func (s *Service) Purge(ctx context.Context, id string) error {
 		if err := s.letFilesGo(ctx, c, attachments...); err != nil {
 			return err
 		}
+		if err := s.others.Links.Forget(ctx, c.ID); err != nil {
+			return err
+		}
 		if _, err := s.DB.CaseRecord.Delete().Where(caserecord.ID(c.ID)).Exec(ctx); err != nil {
 			return err
 		}

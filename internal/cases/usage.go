@@ -16,7 +16,7 @@ func (s *Service) countModelUse(ctx context.Context, c *Case) (bool, error) {
 		return already, err
 	}
 	return db.Tx(ctx, s.DB, func(ctx context.Context) (bool, error) {
-		plan, err := s.plans.LockPlan(ctx)
+		plan, err := s.others.Plans.LockPlan(ctx)
 		if err != nil {
 			return false, err
 		}

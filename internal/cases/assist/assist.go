@@ -25,7 +25,9 @@ type Brief struct {
 	OpenQuestions []string
 	OpenTasks     []string
 	// Replies are the assistant's questions that someone has answered.
-	Replies  []Turn
+	Replies []Turn
+	// Gaps says in sentences what evidence was not read.
+	Gaps     []string
 	Files    []*evidence.File
 	Excerpts []evidence.Excerpt
 }

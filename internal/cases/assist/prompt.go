@@ -92,6 +92,7 @@ func caseText(b *Brief, tokens int) string {
 	for _, f := range slices.Backward(b.Fixes) {
 		add("Fix, "+string(f.Status), strings.TrimSuffix(f.Title+" — "+f.Reason, " — "))
 	}
+	add("Not read", strings.Join(b.Gaps, " "))
 	add("Began from", b.Origin)
 	for _, r := range slices.Backward(b.Replies) {
 		add("Asked and answered", r.Question+" — "+r.Answer)

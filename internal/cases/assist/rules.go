@@ -3,6 +3,7 @@ package assist
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/lockstep/lockstep/internal/cases/evidence"
 	"github.com/lockstep/lockstep/internal/cases/fix"
@@ -44,7 +45,7 @@ func RulesAnswer(b *Brief, question Turn) Answer {
 		a.Kind, a.Tasks = KindNeedsMoreData, []string{RequestForEvidence}
 		parts = slices.Insert(parts, 0, nothingFound(b)+" "+RequestForEvidence+", then ask again.")
 	}
-	parts = append(parts, awaited(b))
+	parts = append(parts, strings.Join(b.Gaps, " "), awaited(b))
 	if failed := len(b.fixes(fix.Failed)); failed >= failuresBeforeEscalating && !b.Escalated && !b.Solved {
 		a.Kind = KindEscalationAdvised
 		parts = append(parts, fmt.Sprintf("%d fixes have failed. Consider escalating the case.", failed))
