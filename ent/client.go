@@ -3339,6 +3339,22 @@ func (c *CaseRecordClient) QueryTemplate(_m *CaseRecord) *CaseTemplateQuery {
 	return query
 }
 
+// QueryTenant queries the tenant edge of a CaseRecord.
+func (c *CaseRecordClient) QueryTenant(_m *CaseRecord) *TenantQuery {
+	query := (&TenantClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caserecord.Table, caserecord.FieldID, id),
+			sqlgraph.To(tenant.Table, tenant.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caserecord.TenantTable, caserecord.TenantColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
 // Hooks returns the client hooks.
 func (c *CaseRecordClient) Hooks() []Hook {
 	hooks := c.hooks.CaseRecord
@@ -3499,6 +3515,22 @@ func (c *CaseRunClient) QueryCase(_m *CaseRun) *CaseRecordQuery {
 			sqlgraph.From(caserun.Table, caserun.FieldID, id),
 			sqlgraph.To(caserecord.Table, caserecord.FieldID),
 			sqlgraph.Edge(sqlgraph.M2O, false, caserun.CaseTable, caserun.CaseColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryRun queries the run edge of a CaseRun.
+func (c *CaseRunClient) QueryRun(_m *CaseRun) *RunQuery {
+	query := (&RunClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(caserun.Table, caserun.FieldID, id),
+			sqlgraph.To(run.Table, run.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, caserun.RunTable, caserun.RunColumn),
 		)
 		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
 		return fromV, nil

@@ -13345,7 +13345,6 @@ type CaseRecordMutation struct {
 	needs_data          *bool
 	waiting             *bool
 	origin              *string
-	tenant_id           *string
 	concern_family      *string
 	change_count        *int
 	addchange_count     *int
@@ -13363,6 +13362,8 @@ type CaseRecordMutation struct {
 	clearedclaimant     bool
 	template            *string
 	clearedtemplate     bool
+	tenant              *string
+	clearedtenant       bool
 	done                bool
 	oldValue            func(context.Context) (*CaseRecord, error)
 	predicates          []predicate.CaseRecord
@@ -14079,12 +14080,12 @@ func (m *CaseRecordMutation) ResetTemplateID() {
 
 // SetTenantID sets the "tenant_id" field.
 func (m *CaseRecordMutation) SetTenantID(s string) {
-	m.tenant_id = &s
+	m.tenant = &s
 }
 
 // TenantID returns the value of the "tenant_id" field in the mutation.
 func (m *CaseRecordMutation) TenantID() (r string, exists bool) {
-	v := m.tenant_id
+	v := m.tenant
 	if v == nil {
 		return
 	}
@@ -14110,7 +14111,7 @@ func (m *CaseRecordMutation) OldTenantID(ctx context.Context) (v *string, err er
 
 // ClearTenantID clears the value of the "tenant_id" field.
 func (m *CaseRecordMutation) ClearTenantID() {
-	m.tenant_id = nil
+	m.tenant = nil
 	m.clearedFields[caserecord.FieldTenantID] = struct{}{}
 }
 
@@ -14122,7 +14123,7 @@ func (m *CaseRecordMutation) TenantIDCleared() bool {
 
 // ResetTenantID resets all changes to the "tenant_id" field.
 func (m *CaseRecordMutation) ResetTenantID() {
-	m.tenant_id = nil
+	m.tenant = nil
 	delete(m.clearedFields, caserecord.FieldTenantID)
 }
 
@@ -14530,6 +14531,33 @@ func (m *CaseRecordMutation) ResetTemplate() {
 	m.clearedtemplate = false
 }
 
+// ClearTenant clears the "tenant" edge to the Tenant entity.
+func (m *CaseRecordMutation) ClearTenant() {
+	m.clearedtenant = true
+	m.clearedFields[caserecord.FieldTenantID] = struct{}{}
+}
+
+// TenantCleared reports if the "tenant" edge to the Tenant entity was cleared.
+func (m *CaseRecordMutation) TenantCleared() bool {
+	return m.TenantIDCleared() || m.clearedtenant
+}
+
+// TenantIDs returns the "tenant" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// TenantID instead. It exists only for internal usage by the builders.
+func (m *CaseRecordMutation) TenantIDs() (ids []string) {
+	if id := m.tenant; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetTenant resets all changes to the "tenant" edge.
+func (m *CaseRecordMutation) ResetTenant() {
+	m.tenant = nil
+	m.clearedtenant = false
+}
+
 // Where appends a list predicates to the CaseRecordMutation builder.
 func (m *CaseRecordMutation) Where(ps ...predicate.CaseRecord) {
 	m.predicates = append(m.predicates, ps...)
@@ -14610,7 +14638,7 @@ func (m *CaseRecordMutation) Fields() []string {
 	if m.template != nil {
 		fields = append(fields, caserecord.FieldTemplateID)
 	}
-	if m.tenant_id != nil {
+	if m.tenant != nil {
 		fields = append(fields, caserecord.FieldTenantID)
 	}
 	if m.concern_family != nil {
@@ -15104,7 +15132,7 @@ func (m *CaseRecordMutation) ResetField(name string) error {
 
 // AddedEdges returns all edge names that were set/added in this mutation.
 func (m *CaseRecordMutation) AddedEdges() []string {
-	edges := make([]string, 0, 4)
+	edges := make([]string, 0, 5)
 	if m.account != nil {
 		edges = append(edges, caserecord.EdgeAccount)
 	}
@@ -15116,6 +15144,9 @@ func (m *CaseRecordMutation) AddedEdges() []string {
 	}
 	if m.template != nil {
 		edges = append(edges, caserecord.EdgeTemplate)
+	}
+	if m.tenant != nil {
+		edges = append(edges, caserecord.EdgeTenant)
 	}
 	return edges
 }
@@ -15140,13 +15171,17 @@ func (m *CaseRecordMutation) AddedIDs(name string) []ent.Value {
 		if id := m.template; id != nil {
 			return []ent.Value{*id}
 		}
+	case caserecord.EdgeTenant:
+		if id := m.tenant; id != nil {
+			return []ent.Value{*id}
+		}
 	}
 	return nil
 }
 
 // RemovedEdges returns all edge names that were removed in this mutation.
 func (m *CaseRecordMutation) RemovedEdges() []string {
-	edges := make([]string, 0, 4)
+	edges := make([]string, 0, 5)
 	return edges
 }
 
@@ -15158,7 +15193,7 @@ func (m *CaseRecordMutation) RemovedIDs(name string) []ent.Value {
 
 // ClearedEdges returns all edge names that were cleared in this mutation.
 func (m *CaseRecordMutation) ClearedEdges() []string {
-	edges := make([]string, 0, 4)
+	edges := make([]string, 0, 5)
 	if m.clearedaccount {
 		edges = append(edges, caserecord.EdgeAccount)
 	}
@@ -15170,6 +15205,9 @@ func (m *CaseRecordMutation) ClearedEdges() []string {
 	}
 	if m.clearedtemplate {
 		edges = append(edges, caserecord.EdgeTemplate)
+	}
+	if m.clearedtenant {
+		edges = append(edges, caserecord.EdgeTenant)
 	}
 	return edges
 }
@@ -15186,6 +15224,8 @@ func (m *CaseRecordMutation) EdgeCleared(name string) bool {
 		return m.clearedclaimant
 	case caserecord.EdgeTemplate:
 		return m.clearedtemplate
+	case caserecord.EdgeTenant:
+		return m.clearedtenant
 	}
 	return false
 }
@@ -15205,6 +15245,9 @@ func (m *CaseRecordMutation) ClearEdge(name string) error {
 		return nil
 	case caserecord.EdgeTemplate:
 		m.ClearTemplate()
+		return nil
+	case caserecord.EdgeTenant:
+		m.ClearTenant()
 		return nil
 	}
 	return fmt.Errorf("unknown CaseRecord unique edge %s", name)
@@ -15226,6 +15269,9 @@ func (m *CaseRecordMutation) ResetEdge(name string) error {
 	case caserecord.EdgeTemplate:
 		m.ResetTemplate()
 		return nil
+	case caserecord.EdgeTenant:
+		m.ResetTenant()
+		return nil
 	}
 	return fmt.Errorf("unknown CaseRecord edge %s", name)
 }
@@ -15236,13 +15282,14 @@ type CaseRunMutation struct {
 	op             Op
 	typ            string
 	id             *string
-	run_id         *string
 	is_origin      *bool
 	clearedFields  map[string]struct{}
 	account        *string
 	clearedaccount bool
 	_case          *string
 	cleared_case   bool
+	run            *string
+	clearedrun     bool
 	done           bool
 	oldValue       func(context.Context) (*CaseRun, error)
 	predicates     []predicate.CaseRun
@@ -15426,12 +15473,12 @@ func (m *CaseRunMutation) ResetCaseID() {
 
 // SetRunID sets the "run_id" field.
 func (m *CaseRunMutation) SetRunID(s string) {
-	m.run_id = &s
+	m.run = &s
 }
 
 // RunID returns the value of the "run_id" field in the mutation.
 func (m *CaseRunMutation) RunID() (r string, exists bool) {
-	v := m.run_id
+	v := m.run
 	if v == nil {
 		return
 	}
@@ -15457,7 +15504,7 @@ func (m *CaseRunMutation) OldRunID(ctx context.Context) (v string, err error) {
 
 // ResetRunID resets all changes to the "run_id" field.
 func (m *CaseRunMutation) ResetRunID() {
-	m.run_id = nil
+	m.run = nil
 }
 
 // SetIsOrigin sets the "is_origin" field.
@@ -15550,6 +15597,33 @@ func (m *CaseRunMutation) ResetCase() {
 	m.cleared_case = false
 }
 
+// ClearRun clears the "run" edge to the Run entity.
+func (m *CaseRunMutation) ClearRun() {
+	m.clearedrun = true
+	m.clearedFields[caserun.FieldRunID] = struct{}{}
+}
+
+// RunCleared reports if the "run" edge to the Run entity was cleared.
+func (m *CaseRunMutation) RunCleared() bool {
+	return m.clearedrun
+}
+
+// RunIDs returns the "run" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// RunID instead. It exists only for internal usage by the builders.
+func (m *CaseRunMutation) RunIDs() (ids []string) {
+	if id := m.run; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetRun resets all changes to the "run" edge.
+func (m *CaseRunMutation) ResetRun() {
+	m.run = nil
+	m.clearedrun = false
+}
+
 // Where appends a list predicates to the CaseRunMutation builder.
 func (m *CaseRunMutation) Where(ps ...predicate.CaseRun) {
 	m.predicates = append(m.predicates, ps...)
@@ -15591,7 +15665,7 @@ func (m *CaseRunMutation) Fields() []string {
 	if m._case != nil {
 		fields = append(fields, caserun.FieldCaseID)
 	}
-	if m.run_id != nil {
+	if m.run != nil {
 		fields = append(fields, caserun.FieldRunID)
 	}
 	if m.is_origin != nil {
@@ -15734,12 +15808,15 @@ func (m *CaseRunMutation) ResetField(name string) error {
 
 // AddedEdges returns all edge names that were set/added in this mutation.
 func (m *CaseRunMutation) AddedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	if m.account != nil {
 		edges = append(edges, caserun.EdgeAccount)
 	}
 	if m._case != nil {
 		edges = append(edges, caserun.EdgeCase)
+	}
+	if m.run != nil {
+		edges = append(edges, caserun.EdgeRun)
 	}
 	return edges
 }
@@ -15756,13 +15833,17 @@ func (m *CaseRunMutation) AddedIDs(name string) []ent.Value {
 		if id := m._case; id != nil {
 			return []ent.Value{*id}
 		}
+	case caserun.EdgeRun:
+		if id := m.run; id != nil {
+			return []ent.Value{*id}
+		}
 	}
 	return nil
 }
 
 // RemovedEdges returns all edge names that were removed in this mutation.
 func (m *CaseRunMutation) RemovedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	return edges
 }
 
@@ -15774,12 +15855,15 @@ func (m *CaseRunMutation) RemovedIDs(name string) []ent.Value {
 
 // ClearedEdges returns all edge names that were cleared in this mutation.
 func (m *CaseRunMutation) ClearedEdges() []string {
-	edges := make([]string, 0, 2)
+	edges := make([]string, 0, 3)
 	if m.clearedaccount {
 		edges = append(edges, caserun.EdgeAccount)
 	}
 	if m.cleared_case {
 		edges = append(edges, caserun.EdgeCase)
+	}
+	if m.clearedrun {
+		edges = append(edges, caserun.EdgeRun)
 	}
 	return edges
 }
@@ -15792,6 +15876,8 @@ func (m *CaseRunMutation) EdgeCleared(name string) bool {
 		return m.clearedaccount
 	case caserun.EdgeCase:
 		return m.cleared_case
+	case caserun.EdgeRun:
+		return m.clearedrun
 	}
 	return false
 }
@@ -15806,6 +15892,9 @@ func (m *CaseRunMutation) ClearEdge(name string) error {
 	case caserun.EdgeCase:
 		m.ClearCase()
 		return nil
+	case caserun.EdgeRun:
+		m.ClearRun()
+		return nil
 	}
 	return fmt.Errorf("unknown CaseRun unique edge %s", name)
 }
@@ -15819,6 +15908,9 @@ func (m *CaseRunMutation) ResetEdge(name string) error {
 		return nil
 	case caserun.EdgeCase:
 		m.ResetCase()
+		return nil
+	case caserun.EdgeRun:
+		m.ResetRun()
 		return nil
 	}
 	return fmt.Errorf("unknown CaseRun edge %s", name)

@@ -666,7 +666,6 @@ var (
 		{Name: "needs_data", Type: field.TypeBool, Default: false},
 		{Name: "waiting", Type: field.TypeBool, Default: false},
 		{Name: "origin", Type: field.TypeString, Nullable: true, Size: 2147483647},
-		{Name: "tenant_id", Type: field.TypeString, Nullable: true},
 		{Name: "concern_family", Type: field.TypeString, Nullable: true},
 		{Name: "change_count", Type: field.TypeInt, Default: 0},
 		{Name: "created_at", Type: field.TypeTime},
@@ -677,6 +676,7 @@ var (
 		{Name: "owner_id", Type: field.TypeString},
 		{Name: "claimant_id", Type: field.TypeString, Nullable: true},
 		{Name: "template_id", Type: field.TypeString, Nullable: true},
+		{Name: "tenant_id", Type: field.TypeString, Nullable: true},
 	}
 	// CasesTable holds the schema information for the "cases" table.
 	CasesTable = &schema.Table{
@@ -686,26 +686,32 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "cases_accounts_account",
-				Columns:    []*schema.Column{CasesColumns[19]},
+				Columns:    []*schema.Column{CasesColumns[18]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "cases_users_owner",
-				Columns:    []*schema.Column{CasesColumns[20]},
+				Columns:    []*schema.Column{CasesColumns[19]},
 				RefColumns: []*schema.Column{UsersColumns[0]},
 				OnDelete:   schema.NoAction,
 			},
 			{
 				Symbol:     "cases_users_claimant",
-				Columns:    []*schema.Column{CasesColumns[21]},
+				Columns:    []*schema.Column{CasesColumns[20]},
 				RefColumns: []*schema.Column{UsersColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
 			{
 				Symbol:     "cases_case_templates_template",
-				Columns:    []*schema.Column{CasesColumns[22]},
+				Columns:    []*schema.Column{CasesColumns[21]},
 				RefColumns: []*schema.Column{CaseTemplatesColumns[0]},
+				OnDelete:   schema.SetNull,
+			},
+			{
+				Symbol:     "cases_tenants_tenant",
+				Columns:    []*schema.Column{CasesColumns[22]},
+				RefColumns: []*schema.Column{TenantsColumns[0]},
 				OnDelete:   schema.SetNull,
 			},
 		},
@@ -713,37 +719,37 @@ var (
 			{
 				Name:    "caserecord_account_id_id",
 				Unique:  false,
-				Columns: []*schema.Column{CasesColumns[19], CasesColumns[0]},
+				Columns: []*schema.Column{CasesColumns[18], CasesColumns[0]},
 			},
 			{
 				Name:    "caserecord_owner_id",
 				Unique:  false,
-				Columns: []*schema.Column{CasesColumns[20]},
+				Columns: []*schema.Column{CasesColumns[19]},
 			},
 			{
 				Name:    "caserecord_claimant_id",
 				Unique:  false,
-				Columns: []*schema.Column{CasesColumns[21]},
+				Columns: []*schema.Column{CasesColumns[20]},
 			},
 			{
 				Name:    "caserecord_template_id",
 				Unique:  false,
-				Columns: []*schema.Column{CasesColumns[22]},
+				Columns: []*schema.Column{CasesColumns[21]},
 			},
 			{
 				Name:    "caserecord_tenant_id",
 				Unique:  false,
-				Columns: []*schema.Column{CasesColumns[12]},
+				Columns: []*schema.Column{CasesColumns[22]},
 			},
 		},
 	}
 	// CaseRunsColumns holds the columns for the "case_runs" table.
 	CaseRunsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeString},
-		{Name: "run_id", Type: field.TypeString},
 		{Name: "is_origin", Type: field.TypeBool},
 		{Name: "account_id", Type: field.TypeString},
 		{Name: "case_id", Type: field.TypeString},
+		{Name: "run_id", Type: field.TypeString},
 	}
 	// CaseRunsTable holds the schema information for the "case_runs" table.
 	CaseRunsTable = &schema.Table{
@@ -753,14 +759,20 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "case_runs_accounts_account",
-				Columns:    []*schema.Column{CaseRunsColumns[3]},
+				Columns:    []*schema.Column{CaseRunsColumns[2]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "case_runs_cases_case",
-				Columns:    []*schema.Column{CaseRunsColumns[4]},
+				Columns:    []*schema.Column{CaseRunsColumns[3]},
 				RefColumns: []*schema.Column{CasesColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "case_runs_runs_run",
+				Columns:    []*schema.Column{CaseRunsColumns[4]},
+				RefColumns: []*schema.Column{RunsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 		},
@@ -768,12 +780,12 @@ var (
 			{
 				Name:    "caserun_case_id_run_id",
 				Unique:  true,
-				Columns: []*schema.Column{CaseRunsColumns[4], CaseRunsColumns[1]},
+				Columns: []*schema.Column{CaseRunsColumns[3], CaseRunsColumns[4]},
 			},
 			{
 				Name:    "caserun_run_id",
 				Unique:  false,
-				Columns: []*schema.Column{CaseRunsColumns[1]},
+				Columns: []*schema.Column{CaseRunsColumns[4]},
 			},
 		},
 	}
@@ -2959,11 +2971,13 @@ func init() {
 	CasesTable.ForeignKeys[1].RefTable = UsersTable
 	CasesTable.ForeignKeys[2].RefTable = UsersTable
 	CasesTable.ForeignKeys[3].RefTable = CaseTemplatesTable
+	CasesTable.ForeignKeys[4].RefTable = TenantsTable
 	CasesTable.Annotation = &entsql.Annotation{
 		Table: "cases",
 	}
 	CaseRunsTable.ForeignKeys[0].RefTable = AccountsTable
 	CaseRunsTable.ForeignKeys[1].RefTable = CasesTable
+	CaseRunsTable.ForeignKeys[2].RefTable = RunsTable
 	CaseTasksTable.ForeignKeys[0].RefTable = AccountsTable
 	CaseTasksTable.ForeignKeys[1].RefTable = CasesTable
 	CaseTasksTable.ForeignKeys[2].RefTable = UsersTable

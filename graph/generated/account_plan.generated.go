@@ -25,6 +25,7 @@ type PlanResolver interface {
 }
 type UsageResolver interface {
 	Users(ctx context.Context, obj *model.Usage) (int, error)
+	ModelCasesThisMonth(ctx context.Context, obj *model.Usage) (int, error)
 	Trees(ctx context.Context, obj *model.Usage) (int, error)
 	RunsThisMonth(ctx context.Context, obj *model.Usage) (int, error)
 }
@@ -290,6 +291,29 @@ func (ec *executionContext) fieldContext_Usage_users(_ context.Context, field gr
 	return graphql.NewScalarFieldContext("Usage", field, true, true, "Int")
 }
 
+func (ec *executionContext) _Usage_modelCasesThisMonth(ctx context.Context, field graphql.CollectedField, obj *model.Usage) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Usage_modelCasesThisMonth(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Usage().ModelCasesThisMonth(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v int) graphql.Marshaler {
+			return ec.marshalNInt2int(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Usage_modelCasesThisMonth(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Usage", field, true, true, "Int")
+}
+
 func (ec *executionContext) _Usage_trees(ctx context.Context, field graphql.CollectedField, obj *model.Usage) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -445,6 +469,12 @@ func (ec *executionContext) _Usage(ctx context.Context, sel ast.SelectionSet, ob
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Usage_users(ctx, field, obj)
+				})
+		case "modelCasesThisMonth":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Usage_modelCasesThisMonth(ctx, field, obj)
 				})
 		case "trees":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,

@@ -921,7 +921,7 @@ func (ec *executionContext) _FixPayload(ctx context.Context, sel ast.SelectionSe
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNFix2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseFixᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.CaseFix) graphql.Marshaler {
+func (ec *executionContext) marshalNFix2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseFixᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Fix) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -937,7 +937,7 @@ func (ec *executionContext) marshalNFix2ᚕᚖgithubᚗcomᚋlockstepᚋl
 	return ret
 }
 
-func (ec *executionContext) marshalNFix2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseFix(ctx context.Context, sel ast.SelectionSet, v *ent.CaseFix) graphql.Marshaler {
+func (ec *executionContext) marshalNFix2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseFix(ctx context.Context, sel ast.SelectionSet, v *model.Fix) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Fix!")
 		return graphql.Null

@@ -65,6 +65,7 @@ type ResolverRoot interface {
 	Tree() TreeResolver
 	TreeProposal() TreeProposalResolver
 	TreeVersion() TreeVersionResolver
+	TriageRow() TriageRowResolver
 	Usage() UsageResolver
 	User() UserResolver
 	Workstation() WorkstationResolver
@@ -101,6 +102,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("CaseCreateInput", ec.unmarshalInputCaseCreateInput),
 			graphql.NewInputUnmarshaler("CaseTemplateCreateInput", ec.unmarshalInputCaseTemplateCreateInput),
 			graphql.NewInputUnmarshaler("CaseTemplateUpdateInput", ec.unmarshalInputCaseTemplateUpdateInput),
+			graphql.NewInputUnmarshaler("CaseTriageRowInput", ec.unmarshalInputCaseTriageRowInput),
 			graphql.NewInputUnmarshaler("CaseUpdateInput", ec.unmarshalInputCaseUpdateInput),
 			graphql.NewInputUnmarshaler("CheckpointPushInput", ec.unmarshalInputCheckpointPushInput),
 			graphql.NewInputUnmarshaler("DagEdgeInput", ec.unmarshalInputDagEdgeInput),
@@ -2403,13 +2405,13 @@ extend type Mutation {
   caseArchive("The case." id: ID!): CasePayload!
   "For the owner: gives an archived case the status that it had."
   caseRestore("The case." id: ID!): CasePayload!
-  "For the owner: deletes a case for good, with its files. Audited."
+  "For the owner: deletes a case for good, with its files and share links. Audited."
   casePurge("The case." id: ID!): DeletePayload!
   "For the owner: lets a member see and work on a case."
   caseCollaboratorAdd("The case." id: ID!, "The member." userId: ID!): CasePayload!
   "Takes an invitation back. A collaborator may remove themselves."
   caseCollaboratorRemove("The case." id: ID!, "The member." userId: ID!): CasePayload!
-  "For admins, who need not see the case: gives it a new owner. Audited."
+  "For admins, who need not see the case: gives it a new owner, and ends its share links. Audited."
   caseTransfer("The case." id: ID!, "The new owner." toUserId: ID!): CasePayload!
   "For admins: transfers every case of one member, such as a leaver. Audited."
   casesTransfer("Whose cases." fromUserId: ID!, "The new owner." toUserId: ID!): CasesTransferPayload!
@@ -3194,6 +3196,110 @@ extend type Mutation {
     "Up to 4,000 characters. APPLIED_PENDING needs one: what is awaited."
     reason: String
   ): FixPayload!
+}
+`, BuiltIn: false},
+	{Name: "../schema/case_links.graphql", Input: `"One concern of one tenant."
+input CaseTriageRowInput {
+  "The tenant."
+  tenantId: ID!
+  "The row's family."
+  family: ConcernFamily!
+}
+
+extend input CaseCreateInput {
+  "A run to start from. What was done in it is copied to the case's ` + "`" + `origin` + "`" + `."
+  runId: ID
+  "A triage row to start from. How it stands is copied to the case's ` + "`" + `origin` + "`" + `."
+  triageRow: CaseTriageRowInput
+}
+
+"The answer to ` + "`" + `caseRunStart` + "`" + `."
+type CaseRunPayload {
+  "The case as it is now."
+  case: Case
+  "The new run."
+  run: Run
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Case {
+  "The run that it was opened from, if the caller may read it."
+  originRun: Run
+  "The runs started from it that the caller may read, oldest first; at most 500."
+  runs: [Run!]!
+  "The row that it was opened from, as that is now, if the caller may see the tenant."
+  triageRow: TriageRow
+  "The links to it that the caller may see, newest first."
+  shares(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): ShareConnection!
+}
+
+extend type Run {
+  "The cases opened from it, or that it was started from, that the caller may see; newest first."
+  cases(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): CaseConnection!
+}
+
+extend type Tenant {
+  "The cases opened from its rows that the caller may see, newest first."
+  cases(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): CaseConnection!
+}
+
+extend type TriageRow {
+  "The cases opened from it that the caller may see, newest first."
+  cases(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): CaseConnection!
+}
+
+extend type Usage {
+  "The cases that have had a model's help in this calendar month, in UTC."
+  modelCasesThisMonth: Int!
+}
+
+extend type Mutation {
+  "Starts the caller's run of a tree, linked to a case."
+  caseRunStart(
+    "The case."
+    caseId: ID!
+    "The tree."
+    treeId: ID!
+    "A retry with the same key returns the first result."
+    idempotencyKey: String
+  ): CaseRunPayload!
 }
 `, BuiltIn: false},
 	{Name: "../schema/case_template.graphql", Input: `"A preset for a kind of case, shared by the account."
@@ -5752,6 +5858,14 @@ func (ec *executionContext) childFields_Case(ctx context.Context, field graphql.
 		return ec.fieldContext_Case_attachments(ctx, field)
 	case "fixes":
 		return ec.fieldContext_Case_fixes(ctx, field)
+	case "originRun":
+		return ec.fieldContext_Case_originRun(ctx, field)
+	case "runs":
+		return ec.fieldContext_Case_runs(ctx, field)
+	case "triageRow":
+		return ec.fieldContext_Case_triageRow(ctx, field)
+	case "shares":
+		return ec.fieldContext_Case_shares(ctx, field)
 	case "template":
 		return ec.fieldContext_Case_template(ctx, field)
 	}
@@ -5904,6 +6018,18 @@ func (ec *executionContext) childFields_CaseProgress(ctx context.Context, field 
 		return ec.fieldContext_CaseProgress_pendingExchangeCount(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type CaseProgress", field.Name)
+}
+
+func (ec *executionContext) childFields_CaseRunPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "case":
+		return ec.fieldContext_CaseRunPayload_case(ctx, field)
+	case "run":
+		return ec.fieldContext_CaseRunPayload_run(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_CaseRunPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type CaseRunPayload", field.Name)
 }
 
 func (ec *executionContext) childFields_CaseStats(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -7256,6 +7382,8 @@ func (ec *executionContext) childFields_Run(ctx context.Context, field graphql.C
 		return ec.fieldContext_Run_completedAt(ctx, field)
 	case "export":
 		return ec.fieldContext_Run_export(ctx, field)
+	case "cases":
+		return ec.fieldContext_Run_cases(ctx, field)
 	case "shares":
 		return ec.fieldContext_Run_shares(ctx, field)
 	}
@@ -7742,6 +7870,8 @@ func (ec *executionContext) childFields_Tenant(ctx context.Context, field graphq
 		return ec.fieldContext_Tenant_reports(ctx, field)
 	case "reviews":
 		return ec.fieldContext_Tenant_reviews(ctx, field)
+	case "cases":
+		return ec.fieldContext_Tenant_cases(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Tenant", field.Name)
 }
@@ -8128,6 +8258,8 @@ func (ec *executionContext) childFields_TriageRow(ctx context.Context, field gra
 		return ec.fieldContext_TriageRow_reviewState(ctx, field)
 	case "review":
 		return ec.fieldContext_TriageRow_review(ctx, field)
+	case "cases":
+		return ec.fieldContext_TriageRow_cases(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type TriageRow", field.Name)
 }
@@ -8178,6 +8310,8 @@ func (ec *executionContext) childFields_Usage(ctx context.Context, field graphql
 	switch field.Name {
 	case "users":
 		return ec.fieldContext_Usage_users(ctx, field)
+	case "modelCasesThisMonth":
+		return ec.fieldContext_Usage_modelCasesThisMonth(ctx, field)
 	case "trees":
 		return ec.fieldContext_Usage_trees(ctx, field)
 	case "runsThisMonth":

@@ -1982,7 +1982,7 @@ func (ec *executionContext) marshalNShare2ᚕᚖgithubᚗcomᚋlockstep�
 	return ret
 }
 
-func (ec *executionContext) marshalNShare2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShare(ctx context.Context, sel ast.SelectionSet, v *ent.Share) graphql.Marshaler {
+func (ec *executionContext) marshalNShare2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShare(ctx context.Context, sel ast.SelectionSet, v *model.Share) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Share!")
 		return graphql.Null
@@ -2120,7 +2120,7 @@ func (ec *executionContext) marshalNShareView2ᚕᚖgithubᚗcomᚋseedᚑ4d56ac
 	return ret
 }
 
-func (ec *executionContext) marshalNShareView2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareView(ctx context.Context, sel ast.SelectionSet, v *ent.ShareView) graphql.Marshaler {
+func (ec *executionContext) marshalNShareView2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareView(ctx context.Context, sel ast.SelectionSet, v *model.ShareView) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ShareView!")
 		return graphql.Null

@@ -2964,7 +2964,7 @@ func (ec *executionContext) marshalNStepType2githubᚗcomᚋlockstepᚋlo
 	return res
 }
 
-func (ec *executionContext) marshalNTree2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Tree) graphql.Marshaler {
+func (ec *executionContext) marshalNTree2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Tree) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -2980,7 +2980,7 @@ func (ec *executionContext) marshalNTree2ᚕᚖgithubᚗcomᚋlockstepᚋ
 	return ret
 }
 
-func (ec *executionContext) marshalNTree2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTree(ctx context.Context, sel ast.SelectionSet, v *model.Tree) graphql.Marshaler {
+func (ec *executionContext) marshalNTree2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTree(ctx context.Context, sel ast.SelectionSet, v *ent.Tree) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Tree!")
 		return graphql.Null

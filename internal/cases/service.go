@@ -14,16 +14,23 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
-// The records of the domain.
 type (
-	Case       = ent.CaseRecord
-	Exchange   = ent.CaseExchange
+	// Case is an investigation.
+	Case = ent.CaseRecord
+	// Exchange is a question and its answer.
+	Exchange = ent.CaseExchange
+	// Attachment is a file of evidence.
 	Attachment = ent.CaseAttachment
-	Finding    = ent.CaseFinding
-	Task       = ent.CaseTask
-	Fix        = ent.CaseFix
+	// Finding is an established fact.
+	Finding = ent.CaseFinding
+	// Task is something to do or to find out.
+	Task = ent.CaseTask
+	// Fix is an attempt to fix a case.
+	Fix = ent.CaseFix
+	// Escalation is a request that someone else take a case on.
 	Escalation = ent.CaseEscalation
-	Template   = ent.CaseTemplate
+	// Template is a preset for a kind of case.
+	Template = ent.CaseTemplate
 )
 
 // Limits on text, in characters.

@@ -159,6 +159,10 @@ type CaseCreateInput struct {
 	TemplateID *string `json:"templateId,omitempty"`
 	// A retry with the same key returns the first result.
 	IdempotencyKey *string `json:"idempotencyKey,omitempty"`
+	// A run to start from. What was done in it is copied to the case's `origin`.
+	RunID *string `json:"runId,omitempty"`
+	// A triage row to start from. How it stands is copied to the case's `origin`.
+	TriageRow *CaseTriageRowInput `json:"triageRow,omitempty"`
 }
 
 // The answer to `caseFindingAdd`.
@@ -197,6 +201,16 @@ type CaseProgress struct {
 	TaskCount int `json:"taskCount"`
 	// How many questions to the assistant await their answer.
 	PendingExchangeCount int `json:"pendingExchangeCount"`
+}
+
+// The answer to `caseRunStart`.
+type CaseRunPayload struct {
+	// The case as it is now.
+	Case *ent.CaseRecord `json:"case,omitempty"`
+	// The new run.
+	Run *ent.Run `json:"run,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
 }
 
 // Figures over an account's cases.
@@ -273,6 +287,14 @@ type CaseTemplateUpdateInput struct {
 	Tasks graphql.Omittable[[]string] `json:"tasks,omitempty"`
 	// Up to 50.
 	Questions graphql.Omittable[[]string] `json:"questions,omitempty"`
+}
+
+// One concern of one tenant.
+type CaseTriageRowInput struct {
+	// The tenant.
+	TenantID string `json:"tenantId"`
+	// The row's family.
+	Family review.Family `json:"family"`
 }
 
 // Changes to a case. An absent field stays.

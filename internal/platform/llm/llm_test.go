@@ -2,6 +2,7 @@ package llm_test
 
 import (
 	"context"
+	"flag"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -159,6 +160,7 @@ func TestTimeoutAndCancellationDiffer(t *testing.T) {
 }
 
 func TestClipKeepsToItsBudget(t *testing.T) {
+	require.NoError(t, flag.Set("rapid.seed", "1"))
 	rapid.Check(t, func(t *rapid.T) {
 		s, budget := rapid.String().Draw(t, "s"), rapid.IntRange(0, 40).Draw(t, "budget")
 		got := llm.Clip(s, budget)

@@ -44,7 +44,7 @@ func New(baseURL, apiKey string) *Provider {
 // Complete implements [llm.Provider].
 func (p *Provider) Complete(ctx context.Context, call llm.Call) (string, error) {
 	var res *http.Response
-	reply, err := p.messages.New(ctx, params(call), option.WithResponseInto(&res)) //nolint:bodyclose // The SDK closes it.
+	reply, err := p.messages.New(ctx, params(call), option.WithResponseInto(&res))
 	if err != nil || reply == nil {
 		return "", llm.FromHTTP(res, err)
 	}

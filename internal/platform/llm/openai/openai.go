@@ -48,7 +48,7 @@ func New(baseURL, apiKey string) *Provider {
 // Complete implements [llm.Provider].
 func (p *Provider) Complete(ctx context.Context, call llm.Call) (string, error) {
 	var res *http.Response
-	reply, err := p.completions.New(ctx, p.params(call), option.WithResponseInto(&res)) //nolint:bodyclose // The SDK closes it.
+	reply, err := p.completions.New(ctx, p.params(call), option.WithResponseInto(&res))
 	if err != nil || reply == nil || len(reply.Choices) == 0 {
 		return "", llm.FromHTTP(res, err)
 	}
