@@ -23,7 +23,7 @@ const (
 	errorFields = `userErrors { code message field }`
 	eventFields = `type cursor actor { name }
 		... on EditEvent { sessionId holder { name } partNumber contextLevel objectId interference releaseCause resolvedSessionId handoffId handoffAnswer message }
-		... on SyncEvent { partNumber versionId itemCount }
+		... on SyncEvent { part: partNumber versionId itemCount }
 		... on ChangeEvent { subjectId }`
 	pushFields = `checkpoint { id state expiresAt } subscribersNotified dagSynced sessionReleased ` + errorFields
 )

@@ -1,0 +1,87 @@
+package cad_test
+
+import (
+	"context"
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// fillCatalogue writes items with one released revision each straight into the
+// database. Item N is in project N%200 and category N%100, and each hundredth links to the next ten.
+func (tm team) fillCatalogue(count int) {
+	tm.alice.committed([]byte("the one file"))
+	each := fmt.Sprintf(`WITH RECURSIVE counter(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM counter WHERE n < %d),
+		made AS (SELECT n, 'p' || (100000 + n) AS name, v.* FROM counter, item_versions v WHERE v.item_id NOT LIKE 'itm_p%%') `, count-1)
+	tm.runSQL(
+		`INSERT INTO items (id, account_id, part_number, part_key, name, name_key, path, path_key, category, category_key, projects, head_position, revision_count, created_at) `+
+			each+`SELECT 'itm_' || name, account_id, name, name, name, name, name, name, 'c' || (n % 100), 'c' || (n % 100), '[]', 1, 1, created_at FROM made`,
+		`INSERT INTO item_projects (account_id, item_id, project_key) `+each+`SELECT account_id, 'itm_' || name, 'j' || (n % 200) FROM made`,
+		`INSERT INTO item_links (account_id, item_id, written, path_key) `+
+			each+`SELECT account_id, 'itm_p' || (100000 + n - n % 100), name, name FROM made WHERE n % 100 BETWEEN 1 AND 10`,
+		`INSERT INTO item_versions (id, account_id, item_id, author_id, created_at, position, number, status, state, blob_id, file_hash, file_size) `+
+			each+`SELECT 'rev_' || name, account_id, 'itm_' || name, author_id, created_at, 1, 1, 'RELEASED', state, blob_id, file_hash, file_size FROM made`,
+		`UPDATE items SET head_id = v.id, released_id = v.id, head_hash = v.file_hash, released_hash = v.file_hash FROM item_versions v WHERE v.item_id = items.id`,
+	)
+}
+
+// fetchAll gives a workstation the catalogue's items that meet an SQL condition.
+func (tm team) fetchAll(e engineer, condition string) {
+	tm.runSQL(`INSERT INTO local_files (account_id, workstation_id, item_id, file_hash, fetched_hash)
+		SELECT account_id, '` + e.desk + `', id, head_hash, head_hash FROM items WHERE id LIKE 'itm_p%' AND ` + condition)
+}
+
+func (tm team) runSQL(statements ...string) {
+	for _, statement := range statements {
+		_, err := tm.App.Platform.DB.ExecContext(context.Background(), statement)
+		require.NoError(tm.admin.t, err)
+	}
+}
+
+// A workstation that concerns many items gets another query plan, with the same answers.
+func TestADiffOverManyItems(t *testing.T) {
+	tm := newTeam(t)
+	tm.fillCatalogue(2500)
+	for c := range 99 {
+		tm.bob.subscribed("CATEGORY", fmt.Sprint("c", c))
+	}
+	tm.bob.subscribed("PROJECT", "j99", followHead)
+	tm.bob.changeSubscription(tm.bob.subscribed("PROJECT", "j199"), vars{"paused": true}).Must()
+	tm.fetchAll(tm.bob, `part_key NOT IN ('p100099', 'p100199', 'p102400')`)
+	tm.bob.report(holding("the one file")).Must()
+	requireText(t, tm.bob.Must(syncDiff, vars{"id": tm.bob.desk}),
+		"nodes.#.item.partNumber", `["BRK-100","p100099","p102400"]`, "nodes.#.action", `["REMOVE","DOWNLOAD","DOWNLOAD"]`)
+}
+
+// BenchmarkSyncDiff times the first page for 500 subscriptions in a catalogue of 50,000 items.
+func BenchmarkSyncDiff(b *testing.B) {
+	tm := newTeam(b)
+	tm.fillCatalogue(50_000)
+	some, all := tm.alice, tm.bob
+	for n := range 500 {
+		some.subscribed("ITEM", fmt.Sprint("p", 100_000+n*100), vars{"includeChildren": n%5 == 0})
+	}
+	for n := range 200 {
+		all.subscribed("ITEM", fmt.Sprint("p", 100_000+n*100), withChildren, []vars{pinnedTo(1), followHead}[n%2])
+		all.subscribed("PROJECT", fmt.Sprint("j", n), []vars{{}, followHead}[n%2])
+	}
+	for n := range 100 {
+		all.subscribed("CATEGORY", fmt.Sprint("c", n))
+	}
+	measure := func(name string, e engineer, changes int) {
+		tm.runSQL("ANALYZE")
+		b.Run(name, func(b *testing.B) {
+			statements := tm.CountStatements(func() {
+				for b.Loop() {
+					require.Len(b, e.Must(syncDiff, vars{"id": e.desk}).Get("nodes").Array(), changes)
+				}
+			})
+			b.ReportMetric(float64(statements)/float64(b.N), "statements/op")
+		})
+	}
+	measure("1500 covered, none fetched", some, 50)
+	measure("all covered, none fetched", all, 50)
+	tm.fetchAll(all, `part_key <> 'p149999'`)
+	measure("all covered, one change", all, 1)
+}
