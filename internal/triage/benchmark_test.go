@@ -54,14 +54,14 @@ func fillPortfolio(b *testing.B, d *desk) {
 		return backups.Report{Kind: backups.Backup, Result: result, Source: "Nightly / FILES01", FinishedAt: now.Add(-time.Duration(daysAgo) * 24 * time.Hour)}
 	}
 	ctx := viewer.With(context.Background(), viewer.Viewer{AccountID: d.AccountID, UserID: d.ID, Role: viewer.RoleOwner})
-	onPostgres := func(statement string) {
+	onPostgres := func(ctx context.Context, statement string) {
 		if database.Dialect() == dialect.Postgres {
 			_, err := database.ExecContext(ctx, statement)
 			require.NoError(b, err)
 		}
 	}
 	// The next test to use this schema would otherwise delete the rows one by one.
-	b.Cleanup(func() { onPostgres("TRUNCATE tenants CASCADE") })
+	b.Cleanup(func() { onPostgres(ctx, "TRUNCATE tenants CASCADE") })
 	const analyze = "ANALYZE tenants, tenant_outlooks, backup_sources, reviews, job_reports" // As autovacuum would.
 	var first string
 	for start := 0; start < portfolioTenants; start += 500 {
@@ -83,7 +83,7 @@ func fillPortfolio(b *testing.B, d *desk) {
 			}
 			return nil
 		}))
-		onPostgres(analyze)
+		onPostgres(ctx, analyze)
 	}
 	var year []backups.Report
 	for daysAgo := 2; daysAgo < portfolioDays; daysAgo++ {
@@ -91,11 +91,15 @@ func fillPortfolio(b *testing.B, d *desk) {
 	}
 	_, err := service.AddReports(ctx, first, year)
 	require.NoError(b, err)
-	_, err = database.ExecContext(ctx, `
+	require.NoError(b, database.InTx(ctx, func(ctx context.Context) error {
+		onPostgres(ctx, "SET LOCAL session_replication_role = replica") // Saves checking each copy's foreign keys.
+		_, err := database.ExecContext(ctx, `
 		INSERT INTO job_reports (id, account_id, tenant_id, "key", kind, result, finished_at, source, dry_run, received_at)
 		SELECT 'rpt_' || substr(t.id, 5) || r."key", r.account_id, t.id, r."key", r.kind, r.result, r.finished_at, r.source, r.dry_run, r.received_at
-		FROM tenants t CROSS JOIN job_reports r WHERE t.id <> $1 AND r.tenant_id = $1 AND r.finished_at <= $2`, first, year[0].FinishedAt)
-	require.NoError(b, err)
+		FROM tenants t CROSS JOIN job_reports r WHERE t.id <> $1 AND r.tenant_id = $1 AND r.finished_at <= $2
+		ORDER BY t.id`, first, year[0].FinishedAt)
+		return err
+	}))
 	require.Equal(b, portfolioTenants*portfolioDays, database.JobReport.Query().CountX(ctx))
-	onPostgres(analyze)
+	onPostgres(ctx, analyze)
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"strings"
 	"time"
 
@@ -136,7 +137,7 @@ func (s *Service) add(ctx context.Context, tenantID string, reports []backups.Re
 		if err := checkNotArchived("tenantId", d.tenant); err != nil {
 			return err
 		}
-		added, err = s.store(ctx, d, distinct)
+		added, err = s.store(ctx, d, maps.Clone(distinct))
 		return err
 	})
 	if err != nil {

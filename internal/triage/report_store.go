@@ -15,7 +15,7 @@ import (
 )
 
 // store saves the reports that a locked tenant does not have yet, updates its
-// histories, and returns how many were new.
+// histories, and returns how many were new. It takes the repeats out of reports.
 func (s *Service) store(ctx context.Context, d *dossier, reports map[string]incoming) (int, error) {
 	repeats, err := s.DB.JobReport.Query().
 		Where(jobreport.TenantID(d.tenant.ID), db.In(jobreport.FieldKey, slices.Collect(maps.Keys(reports)))).All(ctx)
