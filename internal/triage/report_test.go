@@ -91,10 +91,12 @@ func TestTimesWithNoZoneUseTheImportsElseTheTenants(t *testing.T) {
 	assert.Equal(t, []string{"2024-03-01T13:00:00Z", "2024-01-04T03:00:00Z"}, apptest.Strings(d.reports(id, "first: 9").Get("nodes.#.finishedAt")))
 }
 
-// travelTo sets the clock back to when a sample was made. Tokens made later stay valid.
+// travelTo sets the clock back to when a sample was made.
 func (d *desk) travelTo(moment string) {
 	then, err := time.Parse(time.DateTime, moment)
 	require.NoError(d.t, err)
+	// A sweep that had already read the clock would take the new login for long expired.
+	d.server.App.Platform.Jobs.Close()
 	d.server.Clock.Jump(then.Sub(d.server.Clock.Now()))
 	d.SignInAgain()
 }
