@@ -22,7 +22,7 @@ func (m *merger) assemble() {
 	}
 	objects := counted(m.ours.Root.Child("Objects"), "Count", declarations)
 	if objects.Attr("Dependencies") != "" {
-		objects.Children = append(dependencies, declarations...)
+		objects.Children = slices.Concat(dependencies, declarations)
 	}
 
 	m.result.root = m.ours.Root.With(append(m.mergeStringTables(),
