@@ -23,11 +23,12 @@ type sendFlags struct {
 type pushCommand struct {
 	sendFlags
 	Context string `help:"What you are leaving: ${enum}. Closing one releases your lock of that level." enum:"manual,sketch-close,body-close,assembly-close,autosave" default:"manual"`
+	Merge   bool   `help:"If a colleague has published since, merge the two FreeCAD files." default:"true" negatable:""`
 	Lock    string `help:"The lock under which the work was done. By default, your newest of the level that you close." placeholder:"ID"`
 }
 
 func (c *pushCommand) Run(ctx context.Context, std *console) error {
-	return c.send(ctx, std, workspace.Push{Checkpoint: client.Checkpoint{Context: enum(c.Context), SessionID: c.Lock}})
+	return c.send(ctx, std, workspace.Push{Checkpoint: client.Checkpoint{Context: enum(c.Context), SessionID: c.Lock, Merge: c.Merge}})
 }
 
 type commitCommand struct {

@@ -29,11 +29,8 @@ func (r *remote) reportPush(file string, p workspace.Pushed) error {
 		r.result(p, "%s: not published, as its lock was lost", file)
 		r.waysOut(file, p)
 		return exitStatus(exitConflict)
-	case p.Merged && p.Local == workspace.Updated:
-		r.result(p, "%s: merged with newer work and published as %s. Your file now has both.", file, p.Version)
 	case p.Merged:
-		r.result(p, "%s: merged with newer work and published as %s", file, p.Version)
-		r.note("Your file is open or was saved again, so it was left as it is. Close it and push again to get the merged one.")
+		r.reportMerge(file, p)
 	case p.Version.Number > 0:
 		r.result(p, "%s: committed %s (%s)", file, p.Version, words(p.Version.Status))
 	case p.Version.Published():
@@ -45,6 +42,24 @@ func (r *remote) reportPush(file string, p workspace.Pushed) error {
 		r.say("%s: released your lock", file)
 	}
 	return nil
+}
+
+func (r *remote) reportMerge(file string, p workspace.Pushed) {
+	r.result(p, "%s: merged with newer work and published as %s", file, p.Version)
+	for _, rename := range p.Version.Merge.Renamed {
+		r.say("%s: your %s is now %s, as the name was taken", file, rename.From, rename.To)
+	}
+	switch p.Local {
+	case workspace.Open:
+		r.note("Your file is open, so it was left as it is. Once it is closed, run: lockstep pull %s", quote(file))
+	case workspace.Modified:
+		r.note("Your file was saved again meanwhile, so it was left as it is. To merge that too, run: lockstep push %s", quote(file))
+	default:
+		r.note("Your file is now the merged one. If an editor still shows the old one, close that without saving.")
+	}
+	if p.Version.Merge.NeedsRecompute {
+		r.note("Some objects depend on both sides' changes: recompute the document in FreeCAD.")
+	}
 }
 
 func (r *remote) waysOut(file string, p workspace.Pushed) {

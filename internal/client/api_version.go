@@ -22,6 +22,7 @@ type Change struct {
 type Checkpoint struct {
 	Context   string `json:"context"`
 	SessionID string `json:"sessionId,omitempty"`
+	Merge     bool   `json:"merge"`
 }
 
 // Revision says how to commit a Change.
@@ -36,6 +37,25 @@ type Stored struct {
 	Version         *Version `json:"version,omitempty"`
 	SessionReleased bool     `json:"sessionReleased,omitempty"`
 	Merged          bool     `json:"merged,omitempty"`
+	// MergeConflicts say why a merge that was asked for was refused.
+	MergeConflicts []MergeConflict `json:"mergeConflicts,omitempty"`
+}
+
+// MergeConflict is one obstacle to a merge.
+type MergeConflict struct {
+	Reason  string   `json:"reason"`
+	Objects []string `json:"objects"`
+	Message string   `json:"message"`
+}
+
+// Merge says how a merged checkpoint came about.
+type Merge struct {
+	PushedID string `json:"pushedId"`
+	Renamed  []struct {
+		From string `json:"from"`
+		To   string `json:"to"`
+	} `json:"renamed"`
+	NeedsRecompute bool `json:"needsRecompute"`
 }
 
 // Push stores a checkpoint.
@@ -45,7 +65,8 @@ func (c *Client) Push(ctx context.Context, change Change, how Checkpoint) (Store
 		Checkpoint
 	}{change, how}
 	return Call[Stored](ctx, c, `mutation($input: CheckpointPushInput!) { checkpointPush(input: $input) {
-		version: checkpoint { `+versionFields+` } sessionReleased `+userErrors+` } }`, Vars{"input": input})
+		version: checkpoint { `+versionFields+` merge { pushedId renamed { from to } needsRecompute } }
+		sessionReleased merged mergeConflicts { reason objects message } `+userErrors+` } }`, Vars{"input": input})
 }
 
 // Commit stores a revision.

@@ -74,6 +74,7 @@ type Version struct {
 
 	Context string `json:"context,omitempty"`
 	State   string `json:"state,omitempty"`
+	Merge   *Merge `json:"merge,omitempty"` // only in the answer to a push
 }
 
 // Published reports whether the version is, or was, its item's head.

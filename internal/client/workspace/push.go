@@ -132,13 +132,10 @@ func (w *Workspace) store(ctx context.Context, push Push, change client.Change, 
 }
 
 // settle brings the folder up to date with the server's answer.
-func (w *Workspace) settle(ctx context.Context, sent folder.File, pushed *Pushed) (err error) {
+func (w *Workspace) settle(ctx context.Context, sent folder.File, pushed *Pushed) error {
 	switch {
 	case pushed.Merged:
-		// If the file has been saved again or is open, it and its record stay as
-		// they are. The next push then merges again, so neither side's work is lost.
-		pushed.Local, err = w.install(ctx, sent, pushed.PartNumber, *pushed.Version)
-		return err
+		return w.bringMerged(ctx, sent, pushed)
 	case pushed.Version.Published():
 		return w.Folder.Advance(ctx, sent, recordOf(sent, pushed.PartNumber, *pushed.Version))
 	case pushed.Refusal != nil || pushed.Version.State == "RECOVERY":
@@ -151,6 +148,21 @@ func (w *Workspace) settle(ctx context.Context, sent folder.File, pushed *Pushed
 		}
 	}
 	return w.Folder.Advance(ctx, sent, folder.Record{PartNumber: pushed.PartNumber, Base: sent.Record.Base, Synced: sent.Record.Synced})
+}
+
+// bringMerged replaces the file that was sent by the merged one. Until then the
+// record names the server's copy of what was sent. So if the file is open or has
+// been saved again, it stays, and its next push merges just the later edits.
+func (w *Workspace) bringMerged(ctx context.Context, sent folder.File, pushed *Pushed) (err error) {
+	record := recordOf(sent, pushed.PartNumber, client.Version{ID: pushed.Version.Merge.PushedID, File: client.File{Hash: sent.Hash}})
+	if err := w.Folder.Advance(ctx, sent, record); err != nil {
+		return err
+	}
+	sent.Record = record
+	if pushed.Local, err = w.install(ctx, sent, pushed.PartNumber, *pushed.Version); err != nil {
+		return fmt.Errorf("it was merged and published, but the merged file must still be pulled: %w", err)
+	}
+	return nil
 }
 
 var levelClosedBy = map[string]string{"SKETCH_CLOSE": "SKETCH", "BODY_CLOSE": "PARTDESIGN", "ASSEMBLY_CLOSE": "ASSEMBLY"}
