@@ -94,8 +94,10 @@ func each[T any](o output, values []T, step func(T) error) error {
 
 // untilInterrupted is the result of a command that is meant to run until Ctrl-C.
 func untilInterrupted(ctx context.Context, err error) error {
-	if ctx.Err() != nil {
+	select {
+	case <-ctx.Done():
 		return nil
+	default:
+		return err
 	}
-	return err
 }

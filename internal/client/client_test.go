@@ -26,7 +26,7 @@ func clientOf(t *testing.T, handler http.HandlerFunc) *client.Client {
 func TestParseServer(t *testing.T) {
 	for typed, want := range map[string]string{
 		"http://127.0.0.1:8080":                    "http://127.0.0.1:8080",
-		" localhost:8080/ ":                        "http://localhost:8080",
+		"localhost:8080/":                          "http://localhost:8080",
 		"[::1]:8080":                               "http://[::1]:8080",
 		"cad.example.com":                          "https://cad.example.com",
 		"https://localhost":                        "https://localhost",

@@ -86,13 +86,15 @@ func (f *Folder) Remove(ctx context.Context, seen File) error {
 				return err
 			}
 		}
-		for dir := path.Dir(seen.Path); dir != "."; dir = path.Dir(dir) {
-			if info, err := f.root.Lstat(dir); err != nil || !info.IsDir() || f.root.Remove(dir) != nil {
-				break
-			}
-		}
+		f.removeEmpty(path.Dir(seen.Path))
 		return nil
 	})
+}
+
+func (f *Folder) removeEmpty(dir string) {
+	if info, err := f.root.Lstat(dir); dir != "." && err == nil && info.IsDir() && f.root.Remove(dir) == nil {
+		f.removeEmpty(path.Dir(dir))
+	}
 }
 
 // CopyAside saves a copy of a file beside it, and returns the copy's path.
