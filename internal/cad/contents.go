@@ -27,9 +27,9 @@ func (s *Service) readContents(ctx context.Context, item *ent.Item, file blob.Fi
 	switch {
 	case err != nil:
 		return contents{}, err
-	case unreadable != nil && fcstd.IsPath(item.Path):
+	case document == nil && fcstd.IsPath(item.Path):
 		return contents{}, fault.Invalid("input.file", "The file for %s can't be read: %v. Save it again in FreeCAD.", item.Path, unreadable)
-	case unreadable != nil:
+	case document == nil:
 		return contents{graph: sent}, nil
 	case sent != nil || len(document.Objects) > maxGraphNodes || len(document.Edges) > maxGraphEdges:
 		return contents{graph: sent, links: document.Links}, nil

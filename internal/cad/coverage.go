@@ -68,9 +68,10 @@ func coverage(condition string) string {
 			` UNION ALL ` + named("CATEGORY", "items", "category_key", "id", also)
 	}
 	return `WITH RECURSIVE direct AS (` + direct("") + `),
-		inherited(sub_id, item_id) AS (
-			SELECT d.sub_id, c.id FROM (` + direct(" AND s.include_children") + `) d JOIN item_links l ON l.item_id = d.item_id` + linkedChild + `
-			UNION SELECT h.sub_id, c.id FROM inherited h JOIN item_links l ON l.item_id = h.item_id` + linkedChild + `)`
+		linked(sub_id, item_id) AS (
+			SELECT d.sub_id, ` + linkTarget + ` FROM (` + direct(" AND s.include_children") + `) d JOIN item_links l ON l.item_id = d.item_id
+			UNION SELECT h.sub_id, ` + linkTarget + ` FROM linked h JOIN item_links l ON l.item_id = h.item_id),
+		inherited AS (SELECT * FROM linked WHERE item_id IS NOT NULL)`
 }
 
 // SubscribedItems returns what one of the caller's subscriptions resolves to by itself.

@@ -17,6 +17,10 @@ import (
 // linkedChild joins the item_links aliased l to the items that they lead to, aliased c.
 const linkedChild = ` JOIN items c ON c.account_id = l.account_id AND c.path_key = l.path_key AND c.id <> l.item_id `
 
+// linkTarget is the ID of the item that the link aliased l leads to, or null. In a
+// recursive query it keeps to the index, where PostgreSQL would scan every item for a join.
+const linkTarget = `(SELECT c.id FROM items c WHERE c.account_id = l.account_id AND c.path_key = l.path_key)`
+
 // links maps the key of each path that a file links to, to the link as written.
 // A nil map means that an item's links stay as they are.
 type links map[string]string
@@ -68,8 +72,8 @@ func (s *Service) withDescendants(ctx context.Context, itemID string, pathKeys [
 		SELECT id FROM (
 			SELECT id FROM items WHERE id = ` + q.arg(itemID) + `
 			UNION SELECT id FROM items WHERE account_id = $1 AND path_key` + q.in(pathKeys) + `) roots
-		UNION SELECT c.id FROM below b JOIN item_links l ON l.item_id = b.id` + linkedChild + `)
-		SELECT id FROM below`
+		UNION SELECT ` + linkTarget + ` FROM below b JOIN item_links l ON l.item_id = b.id)
+		SELECT id FROM below WHERE id IS NOT NULL`
 	return db.Select[string](ctx, s.DB, text, q.args...)
 }
 

@@ -64,7 +64,7 @@ func openPostgres(ctx context.Context, options Options) (*router, error) {
 		// The cause may quote the URL, password and all.
 		return nil, errors.New("database-url is not a PostgreSQL URL such as postgres://user:password@host/name")
 	}
-	pool := newPool(connector, 20)
+	pool := newPool(withoutJIT{connector}, 20)
 	if err := migratePostgres(ctx, pool); err != nil {
 		return nil, errors.Join(fmt.Errorf("open the database at database-url: %w", err), pool.Close())
 	}

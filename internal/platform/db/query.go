@@ -12,7 +12,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/fault"
 )
 
-// Locked, given to Where, holds the rows found until the transaction ends.
+// Locked is a predicate that holds the rows found until the transaction ends.
 // SQLite needs nothing, as a transaction there holds the whole database.
 func Locked(s *sql.Selector) {
 	if s.Dialect() == dialect.Postgres {
