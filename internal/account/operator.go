@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/lockstep/lockstep/ent"
-	"github.com/lockstep/lockstep/ent/signincounter"
 	"github.com/lockstep/lockstep/ent/user"
 	"github.com/lockstep/lockstep/internal/platform/audit"
 	"github.com/lockstep/lockstep/internal/platform/db"
@@ -77,7 +76,7 @@ func (o Operator) ResetPassword(ctx context.Context, member *ent.User, password 
 		if _, err := s.endLogins(ctx, member.ID); err != nil {
 			return err
 		}
-		if err := s.closeCounters(ctx, signincounter.ID(s.emailCounter(member.Email))); err != nil {
+		if err := s.guesses.Reset(ctx, userKey+member.ID); err != nil {
 			return err
 		}
 		return s.Audit.Record(ctx, "user.password_reset", member.ID, nil)

@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform"
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/throttle"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -26,7 +27,8 @@ type Config struct {
 // Service is the account domain.
 type Service struct {
 	*platform.Platform
-	config Config
+	config  Config
+	guesses *throttle.Counter
 
 	onDeactivate  []func(ctx context.Context, userID string) error
 	onRoleLowered []func(ctx context.Context, userID string, role viewer.Role) error
@@ -34,12 +36,12 @@ type Service struct {
 
 // New returns the domain, and registers its events and sweeps.
 func New(p *platform.Platform, config Config) *Service {
-	s := &Service{Platform: p, config: config}
+	s := &Service{Platform: p, config: config, guesses: throttle.New(p, "sign-in")}
+	s.guesses.OnEnd = s.auditFailures
 	everyMember := func(context.Context, *event.Event) (bool, error) { return true, nil }
 	p.Events.Guard("user", everyMember)
 	p.Events.Guard("account", everyMember)
 	p.Jobs.Every("prune logins", time.Hour, s.pruneLogins)
-	p.Jobs.Every("close sign-in counters", time.Minute, func(ctx context.Context) error { return s.closeCounters(ctx, s.counterIsOver()) })
 	return s
 }
 

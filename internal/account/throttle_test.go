@@ -69,9 +69,7 @@ func TestAForwardedAddressIsIgnoredWithoutAProxy(t *testing.T) {
 
 func TestRightPasswordsAreNeverThrottled(t *testing.T) {
 	alice := apptest.Start(t, throttled).SignUp("Alice")
-	for range 55 {
-		alice.SignInAgain()
-	}
+	require.Equal(t, map[string]int{"": 55}, race(55, func(int) *apptest.Response { return alice.Do(signIn, credentials(alice)) }))
 }
 
 func TestWrongCurrentPasswordsAreThrottledToo(t *testing.T) {

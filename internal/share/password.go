@@ -1,7 +1,6 @@
 package share
 
 import (
-	"cmp"
 	"context"
 	"strconv"
 	"strings"
@@ -9,7 +8,6 @@ import (
 
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/internal/platform/throttle"
-	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
 const (
@@ -19,9 +17,9 @@ const (
 )
 
 // One visitor's guesses stop long before they could lock the others out.
-var (
-	guessesPerVisitor = throttle.Limit{Failures: 10, Window: 15 * time.Minute}
-	guessesPerLink    = throttle.Limit{Failures: 100, Window: 15 * time.Minute}
+const (
+	guessesPerVisitor = 10
+	guessesPerLink    = 100
 )
 
 // Unlock checks a link's password and returns a pass for later visits.
@@ -41,27 +39,17 @@ func (s *Service) checkPassword(ctx context.Context, link *ent.Share, visit Visi
 	if visit.Password == nil {
 		return errNoPassword
 	}
-	return s.guess(ctx, visit.Token, func() error {
-		matches, err := s.Passwords.Matches(ctx, link.PasswordHash, *visit.Password)
-		if !matches {
-			return cmp.Or[error](err, errWrongPassword)
-		}
-		return nil
-	})
+	right, err := s.guesses.Try(ctx, func() (bool, error) { return s.Passwords.Matches(ctx, link.PasswordHash, *visit.Password) },
+		throttle.Limit{Key: link.ID + " from " + throttle.Network(ctx), Failures: guessesPerVisitor},
+		throttle.Limit{Key: link.ID, Failures: guessesPerLink})
+	if err == nil && !right {
+		return errWrongPassword
+	}
+	return err
 }
 
 func (s *Service) validPass(link *ent.Share, pass string) bool {
 	until, signature, _ := strings.Cut(pass, ".")
 	seconds, err := strconv.ParseInt(until, 10, 64)
 	return err == nil && s.Clock.Now().Unix() < seconds && s.Signer.Valid(signature, passPurpose, link.ID, until)
-}
-
-// guess runs a check of a link's password, unless too many have failed.
-func (s *Service) guess(ctx context.Context, token string, check func() error) error {
-	if !s.Throttled {
-		return check()
-	}
-	return s.guesses.Try(ctx, "share "+token+" from "+viewer.RequestOf(ctx).Address, guessesPerVisitor, func() error {
-		return s.guesses.Try(ctx, "share "+token, guessesPerLink, check)
-	})
 }

@@ -34,15 +34,14 @@ type Service struct {
 	*platform.Platform
 
 	targets map[string]Target
-	guesses throttle.Counter
+	guesses *throttle.Counter
 }
 
 // New returns the service, and registers its event guard and its daily purge.
 func New(p *platform.Platform) *Service {
-	s := &Service{Platform: p, targets: map[string]Target{}, guesses: throttle.Counter{DB: p.DB, Clock: p.Clock}}
+	s := &Service{Platform: p, targets: map[string]Target{}, guesses: throttle.New(p, "share")}
 	p.Events.Guard("share", guard)
 	p.Jobs.Every("purge share links", 24*time.Hour, s.purge)
-	p.Jobs.Every("prune failed guesses", time.Hour, s.guesses.Prune)
 	return s
 }
 
