@@ -75,12 +75,14 @@ func confine(ctx context.Context, builder any, column string) error {
 // that they are about ten, and scans them all rather than look up a list of IDs.
 func belongsTo(column, accountID string) func(*sql.Selector) {
 	return func(s *sql.Selector) {
+		// Named now, as the selector may get an alias once it is a subquery.
+		qualified := s.C(column)
 		if s.Dialect() != dialect.SQLite {
-			s.Where(sql.EQ(s.C(column), accountID))
+			s.Where(sql.EQ(qualified, accountID))
 			return
 		}
 		s.Where(sql.P(func(b *sql.Builder) {
-			b.WriteString("likelihood(").WriteString(s.C(column)).WriteString(" = ").Arg(accountID).WriteString(", 0.001)")
+			b.WriteString("likelihood(").WriteString(qualified).WriteString(" = ").Arg(accountID).WriteString(", 0.001)")
 		}))
 	}
 }
