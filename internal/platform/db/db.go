@@ -5,7 +5,6 @@ package db
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
 	"net/url"
 	"path/filepath"
@@ -13,7 +12,6 @@ import (
 	"time"
 
 	"entgo.io/ent/dialect"
-	"github.com/lib/pq"
 	"modernc.org/sqlite"
 
 	"github.com/lockstep/lockstep/ent"
@@ -55,20 +53,12 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 // Dialect is dialect.Postgres or dialect.SQLite.
 func (d *DB) Dialect() string { return d.driver.dialect }
 
-// Ping reports whether the database answers.
-func (d *DB) Ping(ctx context.Context) error { return d.driver.reader.PingContext(ctx) }
-
-func openPostgres(ctx context.Context, options Options) (*router, error) {
-	connector, err := pq.NewConnector(options.URL)
-	if err != nil {
-		// The cause may quote the URL, password and all.
-		return nil, errors.New("database-url is not a PostgreSQL URL such as postgres://user:password@host/name")
+// Ping fails unless the database answers, and is not a read-only standby.
+func (d *DB) Ping(ctx context.Context) error {
+	if d.driver.watchdog != nil {
+		return d.driver.watchdog.ping(ctx)
 	}
-	pool := newPool(withoutJIT{connector}, 20)
-	if err := migratePostgres(ctx, pool); err != nil {
-		return nil, errors.Join(fmt.Errorf("open the database at database-url: %w", err), pool.Close())
-	}
-	return &router{dialect: dialect.Postgres, reader: pool, writer: pool}, nil
+	return nil // SQLite is in this process.
 }
 
 func openSQLite(ctx context.Context, options Options) (*router, error) {
@@ -83,8 +73,8 @@ func openSQLite(ctx context.Context, options Options) (*router, error) {
 	// polling for its file lock is not.
 	return &router{
 		dialect: dialect.SQLite,
-		writer:  newPool(sqliteConnector(path, "foreign_keys(1)"), 1),
-		reader:  newPool(sqliteConnector(path, "query_only(1)"), max(4, runtime.GOMAXPROCS(0))),
+		writer:  newPool(preparingConnector{sqliteConnector(path, "foreign_keys(1)")}, 1),
+		reader:  newPool(preparingConnector{sqliteConnector(path, "query_only(1)")}, max(4, runtime.GOMAXPROCS(0))),
 	}, nil
 }
 
@@ -99,7 +89,7 @@ func sqliteConnector(path, pragma string) dsnConnector {
 }
 
 func newPool(connector connector, size int) *sql.DB {
-	pool := sql.OpenDB(preparingConnector{connector})
+	pool := sql.OpenDB(connector)
 	pool.SetMaxOpenConns(size)
 	pool.SetMaxIdleConns(size)
 	pool.SetConnMaxIdleTime(5 * time.Minute)

@@ -15,6 +15,7 @@ import (
 type router struct {
 	dialect        string
 	reader, writer *sql.DB
+	watchdog       *watchdog // Nil on SQLite.
 	observe        func(ctx context.Context, statement string)
 	// pinned is set in the copy that serves a transaction begun by ent itself.
 	pinned *sql.Tx
@@ -29,11 +30,15 @@ func (r *router) target(ctx context.Context, statement string) entsql.ExecQuerie
 		return current.tx
 	case r.pinned != nil:
 		return r.pinned
-	case strings.HasPrefix(statement, "SELECT"), strings.HasPrefix(statement, "WITH"):
+	case onlyReads(statement):
 		return r.reader
 	default:
 		return r.writer
 	}
+}
+
+func onlyReads(statement string) bool {
+	return strings.HasPrefix(statement, "SELECT") || strings.HasPrefix(statement, "WITH")
 }
 
 func (r *router) ExecContext(ctx context.Context, statement string, args ...any) (sql.Result, error) {
@@ -74,7 +79,14 @@ func (r *router) Tx(ctx context.Context) (dialect.Tx, error) {
 
 func (r *router) Dialect() string { return r.dialect }
 
-func (r *router) Close() error { return errors.Join(r.reader.Close(), r.writer.Close()) }
+func (r *router) Close() error {
+	if r.watchdog == nil {
+		return errors.Join(r.reader.Close(), r.writer.Close())
+	}
+	defer r.watchdog.close()
+	_ = r.writer.Close() // It fails only for a connection that is broken already.
+	return nil
+}
 
 type entTransaction struct{ *router }
 

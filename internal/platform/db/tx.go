@@ -11,6 +11,7 @@ import (
 
 const (
 	deadlockDetected = "40P01"
+	lockTimedOut     = "55P03"
 	maxAttempts      = 3
 )
 
@@ -29,14 +30,18 @@ func transactionOf(ctx context.Context) *transaction {
 // InTx runs work in a transaction, which commits unless work fails. Inside
 // another transaction it joins that one. Use only the context that work is
 // given, from one goroutine, and call no outside service: SQLite has one writer,
-// and work runs again if PostgreSQL ends it to break a deadlock.
+// and work runs again if PostgreSQL ends it to break a deadlock or a long wait for a lock.
 func (d *DB) InTx(ctx context.Context, work func(ctx context.Context) error) error {
 	if transactionOf(ctx) != nil {
 		return work(ctx)
 	}
-	for attempt := 1; ; attempt++ {
+	for attempt := 1; ; {
 		err := d.attempt(ctx, work)
-		if failure, ok := errors.AsType[*pq.Error](err); !ok || failure.Code != deadlockDetected || attempt == maxAttempts {
+		switch failure, ok := errors.AsType[*pq.Error](err); {
+		case ok && failure.Code == lockTimedOut:
+		case ok && failure.Code == deadlockDetected && attempt < maxAttempts:
+			attempt++
+		default:
 			return err
 		}
 	}
