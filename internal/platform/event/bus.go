@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/redis/go-redis/v9"
+	"github.com/redis/go-redis/v9/logging"
 )
 
 // Bus carries numbered events between nodes. It may lose, repeat or reorder
@@ -28,6 +29,9 @@ type RedisBus struct {
 	logger  *slog.Logger
 }
 
+// silenceRedis stops the client's own lines, which are unstructured and come many times a second in an outage.
+var silenceRedis = sync.OnceFunc(logging.Disable)
+
 // NewRedisBus returns a bus for a redis:// or rediss:// URL. Redis need not be up.
 func NewRedisBus(url string, logger *slog.Logger) (*RedisBus, error) {
 	options, err := redis.ParseURL(url)
@@ -35,6 +39,7 @@ func NewRedisBus(url string, logger *slog.Logger) (*RedisBus, error) {
 		// The cause may quote the URL, password and all.
 		return nil, errors.New("redis-url is not a Redis URL such as redis://host:6379/0")
 	}
+	silenceRedis()
 	options.MaxRetries, options.ContextTimeoutEnabled = -1, true
 	return &RedisBus{
 		client: redis.NewClient(options),
@@ -80,6 +85,9 @@ func (b *RedisBus) drainOutbox(ctx context.Context) {
 			cancel()
 			if err != nil && !failing && ctx.Err() == nil {
 				b.logger.Warn("Redis is not answering; other nodes get events from the database, about a second late", "error", err)
+			}
+			if err == nil && failing {
+				b.logger.Info("Redis answers again")
 			}
 			failing = err != nil
 		}

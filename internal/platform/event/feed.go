@@ -16,8 +16,8 @@ type feed struct {
 
 	mu      sync.Mutex
 	started bool
-	sent    int64 // The newest event handed on.
-	known   int64 // The newest event known to exist.
+	sent    position // The newest event handed on.
+	known   int64    // The newest event known to exist.
 	filling bool
 	streams map[string]map[*Stream]struct{}
 }
@@ -54,7 +54,7 @@ func (l *Log) offer(accountID string, events []*Event) {
 
 // add registers a stream for every event after head, and returns the newest
 // event that the stream must instead read from the table.
-func (f *feed) add(s *Stream, head int64) int64 {
+func (f *feed) add(s *Stream, head position) int64 {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if !f.started {
@@ -66,7 +66,7 @@ func (f *feed) add(s *Stream, head int64) int64 {
 		}
 		f.streams[topic][s] = struct{}{}
 	}
-	s.queued = max(head, f.sent)
+	s.queued = max(head.Number, f.sent.Number)
 	return s.queued
 }
 
@@ -85,10 +85,13 @@ func (f *feed) send(events []*Event) {
 	var woken []*Stream
 	f.mu.Lock()
 	for _, e := range events {
-		if !f.started || e.Number != f.sent+1 {
+		if f.started && e.Number == f.sent.Number && e.position != f.sent {
+			f.abandonLocked() // The database has gone back in time, and given this number again.
+		}
+		if !f.started || e.Number != f.sent.Number+1 {
 			continue
 		}
-		f.sent = e.Number
+		f.sent = e.position
 		for _, topic := range append([]string{everyTopic}, e.Topics...) {
 			for s := range f.streams[topic] {
 				if s.enqueue(e) {
@@ -107,7 +110,7 @@ func (f *feed) send(events []*Event) {
 func (f *feed) learn(number int64) {
 	f.mu.Lock()
 	f.known = max(f.known, number)
-	start := f.started && f.known > f.sent && !f.filling
+	start := f.started && f.known > f.sent.Number && !f.filling
 	f.filling = f.filling || start
 	f.mu.Unlock()
 	if !start {
@@ -124,26 +127,38 @@ func (f *feed) fill(ctx context.Context) {
 	for ok := true; ; {
 		f.mu.Lock()
 		sent, known := f.sent, f.known
-		f.filling = ok && sent < known
+		f.filling = ok && sent.Number < known
 		done := !f.filling
 		f.mu.Unlock()
 		if done {
 			return
 		}
-		events, intact, err := f.log.read(ctx, f.accountID, sent, known)
+		events, intact, err := f.log.readOn(ctx, f.accountID, sent, known)
 		f.log.warn("reading missed events failed; it will be tried again", err)
 		if ok = err == nil; ok && !intact {
 			f.abandon()
+		} else {
+			f.send(events)
 		}
-		f.send(events)
 	}
+}
+
+// newest returns the number of the newest event handed on.
+func (f *feed) newest() int64 {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.sent.Number
 }
 
 // abandon ends the streams when the events that they need are gone. They resume, and are told to resync.
 func (f *feed) abandon() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.started, f.sent, f.known = false, 0, 0
+	f.abandonLocked()
+}
+
+func (f *feed) abandonLocked() {
+	f.started, f.sent, f.known = false, position{}, 0
 	for _, streams := range f.streams {
 		for s := range streams {
 			s.fail()

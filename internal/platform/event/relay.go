@@ -95,8 +95,8 @@ func (l *Log) number(ctx context.Context, accountID string) ([]*Event, error) {
 
 func (l *Log) receive(encoded []byte) {
 	var received message
-	if err := json.Unmarshal(encoded, &received); err != nil {
-		l.warn("ignoring a malformed message from the bus", err)
+	if err := json.Unmarshal(encoded, &received); err != nil || slices.Contains(received.Events, nil) {
+		l.logger.Warn("ignoring a malformed message from the bus", "error", err)
 		return
 	}
 	l.offer(received.AccountID, received.Events)
@@ -105,12 +105,16 @@ func (l *Log) receive(encoded []byte) {
 func (l *Log) catchUpPeriodically() {
 	ticker := time.NewTicker(catchUpInterval)
 	defer ticker.Stop()
-	for {
+	for failing := false; ; {
 		select {
 		case <-l.ctx.Done():
 			return
 		case <-ticker.C:
-			l.warn("catching up on events failed", l.catchUp(l.ctx))
+			err := l.catchUp(l.ctx)
+			if !failing {
+				l.warn("catching up on events failed; it will be tried again each second", err)
+			}
+			failing = err != nil
 		}
 	}
 }
@@ -130,9 +134,24 @@ func (l *Log) catchUp(ctx context.Context) error {
 	if len(feeds) == 0 {
 		return nil
 	}
-	counters, err := l.db.EventCounter.Query().Where(db.In("id", slices.Collect(maps.Keys(feeds)))).All(ctx)
-	for _, counter := range counters {
-		feeds[counter.ID].learn(counter.LastNumber)
+	// Noted before the counters are read, so only a database that has gone back in time can be behind.
+	sent := make(map[string]int64, len(feeds))
+	for accountID, f := range feeds {
+		sent[accountID] = f.newest()
 	}
-	return err
+	counters, err := l.db.EventCounter.Query().Where(db.In("id", slices.Collect(maps.Keys(feeds)))).All(ctx)
+	if err != nil {
+		return err
+	}
+	stored := make(map[string]int64, len(counters))
+	for _, counter := range counters {
+		stored[counter.ID] = counter.LastNumber
+	}
+	for accountID, f := range feeds {
+		if stored[accountID] < sent[accountID] {
+			f.abandon()
+		}
+		f.learn(stored[accountID])
+	}
+	return nil
 }

@@ -79,7 +79,7 @@ func (s *Stream) start(ctx context.Context, after *string) error {
 			s.replayed, s.resync = head, true
 		}
 	}
-	s.through = s.feed.add(s, head.Number)
+	s.through = s.feed.add(s, head)
 	s.feed.learn(head.Number)
 	return nil
 }

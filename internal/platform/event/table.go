@@ -43,6 +43,19 @@ func (l *Log) read(ctx context.Context, accountID string, after, through int64) 
 	return events, len(events) > 0 && events[0].Number == after+1, err
 }
 
+// readOn is read from a position. It also reports intact as false if that
+// event is no longer stored, as after a restore or a failover that lost commits.
+func (l *Log) readOn(ctx context.Context, accountID string, after position, through int64) (events []*Event, intact bool, err error) {
+	if after == (position{}) {
+		return l.read(ctx, accountID, 0, through)
+	}
+	events, intact, err = l.read(ctx, accountID, after.Number-1, through)
+	if !intact || len(events) < 2 || events[0].position != after {
+		return nil, false, err
+	}
+	return events[1:], true, nil
+}
+
 // head returns the position after every event that has committed so far.
 func (l *Log) head(ctx context.Context, accountID string) (position, error) {
 	type row struct {
