@@ -51,7 +51,8 @@ func (s *Service) authenticateAPIToken(ctx context.Context, hash string) (viewer
 		WHERE t.token_hash = $1 AND (t.expires_at IS NULL OR t.expires_at > $2) AND u.deactivated_at IS NULL`,
 		hash, now, now.Add(-lastUsePrecision)))
 	if err == nil && !holder.UsedLately {
-		err = s.DB.APIToken.Update().Where(apitoken.ID(holder.TokenID)).SetLastUsedAt(now).Exec(viewer.InAccount(ctx, holder.AccountID))
+		// A token must go on reading while the disk is full.
+		_ = s.DB.APIToken.Update().Where(apitoken.ID(holder.TokenID)).SetLastUsedAt(now).Exec(viewer.InAccount(ctx, holder.AccountID))
 	}
 	return holder.Viewer, err
 }

@@ -22,6 +22,8 @@ const (
 	CodeRateLimited      = "RATE_LIMITED"
 	CodeModuleDisabled   = "MODULE_DISABLED"
 	CodeInternal         = "INTERNAL"
+	CodeUnavailable      = "UNAVAILABLE"
+	CodeStorageFull      = "STORAGE_FULL"
 	CodeUnreachable      = "UNREACHABLE"
 )
 
@@ -43,8 +45,12 @@ func Code(err error) string {
 
 // Temporary reports whether the same request may well succeed later.
 func Temporary(err error) bool {
-	code := Code(err)
-	return code == CodeUnreachable || code == CodeRateLimited || code == CodeInternal
+	switch Code(err) {
+	case CodeUnreachable, CodeRateLimited, CodeInternal, CodeUnavailable, CodeStorageFull:
+		return true
+	default:
+		return false
+	}
 }
 
 // result is a GraphQL response.

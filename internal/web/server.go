@@ -2,10 +2,7 @@
 package web
 
 import (
-	"context"
-	"log/slog"
 	"net/http"
-	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
@@ -16,8 +13,6 @@ import (
 	"github.com/lockstep/lockstep/internal/web/playground"
 	"github.com/lockstep/lockstep/internal/web/transport"
 )
-
-const probeTimeout = 2 * time.Second
 
 // Options is what the routes are served from.
 type Options struct {
@@ -33,12 +28,14 @@ type Options struct {
 // Server is the handler for every route.
 type Server struct {
 	http.Handler
-	graphql *transport.Handler
+	graphql   *transport.Handler
+	readiness readiness
 }
 
 // New returns the server. Close it when done.
 func New(o Options) *Server {
 	s := &Server{graphql: transport.New(o.Platform, o.Engine, o.Callers, o.Origins, o.Metrics)}
+	s.readiness.platform = o.Platform
 	files := fileRoutes{files: o.Platform.Files, callers: o.Callers, logger: o.Platform.Logger}
 
 	mux := http.NewServeMux()
@@ -48,13 +45,8 @@ func New(o Options) *Server {
 	mux.Handle("GET /playground", playground.Handler())
 	mux.Handle("GET /playground/", playground.Handler())
 	mux.Handle("GET /{$}", http.RedirectHandler("/playground", http.StatusFound))
-	mux.Handle("GET /healthz", probe(o.Platform.Logger, func(context.Context) error { return nil }))
-	mux.Handle("GET /readyz", probe(o.Platform.Logger, func(ctx context.Context) error {
-		if s.graphql.Closed() {
-			return http.ErrServerClosed
-		}
-		return o.Platform.DB.Ping(ctx)
-	}))
+	mux.HandleFunc("GET /healthz", answerOK)
+	mux.Handle("GET /readyz", &s.readiness)
 	mux.Handle("GET /metrics", promhttp.HandlerFor(o.Metrics, promhttp.HandlerOpts{}))
 	for pattern, handler := range o.Routes {
 		mux.Handle(pattern, handler)
@@ -63,18 +55,8 @@ func New(o Options) *Server {
 	return s
 }
 
-// Close ends the open streams, telling their clients to reconnect, and makes /readyz fail.
-func (s *Server) Close() { s.graphql.Close() }
+// Withdraw makes /readyz fail, so that a load balancer sends no more. The other routes go on serving.
+func (s *Server) Withdraw() { s.readiness.withdrawn.Store(true) }
 
-func probe(logger *slog.Logger, check func(context.Context) error) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		ctx, cancel := context.WithTimeout(r.Context(), probeTimeout)
-		defer cancel()
-		if err := check(ctx); err != nil {
-			logger.Warn("not ready", "error", err)
-			http.Error(w, "not ready", http.StatusServiceUnavailable)
-			return
-		}
-		_, _ = w.Write([]byte("ok\n"))
-	}
-}
+// Close ends the open streams, telling their clients to reconnect.
+func (s *Server) Close() { s.graphql.Close() }

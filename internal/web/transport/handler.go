@@ -31,6 +31,9 @@ const (
 	peerTimeout = 3 * keepAliveInterval
 )
 
+// DrainTimeout is how long a shutdown waits for the requests under way.
+const DrainTimeout = 25 * time.Second
+
 // peer is an open socket or event stream. Neither method blocks.
 type peer interface {
 	// tick is called twice a second, with keepAlive set once in each interval.

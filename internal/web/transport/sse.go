@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -47,6 +48,9 @@ func (h *Handler) serveEventStream(ctx context.Context, w http.ResponseWriter, t
 	var sub *subscriber
 	if errs == nil {
 		sub, errs = h.subscribe(ctx, token, operation, s.wake)
+	}
+	if slices.ContainsFunc(errs, graph.IsInternal) {
+		return // Without 'complete', as this may pass.
 	}
 	if errs != nil {
 		s.finish(requestErrors{errs})
