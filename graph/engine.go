@@ -9,27 +9,26 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/99designs/gqlgen/graphql/executor"
 	"github.com/99designs/gqlgen/graphql/handler/extension"
-	"github.com/99designs/gqlgen/graphql/handler/lru"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/lockstep/lockstep/graph/generated"
+	"github.com/lockstep/lockstep/graph/internal/document"
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
-
-const cachedQueries = 500
 
 // Operation is a request that has been parsed, validated and found affordable.
 type Operation = graphql.OperationContext
 
 // Engine runs operations. It knows no transport.
 type Engine struct {
-	executor *executor.Executor
-	schema   *ast.Schema
-	events   *event.Log
-	logger   *slog.Logger
+	executor  *executor.Executor
+	schema    *ast.Schema
+	documents *document.Cache
+	events    *event.Log
+	logger    *slog.Logger
 }
 
 // NewEngine returns an engine over the resolvers.
@@ -37,15 +36,19 @@ func NewEngine(resolver *Resolver, logger *slog.Logger) *Engine {
 	schema := generated.NewExecutableSchema(generated.Config{Resolvers: resolver})
 	exec := executor.New(schema)
 	exec.Use(extension.Introspection{})
-	exec.SetQueryCache(lru.New[*ast.QueryDocument](cachedQueries))
-	exec.SetParserTokenLimit(maxTokens)
+	exec.SetQueryCache(document.Handover{})
 	exec.SetRecoverFunc(recovered)
-	exec.SetErrorPresenter(func(ctx context.Context, err error) *gqlerror.Error { return Present(ctx, logger, err) })
+	exec.SetErrorPresenter(func(ctx context.Context, err error) *gqlerror.Error {
+		if !admitError(ctx) {
+			return nil
+		}
+		return Present(ctx, logger, err)
+	})
 	exec.AroundRootFields(func(ctx context.Context, next graphql.RootResolver) graphql.Marshaler {
 		// A scope for each, so that one mutation's answer is never served from another's cache.
 		return next(viewer.AllowBecoming(batch.NewScope(ctx)))
 	})
-	return &Engine{executor: exec, schema: schema.Schema(), events: resolver.EventLog, logger: logger}
+	return &Engine{executor: exec, schema: schema.Schema(), documents: document.NewCache(schema.Schema()), events: resolver.EventLog, logger: logger}
 }
 
 // Schema returns the served schema.
@@ -53,9 +56,13 @@ func Schema() *ast.Schema { return generated.NewExecutableSchema(generated.Confi
 
 // Prepare checks a request. It returns the operation, or else the errors to send.
 func (e *Engine) Prepare(ctx context.Context, request *graphql.RawParams) (*Operation, gqlerror.List) {
-	operation, errs := e.executor.CreateOperationContext(graphql.StartOperationTrace(ctx), request)
+	doc, errs := e.documents.Read(request.Query)
 	if errs != nil {
-		return nil, errs
+		return nil, shortened(errs)
+	}
+	operation, errs := e.executor.CreateOperationContext(graphql.StartOperationTrace(document.With(ctx, doc)), request)
+	if errs != nil {
+		return nil, shortened(errs)
 	}
 	err := checkCost(operation)
 	for _, variable := range operation.Operation.VariableDefinitions {
@@ -71,8 +78,10 @@ func (e *Engine) Prepare(ctx context.Context, request *graphql.RawParams) (*Oper
 
 // Execute runs a query or mutation. It returns nil if the context has ended.
 func (e *Engine) Execute(ctx context.Context, operation *Operation) *graphql.Response {
-	respond, ctx := e.executor.DispatchOperation(ctx, operation)
-	return respond(ctx)
+	return metered(ctx, operation, func(ctx context.Context) *graphql.Response {
+		respond, ctx := e.executor.DispatchOperation(ctx, operation)
+		return respond(ctx)
+	})
 }
 
 // checkEnums refuses a variable's enum value in the wrong letter case, which gqlparser lets through.

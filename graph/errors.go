@@ -6,14 +6,19 @@ import (
 	"fmt"
 	"log/slog"
 	"runtime/debug"
+	"strings"
 
 	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/lockstep/lockstep/graph/internal/model"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
+
+// maxMessageLength keeps an error from repeating a huge value.
+const maxMessageLength = 1_000
 
 // userErrors splits a mutation's error: what the caller can mend goes in the
 // payload, and anything else stays an error.
@@ -27,7 +32,7 @@ func userErrors(err error) ([]*model.UserError, error) {
 		if !f.Mendable() {
 			return nil, f
 		}
-		mendable[i] = &model.UserError{Code: string(f.Code), Message: f.Message, Field: f.Field}
+		mendable[i] = &model.UserError{Code: string(f.Code), Message: shorten(f.Message), Field: f.Field}
 	}
 	return mendable, nil
 }
@@ -53,14 +58,14 @@ func orNull[T any](found *T, err error) (*T, error) {
 func Present(ctx context.Context, logger *slog.Logger, err error) *gqlerror.Error {
 	presented := graphql.DefaultErrorPresenter(ctx, err)
 	if f, ok := errors.AsType[*fault.Error](err); ok {
-		presented.Message, presented.Extensions = f.Message, map[string]any{"code": string(f.Code)}
+		presented.Message, presented.Extensions = shorten(f.Message), map[string]any{"code": string(f.Code)}
 		return presented
 	}
 	if presented.Extensions["code"] != nil {
 		return presented
 	}
 	if isBadArgument(ctx, presented) {
-		presented.Extensions = map[string]any{"code": string(fault.CodeInvalid)}
+		presented.Message, presented.Extensions = shorten(presented.Message), map[string]any{"code": string(fault.CodeInvalid)}
 		return presented
 	}
 	requestID := viewer.RequestOf(ctx).ID
@@ -72,6 +77,31 @@ func Present(ctx context.Context, logger *slog.Logger, err error) *gqlerror.Erro
 		Path:       presented.Path,
 		Extensions: map[string]any{"code": string(fault.CodeInternal), "requestId": requestID},
 	}
+}
+
+func presentFault(f *fault.Error) gqlerror.List {
+	return gqlerror.List{{Message: f.Message, Extensions: map[string]any{"code": string(f.Code)}}}
+}
+
+// shortened cuts down the errors of a request, which quote it in their messages and paths.
+func shortened(errs gqlerror.List) gqlerror.List {
+	for _, err := range errs {
+		err.Message = shorten(err.Message)
+		for i, step := range err.Path {
+			if name, ok := step.(ast.PathName); ok {
+				err.Path[i] = ast.PathName(shorten(string(name)))
+			}
+		}
+	}
+	return errs
+}
+
+// shorten leaves out the middle, as a message ends with what to do.
+func shorten(message string) string {
+	if len(message) <= maxMessageLength {
+		return message
+	}
+	return strings.ToValidUTF8(message[:maxMessageLength/2]+"…"+message[len(message)-maxMessageLength/2:], "")
 }
 
 // isBadArgument recognises a value that its scalar could not read, by a path

@@ -1,11 +1,7 @@
 package transport
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
-	"errors"
-	"io"
 	"mime"
 	"net/http"
 	"strings"
@@ -17,7 +13,10 @@ import (
 	"github.com/lockstep/lockstep/internal/web/caller"
 )
 
-var errUnsupportedMedia = fault.Invalid("", "Send the request with 'Content-Type: application/json', or as multipart/form-data.")
+var (
+	errUnsupportedMedia = fault.Invalid("", "Send the request with 'Content-Type: application/json', or as multipart/form-data, in UTF-8.")
+	errCompressed       = fault.Invalid("", "Send the request uncompressed, without 'Content-Encoding'.")
+)
 
 func (h *Handler) serveRequest(w http.ResponseWriter, r *http.Request) {
 	token := caller.Token(r)
@@ -26,9 +25,9 @@ func (h *Handler) serveRequest(w http.ResponseWriter, r *http.Request) {
 		Refuse(w, r, h.Logger, err)
 		return
 	}
-	var uploads uploads
-	defer uploads.remove()
-	request, err := h.readRequest(ctx, w, r, &uploads)
+	var held holdings
+	defer held.release()
+	request, err := h.readRequest(ctx, w, r, &held)
 	if err != nil {
 		Refuse(w, r, h.Logger, err)
 		return
@@ -40,6 +39,9 @@ func (h *Handler) serveRequest(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Allow", "POST")
 		writeErrors(w, r, http.StatusMethodNotAllowed, invalid("Send a mutation with POST."))
 	case wantsEventStream(r, operation):
+		if errs == nil && operation.Operation.Operation == ast.Subscription {
+			held.release() // A stream may last for days.
+		}
 		h.serveEventStream(ctx, w, token, operation, errs)
 	case errs != nil:
 		writeErrors(w, r, requestErrorStatus(r), errs)
@@ -50,7 +52,7 @@ func (h *Handler) serveRequest(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func (h *Handler) readRequest(ctx context.Context, w http.ResponseWriter, r *http.Request, uploads *uploads) (*graphql.RawParams, error) {
+func (h *Handler) readRequest(ctx context.Context, w http.ResponseWriter, r *http.Request, held *holdings) (*graphql.RawParams, error) {
 	if r.Method == http.MethodGet {
 		return readQueryString(r)
 	}
@@ -58,11 +60,21 @@ func (h *Handler) readRequest(ctx context.Context, w http.ResponseWriter, r *htt
 	if charset := parameters["charset"]; charset != "" && !strings.EqualFold(charset, "utf-8") {
 		return nil, errUnsupportedMedia
 	}
+	if encoding := r.Header.Get("Content-Encoding"); encoding != "" && !strings.EqualFold(encoding, "identity") {
+		return nil, errCompressed
+	}
 	switch mediaType {
 	case "application/json":
-		return readJSONRequest(SteadyBody(w, r))
+		if r.ContentLength > maxRequestBytes {
+			return nil, errRequestTooLarge
+		}
+		text, err := h.readText(ctx, SteadyBody(w, r), held)
+		if err != nil {
+			return nil, err
+		}
+		return decodeRequest(text)
 	case "multipart/form-data":
-		return h.readMultipart(ctx, SteadyBody(w, r), parameters["boundary"], uploads)
+		return h.readMultipart(ctx, SteadyBody(w, r), parameters["boundary"], held)
 	default:
 		return nil, errUnsupportedMedia
 	}
@@ -73,52 +85,10 @@ func readQueryString(r *http.Request) (*graphql.RawParams, error) {
 	request := &graphql.RawParams{Query: query.Get("query"), OperationName: query.Get("operationName")}
 	for name, into := range map[string]*map[string]any{"variables": &request.Variables, "extensions": &request.Extensions} {
 		if text := query.Get(name); text != "" {
-			if err := decodeJSON([]byte(text), into); err != nil {
-				return nil, fault.Invalid("", "'%s' is not a JSON object: %v.", name, err)
+			if err := decodeJSON([]byte(text), into, "'"+name+"' is not a JSON object"); err != nil {
+				return nil, err
 			}
 		}
 	}
 	return request, checkRequest(request)
-}
-
-func readJSONRequest(body io.Reader) (*graphql.RawParams, error) {
-	encoded, err := readLimited(body)
-	if err != nil {
-		return nil, err
-	}
-	return decodeRequest(encoded)
-}
-
-func readLimited(body io.Reader) ([]byte, error) {
-	encoded, err := io.ReadAll(io.LimitReader(body, maxRequestBytes+1))
-	if err == nil && len(encoded) > maxRequestBytes {
-		err = fault.New(fault.CodeLimitExceeded, "The request is larger than %d MiB. Send a file to /files/{sha256} instead.", maxRequestBytes>>20)
-	}
-	return encoded, err
-}
-
-func decodeRequest(encoded []byte) (*graphql.RawParams, error) {
-	var request graphql.RawParams
-	// PowerShell writes a byte-order mark.
-	if err := decodeJSON(bytes.TrimPrefix(encoded, []byte("\xef\xbb\xbf")), &request); err != nil {
-		return nil, fault.Invalid("", "The request is not a JSON object with 'query' and 'variables': %v.", err)
-	}
-	return &request, checkRequest(&request)
-}
-
-func checkRequest(request *graphql.RawParams) error {
-	if request.Query == "" {
-		return fault.Invalid("", "The request has no 'query'.")
-	}
-	return nil
-}
-
-func decodeJSON(encoded []byte, into any) error {
-	decoder := json.NewDecoder(bytes.NewReader(encoded))
-	decoder.UseNumber()
-	err := decoder.Decode(into)
-	if wrongType, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return errors.New("unexpected " + wrongType.Value + " at '" + wrongType.Field + "'")
-	}
-	return err
 }

@@ -3,11 +3,9 @@ package transport
 import (
 	"encoding/json"
 	"errors"
-	"io"
 	"log/slog"
 	"net/http"
 	"strings"
-	"time"
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
@@ -15,12 +13,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/fault"
 )
 
-const (
-	responseMediaType = "application/graphql-response+json"
-	// A body must bring this many bytes in each window, or end.
-	bodyWindow         = 30 * time.Second
-	bodyBytesPerWindow = 16 << 10
-)
+const responseMediaType = "application/graphql-response+json"
 
 var statusOfCode = map[fault.Code]int{
 	fault.CodeUnauthenticated: http.StatusUnauthorized,
@@ -39,7 +32,7 @@ func Refuse(w http.ResponseWriter, r *http.Request, logger *slog.Logger, err err
 		}
 	}
 	switch {
-	case errors.Is(err, errUnsupportedMedia):
+	case errors.Is(err, errUnsupportedMedia), errors.Is(err, errCompressed):
 		status = http.StatusUnsupportedMediaType
 	case status == http.StatusTooManyRequests:
 		w.Header().Set("Retry-After", "1")
@@ -82,7 +75,7 @@ func writeJSON(w http.ResponseWriter, r *http.Request, status int, body any) {
 	w.Header().Set("Content-Type", mediaType+"; charset=utf-8")
 	w.Header().Set("Cache-Control", "no-store")
 	w.WriteHeader(status)
-	_, _ = w.Write(encode(body)) // The client has gone.
+	writeSteadily(w, encode(body))
 }
 
 func encode(value any) []byte {
@@ -91,34 +84,4 @@ func encode(value any) []byte {
 		return []byte(`{"errors":[{"message":"The answer could not be encoded.","extensions":{"code":"INTERNAL"}}]}`)
 	}
 	return encoded
-}
-
-// SteadyBody returns a request's body, which fails if it stalls or trickles. It sets no limit on the whole.
-func SteadyBody(w http.ResponseWriter, r *http.Request) io.Reader {
-	return &steadyBody{body: r.Body, control: http.NewResponseController(w)}
-}
-
-type steadyBody struct {
-	body    io.Reader
-	control *http.ResponseController
-	owed    int
-}
-
-func (b *steadyBody) Read(p []byte) (int, error) {
-	if b.owed <= 0 {
-		b.owed = bodyBytesPerWindow
-		_ = b.control.SetReadDeadline(time.Now().Add(bodyWindow)) // Not every connection has deadlines.
-	}
-	n, err := b.body.Read(p)
-	b.owed -= n
-	switch {
-	case err == nil:
-		return n, nil
-	case errors.Is(err, io.EOF):
-		// Left in place, the deadline would cancel a request that runs or streams for longer.
-		_ = b.control.SetReadDeadline(time.Time{})
-		return n, io.EOF
-	default:
-		return n, fault.Invalid("", "The request's body broke off or came too slowly. Send it again.")
-	}
 }

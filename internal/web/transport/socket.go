@@ -74,7 +74,7 @@ func (s *socket) read() {
 	defer s.conn.Close()
 	defer s.stopAll()
 
-	s.conn.SetReadLimit(maxRequestBytes)
+	s.conn.SetReadLimit(smallRequestBytes) // Until it has shown a token.
 	s.conn.SetPongHandler(func(string) error { return s.heard() })
 	for s.heard() == nil {
 		_, text, err := s.conn.ReadMessage()

@@ -28,6 +28,15 @@ type socketOperation struct {
 }
 
 func (s *socket) start(id string, payload []byte) {
+	endTurn := func() {}
+	if len(payload) > smallRequestBytes {
+		// Waiting here keeps further messages in the network, not in memory.
+		var err error
+		if endTurn, err = s.callers.Limiter.AwaitTurn(s.ctx, s.identity.Load().UserID); err != nil {
+			s.sendErrors(id, s.present(s.ctx, err))
+			return
+		}
+	}
 	s.mu.Lock()
 	_, duplicate := s.operations[id]
 	full := len(s.operations) >= maxOperationsPerSocket
@@ -46,8 +55,13 @@ func (s *socket) start(id string, payload []byte) {
 			"A socket runs at most %d operations. Watch several items in one, or open another.", maxOperationsPerSocket)))
 	default:
 		s.running.Add(1)
-		go o.begin(payload)
+		go func() {
+			defer endTurn()
+			o.begin(payload)
+		}()
+		return
 	}
+	endTurn()
 }
 
 // forget frees an operation's ID, and reports whether the client still wanted it.
@@ -119,10 +133,11 @@ func (o *socketOperation) begin(payload []byte) {
 // prepare returns the operation, or errors for the client, or neither if it has closed the socket.
 func (o *socketOperation) prepare(payload []byte) (*graph.Operation, gqlerror.List) {
 	s := o.socket
-	request, err := decodeRequest(payload)
-	if err == nil {
-		o.ctx, err = s.callers.Admit(o.ctx, s.token)
+	var err error
+	if o.ctx, err = s.callers.Admit(o.ctx, s.token); err != nil {
+		return nil, s.present(o.ctx, err)
 	}
+	request, err := decodeRequest(payload)
 	if err != nil {
 		return nil, s.present(o.ctx, err)
 	}

@@ -86,6 +86,7 @@ func (s *socket) initialise(payload json.RawMessage) {
 			s.closeFor(err)
 			return
 		}
+		s.conn.SetReadLimit(maxRequestBytes)
 	}
 	s.identity.Store(&v)
 	if s.send("", "connection_ack") == nil && s.protocol.keepAlive != "" {
