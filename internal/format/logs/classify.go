@@ -119,7 +119,7 @@ type content struct {
 }
 
 func survey(sample []string) (c content) {
-	entries := assembler{parser: newParser(sample, time.Time{}), emit: c.count}
+	entries := newCollector(sample, newParser(sample, time.Time{}), c.count)
 	for i, line := range sample {
 		entries.add(i+1, line)
 		if line = strings.TrimSpace(shorten(line, maxMessageBytes)); line != "" && !oneOf(line[0], "#;") {
@@ -135,7 +135,7 @@ func survey(sample []string) (c content) {
 
 func (c *content) count(e *entry) {
 	c.entries++
-	if !e.time.IsZero() || e.headed && e.level != LevelNone || e.timed && !strings.HasPrefix(e.line, "{") {
+	if !e.time.IsZero() || e.headed && e.level != LevelNone || e.timed && !e.structured {
 		c.logged++
 	}
 	if e.trace {

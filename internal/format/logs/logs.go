@@ -51,7 +51,7 @@ type Pattern struct {
 	First, Last time.Time
 	// Lines holds every line of every entry.
 	Lines LineSet
-	// Example is the first line of the first entry, shortened if it is long.
+	// Example is the line that holds the first entry's message, shortened if it is long.
 	Example Line
 	// Problem says that the level is a warning or worse, or that the wording tells of a failure.
 	Problem bool
@@ -72,7 +72,7 @@ func Summarize(ctx context.Context, r io.Reader, now time.Time) (Summary, error)
 	}
 	sample := lines.take(sampleLines, sampleBytes)
 	groups := newMiner()
-	entries := assembler{parser: newParser(sample, now), emit: groups.add}
+	entries := newCollector(sample, newParser(sample, now), groups.add)
 	for i, line := range sample {
 		entries.add(i+1, line)
 	}

@@ -7,12 +7,13 @@ import (
 
 // record is what one line says.
 type record struct {
-	time    time.Time
-	level   Level
-	message string
-	headed  bool // a header or a structure was taken off the message
-	timed   bool // the header has a timestamp, though maybe no date
-	indent  int
+	time       time.Time
+	level      Level
+	message    string
+	headed     bool // a header or a structure was taken off the message
+	timed      bool // the header has a timestamp, though maybe no date
+	indent     int
+	structured bool // it was read as JSON or logfmt
 	// cause and trace come from the error fields of a structured line.
 	cause string
 	trace bool

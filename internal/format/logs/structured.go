@@ -20,12 +20,17 @@ const (
 )
 
 var roles = byWord(map[role]string{
-	roleTime:    "time ts t timestamp @timestamp @t date datetime asctime __realtime_timestamp",
-	roleLevel:   "level lvl severity s levelname level_name loglevel log.level @l @level severitytext error_severity priority",
+	roleTime:    "time ts t timestamp @timestamp @t date datetime asctime __realtime_timestamp timecreated timegenerated",
+	roleLevel:   "level lvl severity s levelname level_name loglevel log.level @l @level severitytext error_severity priority leveldisplayname entrytype",
 	roleMessage: "msg message @message @m @mt event text body textpayload short_message",
 	roleError:   "error err error.message",
 	roleStack:   "stack stacktrace stack_trace exception exc_info traceback @x error.stack_trace",
 })
+
+func roleOf(key string) role {
+	var buf [wordBuffer]byte
+	return roles[string(lower(&buf, key))]
+}
 
 // fields holds the values of a structured line by role. The other keys are
 // gathered as "key=value" pairs, to stand in for a missing message.
@@ -35,10 +40,9 @@ type fields struct {
 }
 
 func (f *fields) set(key, value string) {
-	var buf [wordBuffer]byte
-	r := roles[string(lower(&buf, key))]
-	// "message" is the message even if "event" or "body" came first.
-	if r != roleOther && (f.values[r] == "" || key == "msg" || key == "message") {
+	r := roleOf(key)
+	// "message" is the message even if "event" or "body" came first, and a level's name is surer than its number.
+	if r != roleOther && (f.values[r] == "" || key == "msg" || key == "message" || r == roleLevel && parseLevel(value) != LevelNone && allDigits(f.values[r])) {
 		f.values[r] = value
 	} else if f.values[roleMessage] == "" && len(f.others) < maxMessageBytes {
 		f.others = append(f.others, shorten(key, maxFieldBytes)...)
@@ -59,7 +63,7 @@ func readJSON(object string) (f fields) {
 		switch {
 		case value.Type == gjson.String:
 			f.set(key.Str, value.Str)
-		case value.IsObject() && (roles[key.Str] != roleOther || key.Str == "log" || key.Str == "fields"):
+		case value.IsObject() && (roles[key.Str] != roleOther || key.Str == "log" || key.Str == "fields" || key.Str == "jsonPayload"):
 			f.setNested(key.Str, value)
 		case value.Type != gjson.Null:
 			f.set(key.Str, value.Raw)
@@ -131,12 +135,13 @@ func (p *parser) structuredRecord(f fields) record {
 		stack = rest
 	}
 	r := record{
-		time:    p.calendar.time(findStamp(f.values[roleTime])),
-		level:   structuredLevel(f.values[roleLevel]),
-		message: strings.TrimSpace(oneLine(shorten(message, maxMessageBytes))),
-		cause:   oneLine(shorten(f.values[roleError], maxMessageBytes)),
-		headed:  true,
-		timed:   true,
+		time:       p.calendar.time(findStamp(f.values[roleTime])),
+		level:      structuredLevel(trimPunctuation(f.values[roleLevel])),
+		message:    strings.TrimSpace(oneLine(shorten(message, maxMessageBytes))),
+		cause:      oneLine(shorten(f.values[roleError], maxMessageBytes)),
+		headed:     true,
+		timed:      true,
+		structured: true,
 	}
 	if r.cause == "false" || r.cause == "<nil>" {
 		r.cause = ""
