@@ -90,6 +90,11 @@ func Parse(data []byte, opts Options) (*File, error) {
 		err = file.readJSON(content, opts)
 	default:
 		err = file.readCSV(content, opts)
+		if notice, rest, found := cutNotice(content); err != nil && found {
+			file = &File{}
+			file.warn("the text above the JSON is left out: %s", quote(notice))
+			err = file.readJSON(rest, opts)
+		}
 	}
 	if err != nil {
 		return nil, err

@@ -20,6 +20,19 @@ func looksLikeJSON(content string) bool {
 	return jsonStart.MatchString(content)
 }
 
+// documentLine starts a line that can only be the beginning of a tool's JSON.
+var documentLine = regexp.MustCompile(`(?m)^(?:\[\s*)?\{\s*"`)
+
+// cutNotice splits off what a tool, or ssh, printed before the JSON. The rest keeps its line numbers.
+func cutNotice(content string) (notice, rest string, found bool) {
+	at := documentLine.FindStringIndex(content)
+	if at == nil {
+		return "", "", false
+	}
+	notice = content[:at[0]]
+	return strings.TrimSpace(notice), strings.Repeat("\n", strings.Count(notice, "\n")) + content[at[0]:], true
+}
+
 // jsonEntry is a restic snapshot, a restic group of them, or a borg repository.
 type jsonEntry struct {
 	resticSnapshot

@@ -58,6 +58,14 @@ func TestBorg(t *testing.T) {
 	}
 }
 
+func TestANoticeAboveTheJSONIsLeftOutWithAWarning(t *testing.T) {
+	for _, content := range []string{borgInfo, resticSnapshots} {
+		file := parse(t, "Remote: Authorised use only\n\n"+content, backups.Options{})
+		assert.Equal(t, lines(parse(t, content, backups.Options{})), lines(file))
+		assert.Equal(t, []string{`the text above the JSON is left out: "Remote: Authorised use only"`}, file.Warnings)
+	}
+}
+
 func sample(t *testing.T, name string) string {
 	t.Helper()
 	folder := os.Getenv("LOCKSTEP_SAMPLES")
