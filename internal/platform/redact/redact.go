@@ -29,6 +29,9 @@ var rules = compile(
 	`\b((?:AKIA|ASIA)[A-Z0-9]{16}|gh[pousr]_\w{20,}|github_pat_\w{20,}|glpat-[\w-]{16,}|xox[a-z]-[\w-]{10,}|`+
 		`sk-[\w-]{20,}|[sr]k_(?:live|test)_\w{10,}|whsec_\w{16,}|AIza[\w-]{30,}|npm_\w{30,}|hf_\w{30,}|hvs\.[\w-]{20,}|`+
 		`SG\.[\w-]{16,}\.[\w-]{16,}|eyJ[\w-]{8,}\.[\w-]{4,}\.[\w-]*)`,
+	// Lockstep's own tokens, invite codes and share links.
+	`\b(ls[artwi]_[a-z0-9]{26,})`,
+	`/share/([\w-]{64})`,
 	`hooks\.slack\.com/services/([\w/]+)`,
 	// Password hashes in crypt's format.
 	`(\$(?:[156y]|2[aby]|argon2\w+|apr1)\$[\w./$=,+]{16,})`,
@@ -42,6 +45,8 @@ var rules = compile(
 	`(?i)\bcookie\\?"?:`+blank+`*\\?"?([^\s="]+=[^\n"]+)`,
 	// name=value, name: value, and the same in JSON, also inside a JSON string.
 	`(?i)`+secretName+`\\?["']?`+blank+`*(?:=>|:=|[:=])`+blank+`*(?:`+quoted+`|([^\s"']+))`,
+	// In a question. Only its quotes, or a digit or symbol, tell a password from "is wrong".
+	`(?i)\bpass(?:word|phrase)\b(?: (?:for|of) \S+)? (?:is|was)(?: now)?:? (?:`+quoted+`|([^\s"'\[]*[\d@#$%^&*_+=]\S*))`,
 	// Command lines, SQL, XML, and configuration files with no separator.
 	`(?i)(?:^|\s)--?[\w-]*`+secretName+blank+`+(?:`+quoted+`|([^\s-]\S*))`,
 	`\bcurl\b.*?`+blank+`(?:-u|--user)`+blank+`*["']?[^\s:]+:([^\s"']+)`,

@@ -20,6 +20,7 @@ var places = []string{
 	`redis-cli -h cache -a § ping`, `requirepass §`, `enable secret 5 §`, `snmp-server community § RO`,
 	`ALTER ROLE app PASSWORD '§';`, `CREATE USER a IDENTIFIED BY '§'`,
 	`<password>§</password>`, `<add key="SmtpPassword" value="§"/>`,
+	`The password is § but it fails`, `the password for app was "§"`,
 }
 
 func TestSecretsAreKnownByTheirPlace(t *testing.T) {
@@ -39,7 +40,7 @@ func TestSecretsAreKnownByTheirShape(t *testing.T) {
 	tail := strings.Repeat("aB3x", 9)
 	for _, secret := range []string{
 		"AKIA" + strings.Repeat("Q7", 8), "ghp_" + tail, "glpat-" + tail, "xoxb-" + tail, "sk-ant-" + tail,
-		"sk_live_" + tail, "AIza" + tail, "eyJ" + tail + "." + tail + "." + tail, "$2b$12$" + tail,
+		"sk_live_" + tail, "AIza" + tail, "eyJ" + tail + "." + tail + "." + tail, "$2b$12$" + tail, "lst_" + strings.Repeat("q7", 13),
 	} {
 		assert.Equal(t, "got [REDACTED] from the vault", redact.Secrets("got "+secret+" from the vault"))
 	}
@@ -58,7 +59,7 @@ func TestDiagnosesSurvive(t *testing.T) {
 		`FATAL:  password authentication failed for user "app"`,
 		`Access denied for user 'app'@'10.0.0.4' (using password: YES)`,
 		`Failed password for invalid user admin from 10.0.0.9 port 22 ssh2`,
-		`token: expired`, `max_tokens=400 bypass=on`, `password=""`,
+		`the password is wrong!`, `token: expired`, `max_tokens=400 bypass=on`, `password=""`,
 		`GET https://example.com:8443/users/ann@example.com`,
 		`pulled ` + strings.Repeat("9f", 32),
 		`at com.example.auth.TokenStore.refresh(TokenStore.java:41)`,
