@@ -151,6 +151,6 @@ func TestAnAdminTransfersCasesUnseenAndAudited(t *testing.T) {
 	moved := call(tm.olga, "transferredCount", `casesTransfer(fromUserId: %q, toUserId: %q)`, tm.ann.ID, tm.eve.ID).Must()
 	assert.EqualValues(t, 2, moved.Get("transferredCount").Int())
 	assert.Equal(t, []string{"case.transferred", "Olga"}, texts(show(tm.eve, second), "timeline.nodes.1.[type,actor.name]"))
-	audited := tm.olga.Must(`{ viewer { account { auditLog(action: "case.transfer") { nodes { details } } } } }`)
+	audited := tm.olga.Must(`{ viewer { account { auditLog(action: "case.transferred") { nodes { details } } } } }`)
 	assert.Equal(t, []string{tm.eve.ID, tm.eve.ID, tm.bob.ID}, texts(audited, "account.auditLog.nodes.#.details.to"))
 }

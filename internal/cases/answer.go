@@ -7,11 +7,9 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/casechange"
 	"github.com/lockstep/lockstep/ent/caseexchange"
-	"github.com/lockstep/lockstep/ent/casefix"
 	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/schema"
 	"github.com/lockstep/lockstep/internal/cases/assist"
-	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/job"
 	"github.com/lockstep/lockstep/internal/platform/llm"
 )
@@ -149,12 +147,7 @@ func (s *Service) applyAnswer(ctx context.Context, c *Case, a composed) error {
 		return err
 	}
 	if a.FixTitle != "" {
-		// A model must not keep proposing what is open, was tried or was turned down.
-		known, err := s.DB.CaseFix.Query().Where(casefix.CaseID(c.ID), casefix.TitleEqualFold(a.FixTitle), casefix.SupersededAtIsNil()).Exist(ctx)
-		if err == nil && !known {
-			_, err = s.propose(ctx, c, a.FixTitle, optional(a.FixDescription), &a.by)
-		}
-		if err != nil && !fault.Is(err, fault.CodeLimitExceeded) {
+		if err := s.addFix(ctx, c, a.FixTitle, optional(a.FixDescription), a.by); err != nil {
 			return err
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/caseattachment"
 	"github.com/lockstep/lockstep/ent/caseexchange"
+	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/casetask"
 	"github.com/lockstep/lockstep/ent/logpattern"
 	"github.com/lockstep/lockstep/internal/cases/assist"
@@ -26,11 +27,14 @@ const (
 
 // RecommendedActions returns what to do next in a case.
 func (s *Service) RecommendedActions(ctx context.Context, c *Case) ([]string, error) {
+	if c.Status == caserecord.StatusARCHIVED {
+		return nil, nil
+	}
 	b, err := s.brief(ctx, c)
 	if err != nil {
 		return nil, err
 	}
-	return assist.NextSteps(b), nil
+	return assist.Recommendations(b), nil
 }
 
 // ResolutionNote returns the note for a ticket, which calls a pending fix provisional.

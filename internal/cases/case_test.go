@@ -115,7 +115,7 @@ func TestPurgeDeletesTheCaseAndOnlyItsOwnFiles(t *testing.T) {
 	assert.Empty(t, queue(tm.bob))
 	apptest.Eventually(t, "the file is gone", func() bool { return tm.Anonymous().HTTP(http.MethodGet, link, nil).Status == http.StatusNotFound })
 	assert.Equal(t, dbLog, string(tm.Anonymous().HTTP(http.MethodGet, shared, nil).Body))
-	assert.Len(t, tm.olga.Must(`{ viewer { account { auditLog(action: "case.purge") { nodes { id } } } } }`).Get("account.auditLog.nodes").Array(), 1)
+	assert.Len(t, tm.olga.Must(`{ viewer { account { auditLog(action: "case.purged") { nodes { id } } } } }`).Get("account.auditLog.nodes").Array(), 1)
 }
 
 func TestACaseOutlivesItsOwnersLogins(t *testing.T) {

@@ -3,6 +3,7 @@ package cases
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/lockstep/lockstep/ent/casefix"
@@ -57,6 +58,16 @@ func (s *Service) ProposeFix(ctx context.Context, caseID, title string, descript
 		return err
 	})
 	return c, proposed, err
+}
+
+// addFix proposes an answer's fix if there is room, unless it is open, was tried or was turned down.
+func (s *Service) addFix(ctx context.Context, c *Case, title string, description *string, by schema.GeneratedBy) error {
+	fixes, err := s.fixesOf(ctx, []string{c.ID})
+	known := slices.ContainsFunc(fixes, func(f *Fix) bool { return f.SupersededAt == nil && input.Fold(f.Title) == input.Fold(title) })
+	if err == nil && !known && len(fixes) < maxListed {
+		_, err = s.propose(ctx, c, title, description, &by)
+	}
+	return err
 }
 
 func (s *Service) propose(ctx context.Context, c *Case, title string, description *string, by *schema.GeneratedBy) (*Fix, error) {

@@ -93,6 +93,15 @@ func TestRulesAnswersNameMatchingTreesAndSteps(t *testing.T) {
 	assert.NotContains(t, exchange(tm.bob, e.Get("id").String()).Raw, "tunnel")
 }
 
+func TestALogsStrayWordMatchesNoTree(t *testing.T) {
+	tm := newTeam(t)
+	newTree(tm.bob, "Mail clients lose their settings", "TEAM")
+	newTree(tm.bob, "PostgreSQL says: sorry, too many clients", "TEAM")
+	id := open(tm.bob, "Outage")
+	attach(tm.bob, id, "db.log", dbLog)
+	assert.Equal(t, []string{"PostgreSQL says: sorry, too many clients"}, texts(tm.answer(tm.bob, id, "Why?"), "related.#.title"))
+}
+
 func shareLink(c *client, id string) *apptest.Response {
 	return call(c, "share { url }", `shareCreate(input: {targetIds: [%q]})`, id)
 }

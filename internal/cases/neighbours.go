@@ -25,7 +25,7 @@ type Plans interface {
 // Library holds trees, steps and runs. Its lookups by ID return what the caller may see.
 type Library interface {
 	// Related returns the best matches among what every member may see.
-	Related(ctx context.Context, text string, limit int) ([]*ent.Tree, []*ent.Step, error)
+	Related(ctx context.Context, words []string, limit int) ([]*ent.Tree, []*ent.Step, error)
 	Trees(ctx context.Context, ids []string) ([]*ent.Tree, error)
 	Steps(ctx context.Context, ids []string) ([]*ent.Step, error)
 	Runs(ctx context.Context, ids []string) ([]*ent.Run, error)

@@ -123,7 +123,7 @@ func (s *Service) transfer(ctx context.Context, c *Case, to *ent.User) error {
 	}
 	moved := audit.Details{"from": c.OwnerID, "to": to.ID}
 	c.OwnerID = to.ID
-	if err := s.Audit.Record(ctx, "case.transfer", c.ID, moved); err != nil {
+	if err := s.Audit.Record(ctx, "case.transferred", c.ID, moved); err != nil {
 		return err
 	}
 	return s.record(ctx, c, "case.transferred", "", moved)

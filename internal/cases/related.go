@@ -3,23 +3,14 @@ package cases
 import (
 	"cmp"
 	"context"
-	"slices"
 	"strings"
 
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/casefix"
 	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/predicate"
-	"github.com/lockstep/lockstep/internal/cases/assist"
-	"github.com/lockstep/lockstep/internal/cases/evidence"
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
-	"github.com/lockstep/lockstep/internal/platform/viewer"
-)
-
-const (
-	maxRelatedOfKind  = 3
-	relatedCandidates = 200
 )
 
 // RelatedKind is what sort of record matches a question.
@@ -43,51 +34,6 @@ type Related struct {
 	FixTitle *string
 	// Text is what is searched beside the title.
 	Text string
-}
-
-// findRelated looks, as the asker, for what matches the question and the leading evidence.
-func (s *Service) findRelated(ctx context.Context, c *Case, e *Exchange, b *assist.Brief) ([]string, error) {
-	asker, err := s.DB.User.Get(ctx, e.AskerID)
-	if err != nil {
-		return nil, err
-	}
-	ctx = viewer.With(ctx, viewer.Viewer{AccountID: c.AccountID, UserID: asker.ID, Role: asker.Role})
-	text := assist.Shorten(e.Question, maxTitle)
-	if !c.Untitled {
-		text += " " + c.Title
-	}
-	if i := slices.IndexFunc(b.Excerpts, func(e evidence.Excerpt) bool { return e.Pattern != nil }); i >= 0 {
-		text += " " + b.Excerpts[i].Pattern.Template
-	}
-	terms := evidence.Terms(text)
-	if len(terms) == 0 {
-		return nil, nil
-	}
-	solved, err := s.solvedCases(ctx, relatedCandidates, caserecord.IDNEQ(c.ID), caserecord.Or(pluck(terms, caserecord.SearchKeyContains)...))
-	if err != nil {
-		return nil, err
-	}
-	trees, steps, err := s.others.Library.Related(ctx, strings.Join(terms, " "), maxRelatedOfKind)
-	// A large tree holds a few of any question's words somewhere.
-	near := func(heading, all string) bool {
-		return evidence.Score(heading, terms) > 0 || 2*evidence.Score(all, terms) > len(terms)
-	}
-	trees = keep(trees, func(t *ent.Tree) bool { return near(t.Name+t.LabelWords, t.AllWords) })
-	steps = keep(steps, func(step *ent.Step) bool { return near(step.Title+step.LabelWords, step.Content) })
-	return slices.Concat(best(solved, terms), pluck(trees, (*ent.Tree).NodeID), pluck(steps, (*ent.Step).NodeID)), err
-}
-
-// best returns the IDs of the closest few. One shared word is chance, unless it is all there is.
-func best(candidates []Related, terms []string) []string {
-	scores := map[string]int{}
-	for _, r := range candidates {
-		if score := evidence.Score(r.Title+"\n"+r.Text, terms); score >= min(2, len(terms)) {
-			scores[r.ID] = score + evidence.Score(r.Title, terms)
-		}
-	}
-	matches := keep(candidates, func(r Related) bool { return scores[r.ID] > 0 })
-	slices.SortStableFunc(matches, func(a, b Related) int { return cmp.Compare(scores[b.ID], scores[a.ID]) })
-	return pluck(matches[:min(len(matches), maxRelatedOfKind)], func(r Related) string { return r.ID })
 }
 
 func (s *Service) solvedCases(ctx context.Context, limit int, where ...predicate.CaseRecord) ([]Related, error) {

@@ -31,6 +31,7 @@ func TestWithNoModelTheFirstAnswerPointsAtTheFailingLines(t *testing.T) {
 	c := show(tm.ann, id)
 	assert.JSONEq(t, `["INVESTIGATING", ["RULES", "RULES"], []]`, c.Get("[status,findings.#.generatedBy,fixes]").Raw)
 	assert.Contains(t, c.Get("summary").String(), "too many clients")
+	assert.Contains(t, c.Get("recommendedActions.0").String(), "propose a fix: db.log line 4")
 
 	change(tm.ann, `caseUpdate(id: %q, input: {summary: "My own words"})`, id).Must()
 	tm.answer(tm.ann, id, "Anything new?")
@@ -85,6 +86,7 @@ func TestRulesAdviseEscalatingAfterTwoFailedFixes(t *testing.T) {
 		setFix(tm.ann, propose(tm.ann, id, "Restart"), "APPLIED_FAILED", "").Must()
 		assert.Equal(t, want, tm.answer(tm.ann, id, "What now?").Get("kind").String())
 	}
+	assert.Equal(t, []string{"Propose another fix, or escalate the case"}, texts(show(tm.ann, id), "recommendedActions"))
 }
 
 func TestPastThePlansCapRulesAnswer(t *testing.T) {

@@ -124,7 +124,7 @@ func (s *Service) Purge(ctx context.Context, id string) error {
 		if _, err := s.DB.CaseRecord.Delete().Where(caserecord.ID(c.ID)).Exec(ctx); err != nil {
 			return err
 		}
-		if err := s.Audit.Record(ctx, "case.purge", c.ID, audit.Details{"attachments": len(attachments)}); err != nil {
+		if err := s.Audit.Record(ctx, eventPurged, c.ID, audit.Details{"attachments": len(attachments)}); err != nil {
 			return err
 		}
 		data := EventData{CaseID: c.ID, Readers: append(readers, c.OwnerID, batch.Key(c.ClaimantID))}

@@ -3,6 +3,7 @@ package tree
 import (
 	"cmp"
 	"context"
+	"strings"
 
 	"entgo.io/ent/dialect/sql"
 
@@ -145,12 +146,13 @@ func search[T scored, Q page.Query[T, Q]](ctx context.Context, v viewer.Viewer, 
 	return c, nil
 }
 
-// Related returns the trees and steps, up to limit of each, that best match a
-// text in prose. It needs no viewer, as it returns only what every member of the
+// Related returns the trees and steps, up to limit of each, that best match any
+// of the words. It needs no viewer, as it returns only what every member of the
 // context's account may see.
-func (s *Service) Related(ctx context.Context, text string, limit int) ([]*ent.Tree, []*ent.Step, error) {
+func (s *Service) Related(ctx context.Context, words []string, limit int) ([]*ent.Tree, []*ent.Step, error) {
+	wanted := terms(phrases(strings.Join(words, " ")))
 	best := func(s *sql.Selector) {
-		points := func() sql.Querier { return score(s, keywords(text), "") }
+		points := func() sql.Querier { return score(s, wanted, "") }
 		// One word somewhere in the content is chance, not a match.
 		s.Where(sql.P(func(b *sql.Builder) { b.Join(points()).WriteString(" > 2") }))
 		s.Where(sql.And(sql.NEQ(s.C("visibility"), viewer.Private), sql.IsNull(s.C("deleted_at"))))

@@ -66,7 +66,7 @@ func TestRelatedFindsWhatTheWholeTeamMaySee(t *testing.T) {
 	newStep(team.author)
 
 	ctx := viewer.InAccount(t.Context(), team.author.AccountID)
-	trees, steps, err := team.App.Domains.Library.Related(ctx, "Why does the DNS time out?", 5)
+	trees, steps, err := team.App.Domains.Library.Related(ctx, []string{"dns", "time"}, 5)
 	require.NoError(t, err)
 	require.Len(t, trees, 1)
 	assert.Equal(t, "DNS lookups fail", trees[0].Name)

@@ -3,7 +3,6 @@ package tree
 import (
 	"crypto/sha256"
 	"encoding/hex"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -58,17 +57,6 @@ func terms(found []string) []string {
 		}
 	}
 	return found
-}
-
-var fillerWords = strings.Fields(`about after all and any are been but can could did does for from get gets had has have how into its
-	not now our should some than that the their them then there they this was were what when where which who why will with would you your`)
-
-// keywords returns the terms of a question in prose, without the words that say nothing.
-func keywords(text string) []string {
-	return terms(slices.DeleteFunc(phrases(text), func(phrase string) bool {
-		word, _, _ := strings.Cut(phrase[1:], " ")
-		return len(phrase) < len(" dns") || slices.Contains(fillerWords, word)
-	}))
 }
 
 // matchKey is the same for texts that differ only in case, Unicode form or spacing.

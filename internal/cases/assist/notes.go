@@ -60,6 +60,22 @@ func NextSteps(b *Brief) []string {
 	return steps[:min(len(steps), maxListed)]
 }
 
+// Recommendations are the NextSteps or, for an unsolved case that has none, the way on from where it stands.
+func Recommendations(b *Brief) []string {
+	switch steps := NextSteps(b); {
+	case len(steps) > 0 || b.Solved:
+		return steps
+	case len(b.fixes(fix.Success)) > 0:
+		return []string{"Mark the case as solved, or say what is still wrong"}
+	case len(attempts(b)) > 0 && !b.Escalated:
+		return []string{"Propose another fix, or escalate the case"}
+	case len(b.Findings) > 0:
+		return []string{"Look into this, and propose a fix: " + gist(b.Findings[0], 300)}
+	default:
+		return []string{"Ask a question about the evidence, or add a finding"}
+	}
+}
+
 // ResolutionNote is the note for a ticket. While a fix is pending it calls the
 // outcome provisional, whatever the case's status.
 func ResolutionNote(b *Brief) string {

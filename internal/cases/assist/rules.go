@@ -32,8 +32,10 @@ func RulesAnswer(b *Brief, question Turn) Answer {
 		if i == 0 || shown[i-1].Reason != e.Reason {
 			text = heading(e.Reason) + "\n\n" + text
 		}
-		for _, line := range e.Lines {
+		for _, line := range slices.SortedFunc(slices.Values(e.Lines), func(a, b logs.Line) int { return a.Number - b.Number }) {
 			text += quote(line)
+		}
+		for _, line := range e.Lines {
 			a.Citations = append(a.Citations, Citation{AttachmentID: e.File.ID, Line: line.Number, Text: line.Text})
 		}
 		parts = append(parts, text)
@@ -66,6 +68,7 @@ func telling(excerpts []evidence.Excerpt) (shown []evidence.Excerpt) {
 			continue
 		}
 		room[e.Reason]--
+		e.Lines = slices.DeleteFunc(slices.Clone(e.Lines), func(l logs.Line) bool { return seen[key(l)] })
 		for _, line := range e.Lines {
 			seen[key(line)] = true
 		}

@@ -56,6 +56,31 @@ func TestRulesAnswerPointsAtTheRightLines(t *testing.T) {
 	}
 }
 
+func TestRulesAnswerShowsWhyAServerDidNotStart(t *testing.T) {
+	const question = "Why won't it start?"
+	for log, want := range map[string][]int{
+		// The cause is at a low level, and older errors outnumber it.
+		`2026-03-02 09:00:00.000 UTC [7] LOG:  starting PostgreSQL 15.4
+2026-03-02 09:10:00.000 UTC [8] FATAL:  sorry, too many clients already
+2026-03-02 09:10:01.000 UTC [9] FATAL:  sorry, too many clients already
+2026-03-02 09:20:00.000 UTC [7] LOG:  database system is shut down
+2026-03-02 09:20:05.000 UTC [11] LOG:  invalid value for parameter "shared_buffers": "lots"
+2026-03-02 09:20:05.000 UTC [11] FATAL:  configuration file "/etc/postgresql.conf" contains errors
+`: {6, 5, 2},
+		// The cause is in lines that name no failure.
+		`41:M 02 Mar 2026 09:00:00.000 # Redis is now ready to exit, bye bye...
+
+*** FATAL CONFIG FILE ERROR (Redis 7.0.15) ***
+Reading the configuration file, at line 3
+>>> 'maxmemory "lots"'
+argument must be a memory value
+43:C 02 Mar 2026 09:05:00.000 # Configuration loaded
+`: {3, 4, 5, 6},
+	} {
+		assert.Equal(t, want, citedLines(assist.RulesAnswer(brief(t, question, "server.log", log), assist.Turn{Question: question})))
+	}
+}
+
 func TestRulesAnswerAdmitsWhenNothingStandsOut(t *testing.T) {
 	a := assist.RulesAnswer(brief(t, "Why?", "app.log", busyLog(nil)), assist.Turn{Question: "Why?"})
 	assert.Equal(t, assist.KindNeedsMoreData, a.Kind)

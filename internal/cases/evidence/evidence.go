@@ -47,7 +47,7 @@ type Excerpt struct {
 	Reason Reason
 	// Pattern is what the lines are the first entry of, if anything.
 	Pattern *logs.Pattern
-	// Lines make the point; Context lies around them.
+	// Lines make the point, and the main one is first. Context lies around them.
 	Lines, Context []logs.Line
 	// Strong says that a matched line has all of the question's words, or at least three.
 	Strong bool

@@ -1,8 +1,6 @@
 package evidence
 
 import (
-	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -10,25 +8,13 @@ import (
 )
 
 const (
-	patternsPerFile = 12
-	matchesPerFile  = 5
-	// maxEntryLines is how much of one entry, such as a stack trace, is looked at.
-	maxEntryLines = 200
+	matchesPerFile = 5
 	// shownEntryLines is how much of an entry's start is kept as context.
 	shownEntryLines = 12
 	// A file this short is given to a model whole.
 	shortFile = 120
 	// The end of a log is where a process that died says so.
 	tailLines = 8
-	// aftermath is how many lines after an entry may still explain it.
-	aftermath = 2
-)
-
-var (
-	// explanation is a line that a server writes to explain the one before it.
-	explanation = regexp.MustCompile(`\b(DETAIL|HINT|CONTEXT|STATEMENT): `)
-	// cause is the line of a stack trace that names an exception.
-	cause = regexp.MustCompile(`^\s*(Caused by: |panic: |[\w.$]+(Error|Exception)\b)`)
 )
 
 // search collects lines in one pass over a file.
@@ -46,54 +32,13 @@ func newSearch(f *File, terms []string, named []int) *search {
 	s := &search{file: f, terms: terms, named: named, kept: map[int]logs.Line{}, patterns: notable(f, terms)}
 	for _, e := range s.patterns {
 		first, last := firstEntry(e.Pattern)
-		s.want(first-2, last+aftermath)
+		s.want(first-leadUp, max(last+aftermath, first+noticeLines+1))
 	}
 	for _, n := range slices.Concat(named, f.Cited) {
 		s.want(n-2, n+2)
 	}
 	s.want(s.background())
 	return s
-}
-
-// notable picks the problems, by severity and by what was asked.
-func notable(f *File, terms []string) (picked []Excerpt) {
-	for i := range f.Patterns {
-		p := &f.Patterns[i]
-		if p.Other || !p.Problem && !p.Burst {
-			continue
-		}
-		// Severity outweighs one shared word, and gives way to two.
-		score := 2*Score(p.Template, terms) + 3*severity(p)
-		picked = append(picked, Excerpt{File: f, Reason: Problem, Pattern: p, score: score})
-	}
-	slices.SortStableFunc(picked, func(a, b Excerpt) int { return cmp.Compare(b.score, a.score) })
-	return picked[:min(len(picked), patternsPerFile)]
-}
-
-func severity(p *logs.Pattern) int {
-	switch {
-	case p.Level >= logs.LevelError:
-		return 2
-	case p.Problem:
-		return 1
-	default:
-		return 0
-	}
-}
-
-// firstEntry bounds the pattern's first entry. Only a stack trace is known to
-// span lines; other neighbours in the set may be repeats.
-func firstEntry(p *logs.Pattern) (first, last int) {
-	first = p.Example.Number
-	last = first
-	if p.StackTrace || p.Count == 1 {
-		for _, n := range p.Lines.After(first, maxEntryLines-1) {
-			if n == last+1 {
-				last = n
-			}
-		}
-	}
-	return first, last
 }
 
 func (s *search) background() (first, last int) {
@@ -158,8 +103,8 @@ func (s *search) excerpts() (all []Excerpt) {
 	}
 	for _, e := range s.patterns {
 		first, last := firstEntry(e.Pattern)
-		e.Lines = s.keyLines(first, last)
-		e.Context = s.between(first-2, min(last+aftermath, first+shownEntryLines))
+		e.Lines = s.keyLines(e.Pattern)
+		e.Context = s.between(first-leadUp, min(last+aftermath, first+shownEntryLines))
 		add(e)
 	}
 	values := slices.DeleteFunc(slices.Clone(s.terms), func(t string) bool { return !isIdentifier(t) || len(t) < 5 })
@@ -175,22 +120,4 @@ func (s *search) excerpts() (all []Excerpt) {
 	}
 	add(Excerpt{File: s.file, Reason: Background, Lines: s.between(s.background())})
 	return all
-}
-
-// keyLines are an entry's first line, its deepest cause, and what explains it.
-func (s *search) keyLines(first, last int) []logs.Line {
-	lines := s.between(first, first)
-	for _, line := range slices.Backward(s.between(first+1, last)) {
-		if cause.MatchString(line.Text) || explanation.MatchString(line.Text) {
-			lines = append(lines, line)
-			break
-		}
-	}
-	for _, line := range s.between(last+1, last+aftermath) {
-		if !explanation.MatchString(line.Text) {
-			break
-		}
-		lines = append(lines, line)
-	}
-	return lines
 }

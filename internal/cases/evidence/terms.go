@@ -18,11 +18,11 @@ var (
 
 	// commonWords occur in questions about anything.
 	commonWords = strings.Fields(`
-		about after again all already also and any anything are aren attached back because been before being broke broken but can cannot
+		about after again all already also and any anything are aren attached back because been before began begin being broke broken but can cannot
 		cause caused causing check come could couldn did didn does doesn doing don down each error errors every fail failed failing fails failure
 		file files find fix for from get gets getting going got had happen happened happening happens has have help here how into isn issue its just
 		keep keeps know last line lines log logs look looks many may mean means more most much need next night not now off one only other our out over
-		please problem redacted same see seeing seems shall should show since some something still such tell than that the their them then there
+		please problem redacted same see seeing seems shall should show since some something start started starting starts still such tell than that the their them then there
 		these they this those today too try use very want was wasn went were what when where which while who why will with won work working works would wrong
 		yesterday you your`)
 )
