@@ -19,7 +19,7 @@ import (
 // differently once it has been loaded from a file.
 func (s *scanner) counts(propertyType string) bool {
 	i, ok := s.index[s.owner]
-	if !ok || s.property == "Visibility" {
+	if !ok || s.property == "Visibility" || model.IsMirror(s.property) {
 		return false
 	}
 	return propertyType != model.ShapeType || !model.ComputesShape(s.objects[i].Type)
@@ -34,7 +34,7 @@ func (s *scanner) hashElement(e xml.StartElement) {
 	for _, a := range e.Attr {
 		name, value := a.Name.Local, a.Value
 		switch entry := s.entries[value]; {
-		case name == "stamp": // when the linked file was last saved
+		case model.IsIncidental(element, name):
 			continue
 		case entry != nil && name == "file" && element != "XLink":
 			// Entries are numbered anew on every save, so their content stands in.

@@ -25,14 +25,14 @@ func (m *merger) assemble() {
 		objects.Children = slices.Concat(dependencies, declarations)
 	}
 
-	m.result.root = m.ours.Root.With(append(m.mergeStringTables(),
+	table := slices.Concat(m.ours.Root.Named("StringHasher"), m.ours.Root.Named("StringHasher2"))
+	m.result.root = m.ours.Root.With(append(table,
 		propertyList(m.ours.Root, m.mergeDocumentProperties()),
 		objects,
 		counted(m.ours.Root.Child("ObjectData"), "Count", data),
 	)...)
 	m.result.gui = m.mergeViews()
 	m.result.thumbnail = m.ours.Thumbnail
-	m.renumberElementMaps()
 }
 
 func (m *merger) dependenciesOf(o *model.Object) *model.Node {

@@ -64,7 +64,7 @@ func readFile(t *testing.T, path string) []byte {
 }
 
 func TestRandomEditsInFreeCAD(t *testing.T) {
-	folder := t.TempDir()
+	folder := t.ArtifactDir()
 	built := filepath.Join(folder, "built.FCStd")
 	require.NoError(t, os.WriteFile(built, mustMerge(t, bracket, bracket.SetLength("Pad", 12), bracket.AddPad("Body001", "Sketch003", "Pad003", 40)), 0o600))
 	sources := []string{"", built}

@@ -22,13 +22,12 @@ type File interface {
 type Result struct {
 	// Renamed are the objects that gave way to another of the same name.
 	Renamed []Rename
-	// Recompute names the objects that depend on both sides' changes. They are
-	// marked so that FreeCAD's next recompute rebuilds them.
+	// Recompute names the objects that depend on both sides' changes, or that lost
+	// the names of their faces. They are marked, so FreeCAD's next recompute rebuilds them.
 	Recompute []string
 
 	root, gui *model.Node
 	thumbnail *zip.File
-	rewritten map[*zip.File][]byte
 }
 
 // Rename is a change of an object's name.
@@ -91,6 +90,7 @@ func Merge(base, ours, theirs File) (*Result, error) {
 		m.alignNames,
 		m.mergeObjects,
 		m.checkUses,
+		m.forgetIncomingNames,
 		m.assemble,
 	} {
 		if step(); len(m.conflicts) > 0 {

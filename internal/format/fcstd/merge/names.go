@@ -78,10 +78,6 @@ func (m *merger) alignNames() {
 		if place.name != o.Name {
 			m.result.Renamed = append(m.result.Renamed, Rename{From: o.Name, To: place.name})
 		}
-		if place.id != o.ID && hasElementMap(o) {
-			m.refuse(UnsafeReference, []string{o.Name}, "Both sides added objects, and %s can't take a new id "+
-				"because FreeCAD 1.0 and later build the names of faces from it", o.Name)
-		}
 	}
 	m.record = model.Element("Item", "key", recordPrefix+m.theirs.Digest, "value", cmp.Or(strings.Join(record, " "), nothingMoved))
 

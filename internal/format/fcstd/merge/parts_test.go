@@ -110,36 +110,3 @@ func TestANewReferenceToAFaceNeedsTheSameFaces(t *testing.T) {
 	mustMerge(t, base, onFace, shaped(bracket.SetLength("Pad", 13), "13\n0101000\n+3 1 -2 0 *\n"))
 	assertRefused(t, base, onFace, shaped(bracket.SetLength("Pad", 13), "13\n0101000\n+4 0 +3 0 -2 0 *\n"), merge.UnsafeReference, "Face2, which Sketch002 uses")
 }
-
-func TestElementMapsOfVersion1(t *testing.T) {
-	// Every pad named gets a map, numbered as a save would number them.
-	save := func(f fcstdtest.File, rows string, pads ...string) raw {
-		out := replace(t, f.SavedBy("1.0R39109 (Git)"), "<Properties ", `<StringHasher saveall="0" threshold="0" count="0" new="1"/><StringHasher2 file="Table.txt"/><Properties `,
-			entry("Table.txt", fmt.Sprintf("StringTableStart v1 %d\n%s", strings.Count(rows, "\n"), rows)))
-		for i, pad := range pads {
-			out = with(t, out, pad, "Shape", fmt.Sprintf(`<Part HasherIndex="0" file="%s.brp"/><ElementMap new="1" count="1"/><ElementMap2 file="%[1]s.Map.txt"/>`, pad),
-				entry(pad+".brp", ""), entry(pad+".Map.txt", fmt.Sprintf("BeginElementMap v1\n%d PostfixCount 1\n%s\n\nMapCount 1\n\nElementMap 1 %[1]d 3\nEndMap\n", i+1, pad)))
-		}
-		return out
-	}
-	const rows = "-1.0 0:;SKT\n"
-	base := save(bracket, rows, "Pad", "Pad002")
-	grown := save(bracket.AddPad("Body001", "Sketch003", "Pad003", 5), rows+"-1.c.1 g1v1\n", "Pad003", "Pad", "Pad002")
-
-	var texts []string
-	for _, e := range entries(t, mustMerge(t, base, save(bracket.SetLength("Pad", 13), rows, "Pad", "Pad002"), grown)) {
-		if strings.HasSuffix(e.Name, ".txt") {
-			texts = append(texts, strings.Join(strings.Fields(string(e.Content)), " "))
-		}
-	}
-	assert.Equal(t, []string{
-		"StringTableStart v1 2 -1.0 0:;SKT -1.c.1 g1v1",
-		"BeginElementMap v1 1 PostfixCount 1 Pad MapCount 1 ElementMap 1 1 3 EndMap",
-		"BeginElementMap v1 2 PostfixCount 1 Pad002 MapCount 1 ElementMap 1 2 3 EndMap",
-		"BeginElementMap v1 3 PostfixCount 1 Pad003 MapCount 1 ElementMap 1 3 3 EndMap",
-	}, texts)
-
-	assertRefused(t, base, grown, save(bracket.SetLength("Pad", 13), rows+"-1.c.1 g2v2\n", "Pad", "Pad002"), merge.UnsafeReference, "grown apart")
-	assertRefused(t, base, grown, save(bracket.AddPad("Body", "Sketch003", "Pad003", 5), rows, "Pad003"), merge.UnsafeReference, "can't take a new id")
-	assertRefused(t, base, grown, replace(t, base, `HasherIndex="0"`, `HasherIndex="1"`), merge.UnknownFormat, "unknown way")
-}

@@ -20,11 +20,11 @@ func (r *Result) Write(w io.Writer) error {
 		return err
 	}
 	names := entryNames{model.DocumentEntry: 0, model.GuiEntry: 0, model.ThumbnailEntry: 0}
-	if err := r.writePart(archive, names, model.DocumentEntry, r.root, nil); err != nil {
+	if err := writePart(archive, names, model.DocumentEntry, r.root, nil); err != nil {
 		return err
 	}
 	if r.gui != nil {
-		if err := r.writePart(archive, names, model.GuiEntry, r.gui, r.thumbnail); err != nil {
+		if err := writePart(archive, names, model.GuiEntry, r.gui, r.thumbnail); err != nil {
 			return err
 		}
 	}
@@ -32,7 +32,7 @@ func (r *Result) Write(w io.Writer) error {
 }
 
 // writePart writes one XML entry and the entries that it names.
-func (r *Result) writePart(archive *zip.Writer, names entryNames, name string, root *model.Node, thumbnail *zip.File) error {
+func writePart(archive *zip.Writer, names entryNames, name string, root *model.Node, thumbnail *zip.File) error {
 	var owners []*model.Node
 	for n := range root.All() {
 		if n.Entry != nil {
@@ -49,13 +49,7 @@ func (r *Result) writePart(archive *zip.Writer, names entryNames, name string, r
 		}
 	}
 	for _, n := range owners {
-		var err error
-		if content, ok := r.rewritten[n.Entry]; ok {
-			err = model.WriteEntry(archive, n.Attr("file"), content)
-		} else {
-			err = model.CopyEntry(archive, n.Attr("file"), n.Entry)
-		}
-		if err != nil {
+		if err := model.CopyEntry(archive, n.Attr("file"), n.Entry); err != nil {
 			return fmt.Errorf("copying %s: %w", n.Entry.Name, err)
 		}
 	}

@@ -53,16 +53,21 @@ func (c *Comparer) equal(a, b *Node, inputsOnly bool) bool {
 
 func meaningfulAttrs(n *Node) []Attr {
 	return without(n.Attrs, func(a Attr) bool {
-		switch n.Name {
-		case "Property":
-			return a.Name == "status"
-		case "XLink":
-			return a.Name == "stamp"
-		case "Part":
-			return a.Name == "file" || a.Name == "HasherIndex" || a.Name == "ElementMap"
-		}
-		return a.Name == "file" && n.Entry != nil
+		return IsIncidental(n.Name, a.Name) || a.Name == "file" && (n.Entry != nil || n.Name == "Part")
 	})
+}
+
+// IsIncidental matches the attributes that saving or recomputing changes with no edit.
+func IsIncidental(element, attr string) bool {
+	switch {
+	case element == "Property":
+		return attr == "status"
+	case element == "Part":
+		return attr == "HasherIndex" || attr == "ElementMap"
+	case element == "XLink" && attr == "stamp": // when the linked file was last saved
+		return true
+	}
+	return quotesName(element, attr)
 }
 
 func meaningfulChildren(n *Node) []*Node {

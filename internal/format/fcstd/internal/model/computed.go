@@ -27,10 +27,8 @@ func ComputesShape(objectType string) bool {
 	return objectType == "Sketcher::SketchObject"
 }
 
-// IsElementMap matches the elements in which FreeCAD 1.0 names a shape's faces.
-func IsElementMap(element string) bool {
-	return element == "ElementMap" || element == "ElementMap2" || element == "Element"
-}
+// IsMirror matches a property that FreeCAD sets from another on loading a file.
+func IsMirror(property string) bool { return property == "AttacherEngine" }
 
 // IsMeasured matches the elements whose numbers come out of geometric
 // calculations, and so differ in their last digits from one save to the next.
@@ -60,10 +58,8 @@ func (o *Object) Cells() []*Node { return o.Properties["cells"].Child("Cells").N
 // not recognise stays an input, which at worst makes a merge refuse.
 func (o *Object) markComputed() {
 	followsSource := strings.HasSuffix(o.Type, "ShapeBinder") && o.linksTo("Support") && !o.isSet("BindMode")
-	for _, property := range o.Properties {
-		if property.Attr("type") == ShapeType {
-			property.Computed = ComputesShape(o.Type) || followsSource
-		}
+	for name, property := range o.Properties {
+		property.Computed = IsMirror(name) || property.Attr("type") == ShapeType && (ComputesShape(o.Type) || followsSource)
 	}
 	attached := o.isSet("MapMode") && (o.linksTo("Support") || o.linksTo("AttachmentSupport"))
 	// A pad or a fillet lies where the feature that it builds on lies.

@@ -86,9 +86,11 @@ func (r *renaming) rewrite(property *Node) {
 			if attr := formulaAttr(n); attr != "" {
 				n.Set(attr, r.rewriteFormula(n.Attr(attr)))
 			}
-		case "GeoExtension": // where a sketch's external geometry comes from
-			if name, element, ok := strings.Cut(n.Attr("Ref"), "."); ok && r.ByName[name] != nil {
-				n.Set("Ref", r.identity(r.ByName[name]).Name+"."+element)
+		case "Geometry", "GeoExtension": // where a sketch's external geometry comes from
+			for i, a := range n.Attrs {
+				if name, element, ok := strings.Cut(a.Value, "."); ok && quotesName(n.Name, a.Name) && r.ByName[name] != nil {
+					n.Attrs[i].Value = r.identity(r.ByName[name]).Name + "." + element
+				}
 			}
 		case "Python":
 			state, _ := base64.StdEncoding.DecodeString(n.Attr("value"))

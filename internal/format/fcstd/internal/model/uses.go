@@ -29,6 +29,9 @@ func (d *Document) Uses(o *Object) []Use {
 			if target := d.ByName[n.Attr(targetAttr(n))]; target != nil {
 				uses = append(uses, Use{Property: property, Target: target.Name})
 				for _, path := range subPaths(n) {
+					if isShadow(path.Name) {
+						continue
+					}
 					steps, element := d.follow(target, path.Value)
 					last := target
 					for _, step := range steps {
@@ -80,7 +83,7 @@ func subPaths(link *Node) []*Attr {
 	var paths []*Attr
 	for _, n := range slices.Concat([]*Node{link}, link.Named("Sub")) {
 		for i, a := range n.Attrs {
-			if a.Name == "sub" || a.Name == "shadow" || a.Name == "shadowed" || a.Name == "value" && n != link {
+			if a.Name == "sub" || isShadow(a.Name) || a.Name == "value" && n != link {
 				paths = append(paths, &n.Attrs[i])
 			}
 		}
@@ -91,7 +94,7 @@ func subPaths(link *Node) []*Attr {
 // follow returns the objects that the leading steps of a path name, and the
 // rest. It stops at a link to another file, where names mean something else.
 func (d *Document) follow(from *Object, path string) (steps []*Object, rest string) {
-	for from.Properties["LinkedObject"].Child("XLink").Attr("file") == "" {
+	for !from.linksToOtherFile() {
 		step, after, found := strings.Cut(path, ".")
 		from = d.ByName[step]
 		if label, ok := strings.CutPrefix(step, "$"); ok {
@@ -103,6 +106,10 @@ func (d *Document) follow(from *Object, path string) (steps []*Object, rest stri
 		steps, path = append(steps, from), after
 	}
 	return steps, path
+}
+
+func (o *Object) linksToOtherFile() bool {
+	return o.Properties["LinkedObject"].Child("XLink").Attr("file") != ""
 }
 
 // resolve finds the object that an expression names. As in FreeCAD, a word

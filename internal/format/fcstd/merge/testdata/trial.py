@@ -24,18 +24,20 @@ Edit = Callable[[Any], None]
 def add_pad(body: Any, radius: float, length: float, face: str = "") -> Any:
     """Pad a circle, drawn on a face of the tip or else on the XY plane."""
     sketch = body.newObject("Sketcher::SketchObject", "Sketch")
+    support = "AttachmentSupport" if hasattr(sketch, "AttachmentSupport") else "Support"  # renamed in 1.0
+    setattr(sketch, support, [(body.Tip, face) if face else (body.Origin.OriginFeatures[3], "")])
+    sketch.MapMode = "FlatFace"
     centre = App.Vector()
     if face:
-        sketch.Support = [(body.Tip, face)]
-        sketch.MapMode = "FlatFace"
         body.Document.recompute()
         centre = sketch.Placement.inverse().multVec(body.Tip.Shape.getElement(face).CenterOfMass)
         centre.z = 0
-    else:
-        sketch.Support = [(body.Origin.OriginFeatures[3], "")]
-        sketch.MapMode = "FlatFace"
     sketch.addGeometry(Part.Circle(centre, App.Vector(0, 0, 1), radius))
     sketch.addConstraint(Sketcher.Constraint("Radius", 0, radius))
+    if face:  # held in place by a corner of what it stands on
+        sketch.addExternal(body.Tip.Name, "Vertex1")
+        corner = sketch.Placement.inverse().multVec(body.Tip.Shape.Vertexes[0].Point)
+        sketch.addConstraint(Sketcher.Constraint("DistanceX", -3, 1, 0, 3, centre.x - corner.x))
     pad = body.newObject("PartDesign::Pad", "Pad")
     pad.Profile = sketch
     pad.Length = length
@@ -90,6 +92,7 @@ def choose_edit(rng: random.Random, body: Any, shared: bool) -> tuple[str, Edit]
     pad = rng.choice(pads(body)).Name
     feature = rng.choice([o for o in body.Group if o.isDerivedFrom("PartDesign::Feature")]).Name
     face = rng.choice(["", *flat_faces(body)])
+    edge = rng.randint(1, max(1, len(body.Shape.Edges)))
     label = rng.choice(["Boss", "Rib & web", "Größe"])
 
     def lengthen(doc: Any) -> None:
@@ -101,6 +104,11 @@ def choose_edit(rng: random.Random, body: Any, shared: bool) -> tuple[str, Edit]
     def add_driven(doc: Any) -> None:
         new = add_pad(doc.getObject(name), value / 8, value)
         new.setExpression("Length", f"<<{new.Profile[0].Label}>>.Constraints[0] * 9 + {pad}.Length")
+
+    def chamfer(doc: Any) -> None:
+        tip = doc.getObject(name).Tip
+        new = doc.getObject(name).newObject("PartDesign::Chamfer", "Chamfer")
+        new.Base, new.Size = (tip, [f"Edge{edge}"]), 0.5
 
     def delete(doc: Any) -> None:
         doc.getObject(name).removeObject(doc.getObject(feature))
@@ -123,7 +131,7 @@ def choose_edit(rng: random.Random, body: Any, shared: bool) -> tuple[str, Edit]
     def set_variable(doc: Any) -> None:
         setattr(doc.Variables, variable, start + value / 10)
 
-    edits = [lengthen, lengthen, add, add, add_driven, delete, relabel, new_body]
+    edits = [lengthen, lengthen, add, add, add_driven, chamfer, delete, relabel, new_body]
     edits += [colour] * 2 * App.GuiUp
     sketch = body.Document.getObject(pad).Profile[0]
     radius = next((c.Value for c in sketch.Constraints if c.Type in ("Radius", "Diameter")), 0)
@@ -139,10 +147,13 @@ def choose_edit(rng: random.Random, body: Any, shared: bool) -> tuple[str, Edit]
 
 def measure(doc: Any) -> dict[str, Any]:
     """Sizes and errors. New objects may be named differently, so no names."""
-    solids = [o for o in doc.Objects if o.isDerivedFrom("Part::Feature") and o.Shape.Solids]
+    # What follows an error keeps its last values, which depend on the order of the edits.
+    stale = {s.Name for o in doc.Objects if not o.isValid() for s in (o, *o.InListRecursive)}
+    sound = [o for o in doc.Objects if o.Name not in stale]
+    solids = [o for o in sound if o.isDerivedFrom("Part::Feature") and o.Shape.Solids]
     return {
         "volumes": sorted(o.Shape.Volume for o in solids),
-        "positions": sorted(o.Placement.Base.Length for o in doc.Objects if hasattr(o, "Placement")),
+        "positions": sorted(o.Placement.Base.Length for o in sound if hasattr(o, "Placement")),
         "labels": sorted(o.Label for o in doc.Objects if not o.Label.startswith(o.Name.rstrip("0123456789"))),
         "colours": sorted(str([round(c * 255) for c in b.ViewObject.ShapeColor]) for b in bodies(doc) if App.GuiUp),
         "errors": sorted(o.TypeId for o in doc.Objects if not o.isValid()),
@@ -213,9 +224,16 @@ def touch_all(doc: Any) -> None:
         o.touch()
 
 
+def require_names(doc: Any) -> None:
+    """From 1.0, a shape's names of faces must come with their table."""
+    for o in doc.Objects:
+        table = getattr(getattr(o, "Shape", None), "Hasher", None)
+        assert table is None or table.Size > 0
+
+
 def check_step(plan: dict[str, Any]) -> dict[str, Any]:
     """Measure after the recompute that a user would do, and after a full one."""
-    return {path: [apply(Path(path), [step]) for step in (lambda _: None, touch_all)] for path in plan["files"]}
+    return {path: [apply(Path(path), [step]) for step in (require_names, touch_all)] for path in plan["files"]}
 
 
 def main() -> None:
