@@ -53,11 +53,11 @@ func (s *Service) announcing(ctx context.Context, eventType string, item *ent.It
 	return len(changed), s.announce(ctx, eventType, item.ID, changed)
 }
 
-// differences returns, by workstation, the items that came into scope, left it, or resolve to another version.
+// differences returns, by workstation, the items that came into scope, left it, moved, or resolve to another version.
 func differences(before, after map[interest]resolution) map[string][]SyncData {
 	changed := map[string][]SyncData{}
 	for key, now := range after {
-		if was, covered := before[key]; !covered || was.versionID != now.versionID {
+		if was, covered := before[key]; !covered || was.versionID != now.versionID || was.path != now.path {
 			changed[key.workstationID] = append(changed[key.workstationID],
 				SyncData{ItemID: key.itemID, PartNumber: now.partNumber, VersionID: now.versionID, ItemCount: 1})
 		}

@@ -63,6 +63,10 @@ func TestTagsCategoryAndLinksMoveItemsInAndOutOfScope(t *testing.T) {
 	tm.alice.updateItem("leaf", vars{"category": "parts"}).Must()
 	requireText(t, events.Expect("subscription.update"), "part", "leaf", "versionId", leaf)
 	tm.alice.updateItem("leaf", vars{"name": "Only a name"}).Must()
+	for _, path := range []string{"moved/leaf.FCStd", tm.alice.itemNamed("leaf", "path").Get("path").String()} {
+		tm.alice.updateItem("leaf", vars{"path": path}).Must()
+		requireText(t, events.Expect("subscription.update"), "part", "leaf", "versionId", leaf)
+	}
 	tm.alice.updateItem("leaf", vars{"category": nil}).Must()
 	requireText(t, events.Expect("subscription.update"), "part", "leaf", "versionId", "")
 

@@ -49,9 +49,6 @@ func (s *Service) RequestHandoff(ctx context.Context, in HandoffInput) (*ent.Han
 		if err != nil {
 			return nil, err
 		}
-		if err := s.seen(w).Exec(ctx); err != nil {
-			return nil, err
-		}
 		return request, s.Events.Record(ctx, requestEvent(item, session, request))
 	})
 }

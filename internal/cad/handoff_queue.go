@@ -27,15 +27,25 @@ func inherited(released *ent.EditSession, request *ent.Handoff) *ent.EditSession
 	}
 }
 
-// heirOf returns the oldest request whose workstation is connected, and which no other lock rules out.
+// heirOf returns the oldest request that no other lock rules out, and whose workstation is
+// connected by a stream or heartbeat. Failing that, a recent request is itself a sign of life.
 func (s *Service) heirOf(released *ent.EditSession, requests []*ent.Handoff, live []*ent.EditSession) *ent.Handoff {
+	now := s.Clock.Now()
+	var recent *ent.Handoff
 	for _, request := range requests {
 		w := request.Edges.Workstation
-		if w != nil && w.ConnectedUntil.After(s.Clock.Now()) && hardAgainst(inherited(released, request), live) == nil {
+		if w == nil || hardAgainst(inherited(released, request), live) != nil {
+			continue
+		}
+		if w.ConnectedUntil.After(now) {
 			return request
 		}
+		leftSince := !w.ConnectedUntil.Before(request.RequestedAt)
+		if recent == nil && !leftSince && now.Sub(request.RequestedAt) < s.config.SessionTimeout {
+			recent = request
+		}
 	}
-	return nil
+	return recent
 }
 
 // passOn gives a released lock to its heir, for whom the other requests then wait. With no heir, they lapse.

@@ -104,6 +104,36 @@ func TestALockPassesToTheOldestRequesterStillConnected(t *testing.T) {
 	requireText(t, heirs.Until("edit.handoff_requested"), "actor.name", "Silent", "holder.name", "Bob")
 }
 
+func TestARequesterWhoOnlyAskedComesAfterOneWhoIsConnected(t *testing.T) {
+	tm := newTeam(t)
+	held := tm.alice.lock("SKETCH", "Sketch")
+	tm.bob.requested(held)
+	tm.admin.requested(held)
+	tm.admin.heartbeat(nil).Must()
+
+	tm.alice.release(held)
+	requireText(t, tm.bob.onlyLock(), "user.name", "Olive")
+	tm.admin.release(tm.bob.onlyLock().Get("id").String())
+	requireText(t, tm.bob.onlyLock(), "user.name", "Bob")
+}
+
+func TestARequestLapsesIfItsRequesterHasLeft(t *testing.T) {
+	tm := newTeam(t)
+	held := tm.alice.lock("SKETCH", "Sketch")
+	tm.admin.requested(held)
+	for range 2 {
+		tm.Advance(10 * time.Minute)
+		tm.alice.heartbeat(nil).Must()
+	}
+	node := tm.Node()
+	tm.bob.on(node).watchDesk()
+	request := tm.bob.requested(held)
+	node.Stop()
+
+	requireText(t, tm.alice.answer(request, "RELEASE", nil).Must(), "handoff.state", "LAPSED")
+	require.Empty(t, tm.bob.heldLocks())
+}
+
 func TestAnInheritedLockCannotOverwriteTheHoldersWork(t *testing.T) {
 	tm := newTeam(t)
 	older := tm.alice.pushed("MANUAL", []byte("1"))

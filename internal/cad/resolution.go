@@ -17,6 +17,7 @@ type interest struct{ workstationID, itemID string }
 type resolution struct {
 	claim
 	partNumber string
+	path       string
 	versionID  string
 }
 
@@ -63,7 +64,7 @@ func (s *Service) resolutions(ctx context.Context, itemIDs []string) (map[intere
 					key, c := interest{sub.WorkstationID, itemID}, claimOf(sub, asChild)
 					if best, ok := resolved[key]; (!asChild || sub.IncludeChildren) && (!ok || c.rank < best.rank) {
 						versionID := map[policy]string{latest: item.HeadID, latestReleased: item.ReleasedID}[c.policy]
-						resolved[key] = resolution{claim: c, partNumber: item.PartNumber, versionID: versionID}
+						resolved[key] = resolution{claim: c, partNumber: item.PartNumber, path: item.Path, versionID: versionID}
 					}
 				}
 			}
