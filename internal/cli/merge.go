@@ -53,7 +53,7 @@ func (c *mergeCommand) Run(std *console) error {
 		o.say("  %s was taken, so the other one is now %s", rename.From, rename.To)
 	}
 	if len(result.Recompute) > 0 {
-		o.say("  Recompute it in FreeCAD. These depend on both sides' changes: %.300s", strings.Join(result.Recompute, ", "))
+		o.say("  Recompute it in FreeCAD, to rebuild %.300s", strings.Join(result.Recompute, ", "))
 	}
 	return nil
 }

@@ -62,6 +62,25 @@ func TestASaveDuringAMergeIsKeptAndMergedNext(t *testing.T) {
 	bob.requireLatch(later.SetLength("Pad", 13))
 }
 
+func TestAnEditorThatStillShowsTheUnmergedFileDropsNothing(t *testing.T) {
+	_, _, bob, bobs := divergedLatch(t)
+	for _, millimetres := range []float64{3, 4} {
+		bob.ok("push", latchFile)
+		bob.ok("pull")
+		bobs = bobs.SetLength("Pad002", millimetres)
+		bob.write(latchFile, string(bobs.Bytes()))
+	}
+	bob.run("push", latchFile).exits(0).says("merged with newer work")
+	bob.requireLatch(bobs.SetLength("Pad", 13))
+}
+
+func TestAnEditOfTheMergedFileNeedsNoSecondMerge(t *testing.T) {
+	_, _, bob, _ := divergedLatch(t)
+	bob.ok("push", latchFile)
+	bob.push(latchFile, bob.read(latchFile)+"\n", "--no-merge") // other bytes, and still the merged document
+	require.Equal(t, hashOf(bob.read(latchFile)), bob.headHash("latch"))
+}
+
 func TestTheMergedFileWaitsForAnOpenOneToBeClosed(t *testing.T) {
 	_, _, bob, bobs := divergedLatch(t)
 	sent := bob.read(latchFile)

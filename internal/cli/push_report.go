@@ -55,10 +55,10 @@ func (r *remote) reportMerge(file string, p workspace.Pushed) {
 	case workspace.Modified:
 		r.note("Your file was saved again meanwhile, so it was left as it is. To merge that too, run: lockstep push %s", quote(file))
 	default:
-		r.note("Your file is now the merged one. If an editor still shows the old one, close that without saving.")
+		r.note("Your file is now the merged one. If FreeCAD still shows the old one, open it again.")
 	}
 	if p.Version.Merge.NeedsRecompute {
-		r.note("Some objects depend on both sides' changes: recompute the document in FreeCAD.")
+		r.note("The merge left some objects to be rebuilt: recompute the document in FreeCAD.")
 	}
 }
 

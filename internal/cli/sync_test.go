@@ -119,7 +119,7 @@ func TestSyncRefusesBadNamesAndGoesOn(t *testing.T) {
 }
 
 func TestSyncFollowsAMovedItemAndFillsASecondFolder(t *testing.T) {
-	_, alice, bob := team(t)
+	_, alice, bob := team(t, smallBatches)
 	alice.release("old/axis.step", "one")
 	bob.ok("subscribe", "axis")
 	bob.ok("sync", "first")
@@ -129,6 +129,19 @@ func TestSyncFollowsAMovedItemAndFillsASecondFolder(t *testing.T) {
 		assert.Equal(t, "one", bob.read(dir+"/new/axis.step"))
 		assert.NoDirExists(t, bob.path(dir+"/old"))
 	}
+
+	bob.start("sync", "first", "--watch").await("in sync")
+	alice.updateItem("axis", apptest.Vars{"path": "axis.step"})
+	bob.awaitFile("first/axis.step", "one")
+}
+
+func TestAnItemMadeWithoutAPathGoesWhereItsFirstFileWas(t *testing.T) {
+	_, alice, bob := team(t)
+	alice.api.Must(`mutation { itemCreate(input: {partNumber: "axis"}) { userErrors { code } } }`)
+	alice.release("parts/axis.step", "one")
+	bob.ok("subscribe", "axis")
+	bob.ok("sync", ".")
+	assert.Equal(t, "one", bob.read("parts/axis.step"))
 }
 
 func TestSyncResumesADownloadAndChecksIt(t *testing.T) {

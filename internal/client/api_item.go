@@ -61,6 +61,12 @@ func (c *Client) CreateItem(ctx context.Context, item NewItem) (*Item, error) {
 	return answer.Item, err
 }
 
+// MoveItem gives an item another path.
+func (c *Client) MoveItem(ctx context.Context, id, path string) error {
+	return c.run(ctx, `mutation($id: ID!, $path: String!) {
+		itemUpdate(id: $id, input: {path: $path}) { `+userErrors+` } }`, Vars{"id": id, "path": path})
+}
+
 // Object is a node of an item's feature graph.
 type Object struct{ Key, Type, Label string }
 

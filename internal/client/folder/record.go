@@ -3,8 +3,8 @@ package folder
 import (
 	"context"
 	"errors"
-	"io"
 	"io/fs"
+	"os"
 	"path"
 
 	"github.com/lockstep/lockstep/internal/client/disk"
@@ -24,6 +24,15 @@ type Record struct {
 	Synced bool `json:"synced,omitempty"`
 	// Sent is the hash of a push that has had no answer, and may have been published.
 	Sent string `json:"sent,omitempty"`
+	// Unmerged is set while the file comes from a merge of this folder's own push.
+	Unmerged Unmerged `json:"unmerged,omitzero"`
+}
+
+// Unmerged is the pushed file that a merged one replaced, and that an editor may still show.
+type Unmerged struct {
+	Base
+	// Mark is in the merged file and in all that is saved from it.
+	Mark string `json:"mark"`
 }
 
 type storedRecord struct {
@@ -58,7 +67,7 @@ func (f *Folder) Stat(ctx context.Context, name string) (file File, err error) {
 }
 
 // Read opens a file together with the record that was true of it at that moment.
-func (f *Folder) Read(ctx context.Context, name string) (file File, content io.ReadSeekCloser, err error) {
+func (f *Folder) Read(ctx context.Context, name string) (file File, content *os.File, err error) {
 	if err := CheckPath(name); err != nil {
 		return File{}, nil, err
 	}

@@ -45,3 +45,12 @@ func (w *Workspace) itemFor(ctx context.Context, file folder.File, fresh client.
 		"the part number %s belongs to a file at another path. Name this file's item with --part: "+
 			"a new part number, or that one if it is the same part", fresh.PartNumber)}
 }
+
+// givePath moves an item that was created without a path to where its first file
+// is. Otherwise colleagues would get that under the bare part number, and links to it would break.
+func (w *Workspace) givePath(ctx context.Context, item *client.Item, file folder.File) error {
+	if item.Head != nil || item.Path != item.PartNumber || item.Path == file.Path {
+		return nil
+	}
+	return w.API.MoveItem(ctx, item.ID, file.Path)
+}

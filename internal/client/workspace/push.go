@@ -52,12 +52,18 @@ func (w *Workspace) Push(ctx context.Context, push Push) (Pushed, error) {
 		return pushed, err
 	}
 	defer content.Close()
+	if file, err = w.noticeUnmerged(ctx, file, content); err != nil {
+		return pushed, err
+	}
 
 	item, created, err := w.itemFor(ctx, file, push.Item)
 	if err != nil {
 		return pushed, err
 	}
 	pushed.PartNumber, pushed.Created = item.PartNumber, created
+	if err := w.givePath(ctx, item, file); err != nil {
+		return pushed, err
+	}
 	if item.Head != nil && item.Head.File.Hash == file.Hash {
 		if err := w.Adopt(ctx, file, item.PartNumber, *item.Head); err != nil {
 			return pushed, err
@@ -147,22 +153,9 @@ func (w *Workspace) settle(ctx context.Context, sent folder.File, pushed *Pushed
 			pushed.Head = item.Head
 		}
 	}
-	return w.Folder.Advance(ctx, sent, folder.Record{PartNumber: pushed.PartNumber, Base: sent.Record.Base, Synced: sent.Record.Synced})
-}
-
-// bringMerged replaces the file that was sent by the merged one. Until then the
-// record names the server's copy of what was sent. So if the file is open or has
-// been saved again, it stays, and its next push merges just the later edits.
-func (w *Workspace) bringMerged(ctx context.Context, sent folder.File, pushed *Pushed) (err error) {
-	record := recordOf(sent, pushed.PartNumber, client.Version{ID: pushed.Version.Merge.PushedID, File: client.File{Hash: sent.Hash}})
-	if err := w.Folder.Advance(ctx, sent, record); err != nil {
-		return err
-	}
-	sent.Record = record
-	if pushed.Local, err = w.install(ctx, sent, pushed.PartNumber, *pushed.Version); err != nil {
-		return fmt.Errorf("it was merged and published, but the merged file must still be pulled: %w", err)
-	}
-	return nil
+	answered := sent.Record
+	answered.PartNumber, answered.Sent = pushed.PartNumber, ""
+	return w.Folder.Advance(ctx, sent, answered)
 }
 
 var levelClosedBy = map[string]string{"SKETCH_CLOSE": "SKETCH", "BODY_CLOSE": "PARTDESIGN", "ASSEMBLY_CLOSE": "ASSEMBLY"}

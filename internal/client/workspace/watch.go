@@ -22,15 +22,18 @@ const (
 // refuses it. onConnection is told when it is up to date after connecting (nil),
 // and when the connection is lost. A value on wake makes it sync.
 func (s *Syncer) Watch(ctx context.Context, wake <-chan struct{}, onConnection func(error)) error {
-	connected, changed := make(chan struct{}, 1), make(chan struct{}, 1)
+	connected, rescoped, changed := make(chan struct{}, 1), make(chan struct{}, 1), make(chan struct{}, 1)
 
 	// Without keepLocks: the locks of an editor that has crashed must lapse.
 	stream := client.WorkstationEvents(s.WorkstationID, false)
 	stream.OnDrop = onConnection
 	stream.OnEvent = func(event client.Event) error {
-		if event.Type == client.EventLive {
+		switch {
+		case event.Type == client.EventLive:
 			signal(connected)
-		} else if strings.HasPrefix(event.Type, "subscription.") || event.ReleaseCause != "" {
+		case event.Type == "subscription.update", event.Type == "subscription.sync_required": // an item may have moved, which no diff shows
+			signal(rescoped)
+		case strings.HasPrefix(event.Type, "subscription."), event.ReleaseCause != "":
 			signal(changed)
 		}
 		return nil
@@ -48,6 +51,8 @@ func (s *Syncer) Watch(ctx context.Context, wake <-chan struct{}, onConnection f
 				return ctx.Err()
 			case <-connected:
 				lastThorough, announce = time.Time{}, true
+			case <-rescoped:
+				lastThorough = time.Time{}
 			case <-changed:
 			case <-wake:
 			case <-byClock:

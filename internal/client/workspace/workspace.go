@@ -75,11 +75,15 @@ func (w *Workspace) Adopt(ctx context.Context, file folder.File, partNumber stri
 }
 
 func recordOf(file folder.File, partNumber string, version client.Version) folder.Record {
-	return folder.Record{
+	record := folder.Record{
 		PartNumber: partNumber,
 		Base:       folder.Base{VersionID: version.ID, Hash: version.File.Hash},
 		Synced:     file.Record.Synced,
 	}
+	if record.Hash == file.Record.Hash {
+		record.Unmerged = file.Record.Unmerged
+	}
+	return record
 }
 
 // install replaces a file by a version, if the file is still as it was seen.
