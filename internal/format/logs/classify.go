@@ -101,9 +101,9 @@ func textKind(name string, c content) Kind {
 		return KindDocumentation
 	case configNames.has(name), dataTypes.has(extension), strings.HasPrefix(name, ".env"), 2*c.settings > c.lines:
 		return KindConfiguration
-	case c.logged >= 2 && 4*c.logged > c.entries:
+	case c.logged >= 2 && 4*c.logged > c.entries, c.entries >= 10 && most(c.sentences) && !most(len(c.shapes)): // Prose does not repeat itself.
 		return KindLog
-	case c.traces > 0, c.errors > 0 && c.entries <= 20:
+	case c.traces > 0, c.entries <= 20 && (c.errors > 0 || c.failures > 0 && 5*c.failures >= c.entries):
 		return KindErrorReport
 	case most(c.sentences):
 		return KindDocumentation
@@ -114,11 +114,14 @@ func textKind(name string, c content) Kind {
 
 // content counts the signs of each kind in a sample.
 type content struct {
-	lines, settings                            int // leaving out blank lines and comments
-	entries, logged, traces, errors, sentences int
+	lines, settings                                      int // leaving out blank lines and comments
+	entries, logged, traces, errors, failures, sentences int
+	// shapes holds each message with its values masked.
+	shapes map[string]bool
 }
 
 func survey(sample []string) (c content) {
+	c.shapes = map[string]bool{}
 	entries := newCollector(sample, newParser(sample, time.Time{}), c.count)
 	for i, line := range sample {
 		entries.add(i+1, line)
@@ -144,7 +147,13 @@ func (c *content) count(e *entry) {
 	if e.level >= LevelError {
 		c.errors++
 	}
+	if tellsOfFailure(e.message) {
+		c.failures++
+	}
 	if strings.Count(e.message, " ") >= 6 {
 		c.sentences++
 	}
+	var tokens tokenizer
+	tokens.split(e.message)
+	c.shapes[string(tokens.key)] = true
 }

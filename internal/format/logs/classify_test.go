@@ -32,6 +32,8 @@ func TestClassify(t *testing.T) {
 		{"stderr.txt", goTrace, logs.KindErrorReport, false},
 		{"crash-2025-03-14.txt", "it stopped\n", logs.KindErrorReport, false},
 		{"app.dmp", "MDMP\x93\xa7\x01\x02\x03\x04", logs.KindErrorReport, true},
+		{"pasted.txt", "The trust relationship between this workstation and the primary domain failed.", logs.KindErrorReport, false},
+		{"pasted.txt", strings.Repeat("Worker 7 picked up the next job from the queue\n", 12), logs.KindLog, false},
 		{"runbook.md", prose, logs.KindDocumentation, false},
 		{"notes.txt", prose, logs.KindDocumentation, false},
 		{"guide", "%PDF-1.7\n", logs.KindDocumentation, true},

@@ -71,10 +71,12 @@ func fieldLevel(field string) Level {
 // messageLevel finds a level in a message whose header has none.
 func messageLevel(message string) Level {
 	first, rest, _ := strings.Cut(message, " ")
-	if len(first) > 2 && (!isLetter(first[0]) || isUpper(first[1]) || strings.HasSuffix(first, ":")) {
-		if level := fieldLevel(first); level != LevelNone {
-			return level
-		}
+	if level := markedLevel(first); level != LevelNone {
+		return level
+	}
+	// A program may give its name first: "nginx: [emerg]", "psql: error:".
+	if second, _, more := strings.Cut(rest, " "); more && strings.HasSuffix(first, ":") && markedLevel(second) >= LevelWarn {
+		return markedLevel(second)
 	}
 	switch first {
 	case "E:":
@@ -84,6 +86,14 @@ func messageLevel(message string) Level {
 	}
 	if strings.HasPrefix(first, `"`) {
 		return statusLevel(rest)
+	}
+	return LevelNone
+}
+
+// markedLevel reads a level that capitals, brackets or a colon tell from a plain word.
+func markedLevel(word string) Level {
+	if len(word) > 2 && (!isLetter(word[0]) || isUpper(word[1]) || strings.HasSuffix(word, ":")) {
+		return fieldLevel(word)
 	}
 	return LevelNone
 }

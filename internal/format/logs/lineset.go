@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"iter"
 	"math"
-	"slices"
 )
 
 // LineSet is a set of line numbers, encoded for storing as it is. It takes one
@@ -14,17 +13,6 @@ import (
 // before. If the run has more than one line, that is odd, and a varint of how
 // many more follows.
 type LineSet []byte
-
-// NewLineSet encodes the positive numbers among those given.
-func NewLineSet(numbers ...int) LineSet {
-	var b lineSetBuilder
-	for _, n := range slices.Compact(slices.Sorted(slices.Values(numbers))) {
-		if n > 0 {
-			b.add(n)
-		}
-	}
-	return b.finish()
-}
 
 // Len returns how many lines the set holds.
 func (s LineSet) Len() (n int) {

@@ -144,3 +144,11 @@ func TestErrorsThenBurstsRankFirst(t *testing.T) {
 	}
 	assert.Equal(t, []string{"lost the primary false", "reconnecting true", "disk at 80% false", "heartbeat false"}, ranked)
 }
+
+func TestALevelMayFollowTheProgramsName(t *testing.T) {
+	summary := summarize(t, `Mar 14 09:30:05 web1 systemd[1]: Starting nginx.service
+Mar 14 09:30:05 web1 nginx[812]: nginx: [emerg] unknown directive "servr"
+Mar 14 09:30:05 web1 systemd[1]: Failed to start nginx.service
+`)
+	assert.Equal(t, `FATAL nginx: [emerg] unknown directive "servr" [2]`, outline(summary)[0])
+}
