@@ -11,9 +11,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
-type (
-	escalationResolver struct{ *Resolver }
-)
+type escalationResolver struct{ *Resolver }
 
 func (r *Resolver) Escalation() generated.EscalationResolver { return escalationResolver{r} }
 

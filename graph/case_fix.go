@@ -10,9 +10,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
-type (
-	fixResolver struct{ *Resolver }
-)
+type fixResolver struct{ *Resolver }
 
 func (r *Resolver) Fix() generated.FixResolver { return fixResolver{r} }
 

@@ -13,9 +13,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
-type (
-	caseTemplateResolver struct{ *Resolver }
-)
+type caseTemplateResolver struct{ *Resolver }
 
 func (r *Resolver) CaseTemplate() generated.CaseTemplateResolver { return caseTemplateResolver{r} }
 

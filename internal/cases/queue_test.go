@@ -109,3 +109,15 @@ func TestAClaimReturnsWhenItsClaimantIsDeactivatedOrMadeAViewer(t *testing.T) {
 	tm.Advance(time.Minute)
 	assert.Len(t, queue(tm.olga), 3)
 }
+
+func TestAClaimantPassesACaseOnOnceForADoubleClick(t *testing.T) {
+	tm := newTeam(t)
+	id := open(tm.ann, "Outage")
+	first := escalate(tm.ann, id)
+	claim(tm.bob, first).Must()
+
+	second := escalate(tm.bob, id)
+	assert.NotEqual(t, first, second)
+	assert.Equal(t, second, escalate(tm.bob, id))
+	escalation(tm.eve, `caseEscalate(id: %q, reason: "I am stuck")`, id).RequireUserError("FORBIDDEN")
+}
