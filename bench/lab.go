@@ -23,6 +23,7 @@ type lab struct {
 	redis    *process.Process
 	redisURL string
 	table    report.Table
+	plot     report.Plot
 	cleanups []func()
 }
 

@@ -16,8 +16,9 @@ const (
 )
 
 func (e engineer) acquire(ctx context.Context, s *server, partNumber, object string) (sessionID string, err error) {
-	answer, err := s.ask(ctx, e.Token, acquireMutation,
-		vars{"input": vars{"partNumber": partNumber, "workstationId": e.WorkstationID, "contextLevel": "SKETCH", "objectId": object}})
+	answer, err := s.ask(ctx, e.Token, acquireMutation, vars{"input": vars{
+		"partNumber": partNumber, "workstationId": e.WorkstationID, "contextLevel": "SKETCH", "objectId": object, "dependencyCone": []string{object},
+	}})
 	return answer.Get("session.id").String(), err
 }
 

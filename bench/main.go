@@ -24,6 +24,10 @@ type workload struct {
 var workloads = []workload{
 	{"read", (*lab).nestedRead},
 	{"locks", (*lab).locks},
+	{"fanout", (*lab).fanOut},
+	{"idle", (*lab).idle},
+	{"scale", (*lab).scale},
+	{"start", (*lab).startUp},
 }
 
 type options struct {
@@ -33,6 +37,8 @@ type options struct {
 	watchers     int
 	peers        bool
 	binary, keep string
+	plotFile     string
+	updateDocs   bool
 }
 
 func main() {
@@ -48,6 +54,8 @@ func main() {
 	flag.BoolVar(&o.peers, "peers", true, "run the peers too")
 	flag.StringVar(&o.binary, "binary", "", "the server to measure (default: built from the parent folder)")
 	flag.StringVar(&o.keep, "keep", "", "folder that keeps the seeded databases and the logs for the next run")
+	flag.StringVar(&o.plotFile, "plot", "", "SVG file for fanout's plot of latency against watchers")
+	flag.BoolVar(&o.updateDocs, "update-docs", false, "put the table and the plot in docs/performance.md")
 	flag.Parse()
 	o.workloads = strings.Split(*chosen, ",")
 
@@ -77,6 +85,8 @@ func (o options) check(known []string) error {
 		return errors.New("-duration must be whole seconds, as pgbench needs")
 	case o.watchers < 50 || 2*o.watchers > members:
 		return fmt.Errorf("-watchers must be from 50 to %d", members/2)
+	case o.updateDocs && (!o.peers || len(o.workloads) < len(known)):
+		return errors.New("-update-docs needs all the workloads and the peers")
 	}
 	return nil
 }
@@ -89,15 +99,14 @@ func run(o options) error {
 	if err := l.open(ctx); err != nil {
 		return err
 	}
-	// What was measured before a failure is still worth seeing.
-	defer func() { fmt.Print(l.table.Markdown()) }()
 	for _, w := range workloads {
 		if slices.Contains(o.workloads, w.name) {
 			log.Print("workload: ", w.name)
 			if err := w.run(l, ctx); err != nil {
+				fmt.Print(l.table.Markdown()) // What was measured before is still worth seeing.
 				return fmt.Errorf("%s: %w", w.name, err)
 			}
 		}
 	}
-	return nil
+	return l.present(ctx)
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/dustin/go-humanize"
 )
 
 // Samples holds one figure for each round.
@@ -74,11 +76,7 @@ func (t Target) verdict(m *Measure) string {
 func number(figure float64) string {
 	switch {
 	case figure >= 1000:
-		whole := int(math.Round(figure))
-		if whole >= 1_000_000 {
-			return fmt.Sprintf("%d,%03d,%03d", whole/1_000_000, whole/1000%1000, whole%1000)
-		}
-		return fmt.Sprintf("%d,%03d", whole/1000, whole%1000)
+		return humanize.Comma(int64(math.Round(figure)))
 	case figure >= 100 || figure == math.Trunc(figure):
 		return fmt.Sprintf("%.0f", figure)
 	case figure >= 10:
