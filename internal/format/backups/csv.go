@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -125,8 +126,16 @@ func (r row) dryRun() (bool, error) {
 	}
 }
 
+// runSuffix is what Veeam adds to a job's name for one run. Left on, it would make a source of each kind of run.
+var runSuffix = regexp.MustCompile(`(?i)(?: ?\((?:(?:synthetic |active )?full|(?:reversed? )?incremental|retry \d+)\)|@\d{4}-\d\d-\d\d [\d:]+)+$`)
+
 func (r row) source() string {
-	parts := []string{cmp.Or(r.get(sourceRole), r.get(jobRole)), r.get(machineRole)}
+	// A column called Name may hold the machine, or the run.
+	machine, column := r.find(machineRole)
+	if column == "name" {
+		machine = runSuffix.ReplaceAllString(machine, "")
+	}
+	parts := []string{cmp.Or(r.get(sourceRole), r.get(jobRole)), machine}
 	parts = slices.DeleteFunc(parts, func(part string) bool { return part == "" })
 	return strings.Join(slices.Compact(parts), " / ")
 }

@@ -81,6 +81,18 @@ func TestCSVReadsTheSameHoweverItWasSaved(t *testing.T) {
 	}
 }
 
+func TestTheNameOfARunMakesNoSourceOfItsOwn(t *testing.T) {
+	file := parse(t, `Name,JobName,Result,EndTime
+Nightly (Synthetic Full),Nightly,Success,2024-03-20 22:00
+Nightly (Incremental) (Retry 1),Nightly,Success,2024-03-21 22:00
+Nightly@2024-03-22 21:00:00,,Success,2024-03-22 22:00
+`, backups.Options{})
+	require.Len(t, file.Reports, 3)
+	for _, report := range file.Reports {
+		assert.Equal(t, "Nightly", report.Source)
+	}
+}
+
 func finishOf(t *testing.T, header, cells string, opts backups.Options) string {
 	t.Helper()
 	file := parse(t, "Result;"+header+"\nSuccess;"+cells, opts)
