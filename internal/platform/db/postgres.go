@@ -20,9 +20,12 @@ const (
 	connectTimeout = 5 * time.Second
 
 	readOnlyTransaction = "25006"
-	// stalePlan is what a prepared statement gets once a newer node's migration has changed its columns.
-	stalePlan = "0A000"
+	// notSupported answers a transaction begun on a standby, and a prepared
+	// statement whose columns a newer node's migration has changed.
+	notSupported = "0A000"
 )
+
+var errReadOnly = &pq.Error{Code: readOnlyTransaction, Message: "the database is read-only"}
 
 // sessionSettings are set on each pooled connection.
 //
@@ -98,6 +101,14 @@ type postgresConn struct {
 	spoilt   bool
 }
 
+func (c *postgresConn) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx, error) {
+	tx, err := c.fullConn.BeginTx(ctx, options)
+	if failure, ok := errors.AsType[*pq.Error](err); ok && failure.Code == notSupported {
+		c.spoilt, err = true, errReadOnly
+	}
+	return tx, err
+}
+
 func (c *postgresConn) QueryContext(ctx context.Context, statement string, args []driver.NamedValue) (driver.Rows, error) {
 	rows, err := c.fullConn.QueryContext(ctx, statement, args)
 	return rows, c.failed(statement, err)
@@ -113,7 +124,7 @@ func (c *postgresConn) failed(statement string, err error) error {
 		return nil
 	}
 	failure, ok := errors.AsType[*pq.Error](err)
-	if ok && (failure.Code == readOnlyTransaction || failure.Code == stalePlan) || errors.Is(err, outage.ErrDatabaseUnreachable) {
+	if ok && (failure.Code == readOnlyTransaction || failure.Code == notSupported) || errors.Is(err, outage.ErrDatabaseUnreachable) {
 		c.spoilt = true
 	}
 	if errors.Is(err, driver.ErrBadConn) && !onlyReads(statement) {

@@ -87,7 +87,7 @@ func (w *watchdog) check(ctx context.Context) error {
 		return fmt.Errorf("%w: %w", outage.ErrDatabaseUnreachable, err)
 	case readOnly:
 		w.own.cut() // After a failover, the name may lead to the new primary next time.
-		return &pq.Error{Code: readOnlyTransaction, Message: "the database is read-only"}
+		return errReadOnly
 	default:
 		return nil
 	}
