@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,11 +15,14 @@ import (
 
 	"github.com/lockstep/lockstep/graph/internal/model"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/outage"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
 // maxMessageLength keeps an error from repeating a huge value.
 const maxMessageLength = 1_000
+
+var errInternal = fault.New(fault.CodeInternal, "Something went wrong on the server. Try again, and quote the request ID if it persists.")
 
 // userErrors splits a mutation's error: what the caller can mend goes in the
 // payload, and anything else stays an error.
@@ -53,8 +57,8 @@ func orNull[T any](found *T, err error) (*T, error) {
 	return found, err
 }
 
-// Present turns any error into what a caller may read: a fault as it is, and
-// anything else as INTERNAL, logged under the request's ID.
+// Present turns any error into what a caller may read: a fault as it is, an
+// outage by its cause, and anything else as INTERNAL. It logs the last two under the request's ID.
 func Present(ctx context.Context, logger *slog.Logger, err error) *gqlerror.Error {
 	presented := graphql.DefaultErrorPresenter(ctx, err)
 	if f, ok := errors.AsType[*fault.Error](err); ok {
@@ -72,10 +76,11 @@ func Present(ctx context.Context, logger *slog.Logger, err error) *gqlerror.Erro
 	if ctx.Err() == nil {
 		logger.ErrorContext(ctx, "request failed", "request", requestID, "path", presented.Path.String(), "error", err)
 	}
+	failure := cmp.Or(outage.Explain(err), errInternal)
 	return &gqlerror.Error{
-		Message:    "Something went wrong on the server. Try again, and quote the request ID if it persists.",
+		Message:    failure.Message,
 		Path:       presented.Path,
-		Extensions: map[string]any{"code": string(fault.CodeInternal), "requestId": requestID},
+		Extensions: map[string]any{"code": string(failure.Code), "requestId": requestID},
 	}
 }
 
@@ -117,5 +122,10 @@ func recovered(_ context.Context, cause any) error {
 
 // IsInternal reports whether a presented error is the server's own failure.
 func IsInternal(err *gqlerror.Error) bool {
-	return err.Extensions["code"] == string(fault.CodeInternal)
+	switch err.Extensions["code"] {
+	case string(fault.CodeInternal), string(outage.CodeUnavailable), string(outage.CodeStorageFull):
+		return true
+	default:
+		return false
+	}
 }
