@@ -13,8 +13,6 @@ import (
 	"github.com/lockstep/lockstep/internal/web/transport"
 )
 
-const drainTimeout = 25 * time.Second
-
 // Run is `lockstep serve`: it serves until the context ends, and writes to out what a person needs to begin.
 func Run(ctx context.Context, config Config, env Environment, out io.Writer) (err error) {
 	if err := config.Check(); err != nil {
@@ -40,7 +38,7 @@ func Run(ctx context.Context, config Config, env Environment, out io.Writer) (er
 }
 
 // Serve runs the background work and serves the routes until the context ends.
-// It then tells streams to reconnect, and lets other requests finish.
+// It then fails readiness, tells streams to reconnect, and lets other requests finish.
 func (a *App) Serve(ctx context.Context, listener net.Listener) error {
 	a.Platform.Jobs.Start()
 	routes := a.newWebServer()
@@ -62,11 +60,13 @@ func (a *App) Serve(ctx context.Context, listener net.Listener) error {
 	case <-ctx.Done():
 	}
 
+	routes.Withdraw()
+	a.Platform.Logger.Info("shutting down")
 	server.RegisterOnShutdown(routes.Close)
-	drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTimeout)
+	drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), transport.DrainTimeout)
 	defer cancel()
 	if err := server.Shutdown(drain); err != nil {
-		a.Platform.Logger.Warn("cutting off the requests that have not finished", "waited", drainTimeout)
+		a.Platform.Logger.Warn("cutting off the requests that have not finished", "waited", transport.DrainTimeout)
 		return server.Close()
 	}
 	return nil

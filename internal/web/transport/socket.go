@@ -42,6 +42,7 @@ type socket struct {
 	identity atomic.Pointer[viewer.Viewer]
 	closing  atomic.Bool
 
+	answering  sync.RWMutex // Each running query or mutation has a read lock.
 	writing    sync.Mutex
 	running    sync.WaitGroup
 	mu         sync.Mutex
@@ -150,4 +151,13 @@ func (s *socket) ping() {
 	}
 }
 
-func (s *socket) shutDown() { go s.close(websocket.CloseServiceRestart, "The server is shutting down") }
+// shutDown closes the socket once its queries and mutations are answered.
+func (s *socket) shutDown() {
+	restart := func() { s.close(websocket.CloseServiceRestart, "The server is shutting down") }
+	go func() {
+		defer time.AfterFunc(DrainTimeout, restart).Stop()
+		s.answering.Lock()
+		defer s.answering.Unlock()
+		restart()
+	}()
+}

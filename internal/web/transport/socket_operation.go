@@ -110,6 +110,8 @@ func (o *socketOperation) begin(payload []byte) {
 	switch {
 	case operation == nil:
 	case operation.Operation.Operation != ast.Subscription:
+		s.answering.RLock()
+		defer s.answering.RUnlock()
 		if response := s.execute(o.ctx, operation); o.ctx.Err() == nil {
 			o.finish(s.send(o.id, s.protocol.next, encode(response)))
 			return
