@@ -27,7 +27,7 @@ func openPlatform(ctx context.Context, config Config, env Environment) (*platfor
 	if err := os.MkdirAll(spool, 0o700); err != nil {
 		return nil, fmt.Errorf("data: %w", err)
 	}
-	store, err := openStore(ctx, config.Storage)
+	store, err := blob.OpenStore(ctx, config.Data, config.StorageURL)
 	if err != nil {
 		return nil, err
 	}
@@ -63,15 +63,11 @@ func openPlatform(ctx context.Context, config Config, env Environment) (*platfor
 		DB: database, Clock: env.Clock, Store: store, Signer: p.Signer,
 		Spool: spool, PublicURL: p.PublicURL, MaxSize: config.MaxUploadMB << 20,
 	}
+	if config.DatabaseURL == "" {
+		p.Files.Pause = blob.PauseIn(config.Data)
+	}
 	p.Jobs.Every("prune events", time.Hour, p.Events.Prune)
 	p.Jobs.Every("prune idempotency keys", time.Hour, p.Keys.Prune)
 	p.Jobs.Every("sweep files", fileSweepInterval, p.Files.Sweep)
 	return p, nil
-}
-
-func openStore(ctx context.Context, storage Storage) (blob.Store, error) {
-	if storage.StorageURL != "" {
-		return blob.OpenS3(ctx, storage.StorageURL)
-	}
-	return blob.Folder(filepath.Join(storage.Data, "files")), nil
 }

@@ -35,7 +35,9 @@ type Files struct {
 	Store  Store
 	Signer secret.Signer
 	// Spool is the folder for files on their way in.
-	Spool     string
+	Spool string
+	// Pause, if set, lets another process hold off the sweep.
+	Pause     Pause
 	PublicURL string
 	MaxSize   int64
 

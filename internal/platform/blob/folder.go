@@ -29,11 +29,11 @@ func (f Folder) Put(_ context.Context, key string, spooled *os.File, _ int64) er
 			return err
 		}
 	}
-	// The shard, account and store folders may each have a new entry.
+	// The shard, account, store and data folders may each have a new entry.
 	folder := target
-	for range 3 {
+	for range 4 {
 		folder = filepath.Dir(folder)
-		if err := syncFolder(folder); err != nil {
+		if err := SyncFolder(folder); err != nil {
 			return err
 		}
 	}
@@ -42,7 +42,11 @@ func (f Folder) Put(_ context.Context, key string, spooled *os.File, _ int64) er
 
 // Open implements Store.
 func (f Folder) Open(_ context.Context, key string) (Content, error) {
-	return os.Open(f.path(key))
+	file, err := os.Open(f.path(key))
+	if err != nil {
+		return nil, err
+	}
+	return file, nil
 }
 
 // Delete implements Store.
@@ -58,7 +62,8 @@ func (f Folder) path(key string) string {
 	return filepath.Join(string(f), account, hash[:2], hash)
 }
 
-func syncFolder(name string) error {
+// SyncFolder makes a folder's entries durable.
+func SyncFolder(name string) error {
 	if runtime.GOOS == "windows" {
 		return nil // NTFS journals its folders, and refuses to flush one.
 	}

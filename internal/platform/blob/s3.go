@@ -28,13 +28,19 @@ var errStorageURL = errors.New("storage-url is not an S3 URL such as " +
 // OpenS3 connects to s3://[KEY:SECRET@]BUCKET[/PREFIX][?endpoint=URL&region=NAME].
 // Without a key it uses AWS's usual variables, credentials file or role.
 func OpenS3(ctx context.Context, rawURL string) (*S3, error) {
-	address, err := url.Parse(rawURL)
+	address, err := url.Parse(escapeSecret(rawURL))
 	if err != nil || address.Scheme != "s3" || address.Host == "" {
 		return nil, errStorageURL
 	}
+	for name := range address.Query() {
+		// A misspelt endpoint would send the files to AWS.
+		if name != "endpoint" && name != "region" {
+			return nil, fmt.Errorf("storage-url: unknown parameter %q; it takes endpoint and region", name)
+		}
+	}
 	endpoint := &url.URL{Scheme: "https", Host: "s3.amazonaws.com"}
 	if custom := address.Query().Get("endpoint"); custom != "" {
-		if endpoint, err = url.Parse(custom); err != nil || endpoint.Host == "" {
+		if endpoint, err = url.Parse(custom); err != nil || endpoint.Host == "" || (endpoint.Scheme != "http" && endpoint.Scheme != "https") {
 			return nil, errStorageURL
 		}
 	}
@@ -56,6 +62,16 @@ func OpenS3(ctx context.Context, rawURL string) (*S3, error) {
 		return nil, fmt.Errorf("storage-url: bucket %q does not exist; create it first", address.Host)
 	}
 	return &S3{client: client, bucket: address.Host, prefix: strings.Trim(address.Path, "/")}, nil
+}
+
+// escapeSecret lets a secret be pasted as AWS issues it, with slashes.
+func escapeSecret(rawURL string) string {
+	rest, isS3 := strings.CutPrefix(rawURL, "s3://")
+	user, location, found := strings.Cut(rest, "@")
+	if name, _, hasSecret := strings.Cut(user, ":"); !isS3 || !found || !hasSecret || strings.ContainsAny(name, "/?") {
+		return rawURL
+	}
+	return "s3://" + strings.ReplaceAll(user, "/", "%2F") + "@" + location
 }
 
 // Put implements Store. A section reader lets the client send parts without buffering them.

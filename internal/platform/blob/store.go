@@ -5,6 +5,7 @@ import (
 	"context"
 	"io"
 	"os"
+	"path/filepath"
 )
 
 // Content is an open file.
@@ -21,4 +22,12 @@ type Store interface {
 	Open(ctx context.Context, key string) (Content, error)
 	// Delete succeeds for an unknown key too.
 	Delete(ctx context.Context, key string) error
+}
+
+// OpenStore returns the S3 store at storageURL, or without one the store in the data folder.
+func OpenStore(ctx context.Context, dataFolder, storageURL string) (Store, error) {
+	if storageURL != "" {
+		return OpenS3(ctx, storageURL)
+	}
+	return Folder(filepath.Join(dataFolder, "files")), nil
 }

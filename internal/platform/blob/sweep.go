@@ -14,6 +14,8 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
+const maxSweepFailures = 10
+
 // Sweep removes the files that nothing refers to, and what a crash left in the spool.
 func (f *Files) Sweep(ctx context.Context) error {
 	_, err := f.DB.BlobHold.Delete().Where(blobhold.ExpiresAtLT(f.Clock.Now())).Exec(viewer.AcrossAccounts(ctx))
@@ -24,12 +26,18 @@ func (f *Files) Sweep(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for _, id := range unused {
-		if err := f.remove(ctx, id); err != nil {
-			return fmt.Errorf("remove file %s: %w", id, err)
+	return f.Pause.unlessHeld(func() error { return errors.Join(f.removeAll(ctx, unused), f.clearSpool()) })
+}
+
+// removeAll goes past a file that can't be removed, but gives up on a store that keeps failing.
+func (f *Files) removeAll(ctx context.Context, ids []string) error {
+	var failures []error
+	for i := 0; i < len(ids) && len(failures) < maxSweepFailures; i++ {
+		if err := f.remove(ctx, ids[i]); err != nil {
+			failures = append(failures, fmt.Errorf("remove file %s: %w", ids[i], err))
 		}
 	}
-	return f.clearSpool()
+	return errors.Join(failures...)
 }
 
 // unreferencedFiles is built from the schema's foreign keys, so no table can be forgotten.
@@ -49,6 +57,10 @@ func unreferencedFiles() string {
 // same file either stops it with a foreign key or starts after it.
 func (f *Files) remove(ctx context.Context, id string) error {
 	err := f.DB.InTx(ctx, func(ctx context.Context) error {
+		// Were the row let go while this node is frozen, it would wake and delete a new upload's bytes.
+		if err := f.DB.AllowPause(ctx); err != nil {
+			return err
+		}
 		deleted, err := db.Select[string](ctx, f.DB, `DELETE FROM blobs WHERE id = $1 RETURNING id`, id)
 		if err != nil || len(deleted) == 0 {
 			return err
