@@ -7,11 +7,8 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/alecthomas/kong"
 
 	"github.com/lockstep/lockstep/internal/account"
 	"github.com/lockstep/lockstep/internal/app"
@@ -32,19 +29,6 @@ type adminCommand struct {
 	Plans         listPlansCommand     `cmd:"" help:"List the plans."`
 	EditPlan      editPlanCommand      `cmd:"" help:"Change a plan's name, caps or price."`
 	StripeSync    stripeSyncCommand    `cmd:"" help:"Read the plans' products and monthly prices from Stripe."`
-}
-
-// hideServerFlags leaves in the help of 'admin' only the settings that it uses.
-func hideServerFlags(k *kong.Kong) error {
-	used := []string{"data", "database-url", "config", "stripe-secret-key", "json"}
-	for _, command := range k.Model.Children {
-		if command.Name == "admin" {
-			for _, flag := range command.Flags {
-				flag.Hidden = !slices.Contains(used, flag.Name)
-			}
-		}
-	}
-	return nil
 }
 
 // database is an operator's connection to the server's own data.

@@ -12,8 +12,14 @@ import (
 )
 
 type commands struct {
-	Serve serveCommand `cmd:"" default:"withargs" help:"Run the server. This is the default."`
-	Admin adminCommand `cmd:"" group:"Operator" help:"Work on the server's own database."`
+	Serve   serveCommand   `cmd:"" default:"withargs" help:"Run the server. This is the default."`
+	Version versionCommand `cmd:"" help:"Print this program's version."`
+	Schema  schemaCommand  `cmd:"" help:"Print the GraphQL schema."`
+
+	Admin   adminCommand   `cmd:"" group:"Operator" help:"Work on the server's own database."`
+	Backup  backupCommand  `cmd:"" group:"Operator" help:"Write the embedded database and its files to one file, while the server runs."`
+	Restore restoreCommand `cmd:"" group:"Operator" help:"Fill an empty installation from a backup."`
+	Move    moveCommand    `cmd:"" group:"Operator" help:"Copy a stopped embedded installation to PostgreSQL and S3, and verify the copy."`
 
 	Login  loginCommand  `cmd:"" group:"Account" help:"Sign in, or sign up with an invite code."`
 	Logout logoutCommand `cmd:"" group:"Account" help:"Sign out."`
@@ -25,7 +31,7 @@ type commands struct {
 	Status    statusCommand    `cmd:"" group:"Files" help:"Compare the working folder with the server."`
 	Log       logCommand       `cmd:"" group:"Files" help:"List an item's versions."`
 	SetStatus setStatusCommand `cmd:"" group:"Files" help:"Move a revision to draft, review, released or obsolete."`
-	Restore   restoreCommand   `cmd:"" group:"Files" help:"Bring an old version back as a new revision."`
+	Revert    revertCommand    `cmd:"" group:"Files" help:"Bring an old version back as a new revision."`
 	Publish   publishCommand   `cmd:"" group:"Files" help:"Publish a conflict or recovery copy over the head."`
 	Discard   discardCommand   `cmd:"" group:"Files" help:"Delete a conflict or recovery copy."`
 	Diff      diffCommand      `cmd:"" group:"Files" help:"Compare FreeCAD files or versions by object and property."`
@@ -41,7 +47,7 @@ type commands struct {
 	Subscriptions subscriptionsCommand `cmd:"" group:"Subscriptions" help:"List this workstation's subscriptions."`
 	Sync          syncCommand          `cmd:"" group:"Subscriptions" help:"Fill a folder with what this workstation subscribes to."`
 
-	Triage triageCommand `cmd:"" group:"Backups" help:"See whose backups are at risk, and send backup reports."`
+	Triage triageCommand `cmd:"" group:"Triage" help:"See whose backups are at risk, and send backup reports."`
 }
 
 // console is where a command reads and writes.
@@ -50,16 +56,27 @@ type console struct {
 	out, err io.Writer
 }
 
-// Run runs the command that the arguments name, and returns its exit code.
-func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	helped := false
-	parser := kong.Must(&commands{},
+// Grammar returns every command, with its flags and arguments.
+func Grammar() *kong.Application { return newParser().Model }
+
+func newParser(options ...kong.Option) *kong.Kong {
+	return kong.Must(&commands{}, append(options,
 		kong.Name("lockstep"),
 		kong.Description("Keeps the work of engineering and IT teams in step."),
 		kong.DefaultEnvars(app.EnvPrefix),
 		kong.PostBuild(limitEnvars),
 		kong.PostBuild(hideServerFlags),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+	)...)
+}
+
+// Run runs the command that the arguments name, and returns its exit code.
+func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	if len(args) == 1 && args[0] == "--version" {
+		args = []string{"version"}
+	}
+	helped := false
+	parser := newParser(
 		kong.Writers(stdout, stderr),
 		kong.Exit(func(int) { helped = true }),
 		kong.BindTo(ctx, (*context.Context)(nil)),
@@ -77,21 +94,4 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		return output{std: &console{err: stderr}}.fail(err)
 	}
 	return exitOK
-}
-
-// limitEnvars leaves a variable for every flag only to the server's settings.
-// Elsewhere a stray LOCKSTEP_FORCE would change what a command does, so a flag
-// has one only if its tag names it.
-func limitEnvars(k *kong.Kong) error {
-	for _, command := range k.Model.Leaves(false) {
-		if command.Path() == "serve" {
-			continue
-		}
-		for _, flag := range command.Flags {
-			if !flag.Tag.Has("env") {
-				flag.Envs, flag.Tag.Envs = nil, nil
-			}
-		}
-	}
-	return nil
 }

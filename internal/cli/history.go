@@ -84,13 +84,13 @@ func (c *setStatusCommand) Run(ctx context.Context, std *console) error {
 	return nil
 }
 
-type restoreCommand struct {
+type revertCommand struct {
 	itemFlags
 	Version string `arg:"" help:"A revision's number or a version's ID."`
 	Message string `help:"Why." short:"m"`
 }
 
-func (c *restoreCommand) Run(ctx context.Context, std *console) error {
+func (c *revertCommand) Run(ctx context.Context, std *console) error {
 	r, t, err := c.open(ctx, std)
 	if err != nil {
 		return err
@@ -106,6 +106,6 @@ func (c *restoreCommand) Run(ctx context.Context, std *console) error {
 	if err != nil {
 		return err
 	}
-	r.result(revision, "%s: restored %s as %s. Get it with: lockstep pull %s", t.item.PartNumber, old, revision, quote(c.Item))
+	r.result(revision, "%s: brought back %s as %s. Get it with: lockstep pull %s", t.item.PartNumber, old, revision, quote(c.Item))
 	return nil
 }

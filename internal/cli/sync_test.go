@@ -50,7 +50,7 @@ func TestSyncFollowsThePolicy(t *testing.T) {
 	follows("one", "--pin", "1")
 	assert.Regexp(t, `item +axis +revision 1, with children`, bob.ok("subscriptions"))
 
-	alice.run("restore", "axis", "2").exits(0).says("as revision 3")
+	alice.run("revert", "axis", "2").exits(0).says("as revision 3")
 	assert.Regexp(t, `(?s) 3 +draft, head .* 2 +released .* 1 +released, local .*First cut`, bob.in(bob.path("parts")).ok("log", "axis.step"))
 	alice.ok("pull", "axis", "--at", "1")
 	assert.Equal(t, "one", alice.read("axis.step"))
