@@ -2,7 +2,7 @@
 // schema and the domains, and decide nothing.
 package graph
 
-//go:generate go tool gqlgen generate
+//go:generate go run ./generate
 
 import (
 	"github.com/lockstep/lockstep/graph/generated"

@@ -20,6 +20,7 @@ import (
 	"github.com/lockstep/lockstep/ent/run"
 	"github.com/lockstep/lockstep/ent/schema"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/format/dag"
 	"github.com/lockstep/lockstep/internal/format/decision"
 	"github.com/lockstep/lockstep/internal/platform/page"
@@ -2741,7 +2742,7 @@ func (ec *executionContext) field_Mutation_workstationTokenCreate_args(ctx conte
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Account_id(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2764,7 +2765,7 @@ func (ec *executionContext) fieldContext_Account_id(_ context.Context, field gra
 }
 
 func (ec *executionContext) _Account_name(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2787,7 +2788,7 @@ func (ec *executionContext) fieldContext_Account_name(_ context.Context, field g
 }
 
 func (ec *executionContext) _Account_allowPublicShares(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2810,7 +2811,7 @@ func (ec *executionContext) fieldContext_Account_allowPublicShares(_ context.Con
 }
 
 func (ec *executionContext) _Account_auditLog(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2854,7 +2855,7 @@ func (ec *executionContext) fieldContext_Account_auditLog(ctx context.Context, f
 }
 
 func (ec *executionContext) _Account_loginPolicy(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2886,7 +2887,7 @@ func (ec *executionContext) fieldContext_Account_loginPolicy(_ context.Context, 
 }
 
 func (ec *executionContext) _Account_signedInUsers(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2930,7 +2931,7 @@ func (ec *executionContext) fieldContext_Account_signedInUsers(ctx context.Conte
 }
 
 func (ec *executionContext) _Account_users(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2974,7 +2975,7 @@ func (ec *executionContext) fieldContext_Account_users(ctx context.Context, fiel
 }
 
 func (ec *executionContext) _Account_invites(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3018,7 +3019,7 @@ func (ec *executionContext) fieldContext_Account_invites(ctx context.Context, fi
 }
 
 func (ec *executionContext) _Account_plan(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3050,7 +3051,7 @@ func (ec *executionContext) fieldContext_Account_plan(_ context.Context, field g
 }
 
 func (ec *executionContext) _Account_usage(ctx context.Context, field graphql.CollectedField, obj *ent.Account) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3082,7 +3083,7 @@ func (ec *executionContext) fieldContext_Account_usage(_ context.Context, field 
 }
 
 func (ec *executionContext) _AccountPayload_account(ctx context.Context, field graphql.CollectedField, obj *model.AccountPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3114,7 +3115,7 @@ func (ec *executionContext) fieldContext_AccountPayload_account(_ context.Contex
 }
 
 func (ec *executionContext) _AccountPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.AccountPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3146,7 +3147,7 @@ func (ec *executionContext) fieldContext_AccountPayload_userErrors(_ context.Con
 }
 
 func (ec *executionContext) _AuditEntry_id(ctx context.Context, field graphql.CollectedField, obj *ent.AuditEntry) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3169,7 +3170,7 @@ func (ec *executionContext) fieldContext_AuditEntry_id(_ context.Context, field 
 }
 
 func (ec *executionContext) _AuditEntry_action(ctx context.Context, field graphql.CollectedField, obj *ent.AuditEntry) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3192,7 +3193,7 @@ func (ec *executionContext) fieldContext_AuditEntry_action(_ context.Context, fi
 }
 
 func (ec *executionContext) _AuditEntry_actor(ctx context.Context, field graphql.CollectedField, obj *ent.AuditEntry) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3224,7 +3225,7 @@ func (ec *executionContext) fieldContext_AuditEntry_actor(_ context.Context, fie
 }
 
 func (ec *executionContext) _AuditEntry_subjectId(ctx context.Context, field graphql.CollectedField, obj *ent.AuditEntry) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3247,7 +3248,7 @@ func (ec *executionContext) fieldContext_AuditEntry_subjectId(_ context.Context,
 }
 
 func (ec *executionContext) _AuditEntry_at(ctx context.Context, field graphql.CollectedField, obj *ent.AuditEntry) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3270,7 +3271,7 @@ func (ec *executionContext) fieldContext_AuditEntry_at(_ context.Context, field 
 }
 
 func (ec *executionContext) _AuditEntry_details(ctx context.Context, field graphql.CollectedField, obj *ent.AuditEntry) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3293,7 +3294,7 @@ func (ec *executionContext) fieldContext_AuditEntry_details(_ context.Context, f
 }
 
 func (ec *executionContext) _AuditEntryConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.AuditEntry]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3325,7 +3326,7 @@ func (ec *executionContext) fieldContext_AuditEntryConnection_nodes(_ context.Co
 }
 
 func (ec *executionContext) _AuditEntryConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.AuditEntry]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3357,7 +3358,7 @@ func (ec *executionContext) fieldContext_AuditEntryConnection_edges(_ context.Co
 }
 
 func (ec *executionContext) _AuditEntryConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.AuditEntry]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3389,7 +3390,7 @@ func (ec *executionContext) fieldContext_AuditEntryConnection_pageInfo(_ context
 }
 
 func (ec *executionContext) _AuditEntryConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.AuditEntry]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3412,7 +3413,7 @@ func (ec *executionContext) fieldContext_AuditEntryConnection_totalCount(_ conte
 }
 
 func (ec *executionContext) _AuditEntryEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.AuditEntry]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3444,7 +3445,7 @@ func (ec *executionContext) fieldContext_AuditEntryEdge_node(_ context.Context, 
 }
 
 func (ec *executionContext) _AuditEntryEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.AuditEntry]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3467,7 +3468,7 @@ func (ec *executionContext) fieldContext_AuditEntryEdge_cursor(_ context.Context
 }
 
 func (ec *executionContext) _Mutation_signUp(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3511,7 +3512,7 @@ func (ec *executionContext) fieldContext_Mutation_signUp(ctx context.Context, fi
 }
 
 func (ec *executionContext) _Mutation_accountUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3555,7 +3556,7 @@ func (ec *executionContext) fieldContext_Mutation_accountUpdate(ctx context.Cont
 }
 
 func (ec *executionContext) _Mutation_checkoutCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3599,7 +3600,7 @@ func (ec *executionContext) fieldContext_Mutation_checkoutCreate(ctx context.Con
 }
 
 func (ec *executionContext) _Mutation_billingPortalCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3631,7 +3632,7 @@ func (ec *executionContext) fieldContext_Mutation_billingPortalCreate(_ context.
 }
 
 func (ec *executionContext) _Mutation_signIn(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3675,7 +3676,7 @@ func (ec *executionContext) fieldContext_Mutation_signIn(ctx context.Context, fi
 }
 
 func (ec *executionContext) _Mutation_signOut(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3707,7 +3708,7 @@ func (ec *executionContext) fieldContext_Mutation_signOut(_ context.Context, fie
 }
 
 func (ec *executionContext) _Mutation_tokensRefresh(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3751,7 +3752,7 @@ func (ec *executionContext) fieldContext_Mutation_tokensRefresh(ctx context.Cont
 }
 
 func (ec *executionContext) _Mutation_loginRevoke(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3795,7 +3796,7 @@ func (ec *executionContext) fieldContext_Mutation_loginRevoke(ctx context.Contex
 }
 
 func (ec *executionContext) _Mutation_loginsRevoke(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3839,7 +3840,7 @@ func (ec *executionContext) fieldContext_Mutation_loginsRevoke(ctx context.Conte
 }
 
 func (ec *executionContext) _Mutation_loginPolicyUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3883,7 +3884,7 @@ func (ec *executionContext) fieldContext_Mutation_loginPolicyUpdate(ctx context.
 }
 
 func (ec *executionContext) _Mutation_inviteCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3927,7 +3928,7 @@ func (ec *executionContext) fieldContext_Mutation_inviteCreate(ctx context.Conte
 }
 
 func (ec *executionContext) _Mutation_inviteRevoke(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -3971,7 +3972,7 @@ func (ec *executionContext) fieldContext_Mutation_inviteRevoke(ctx context.Conte
 }
 
 func (ec *executionContext) _Mutation_userSetRole(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4015,7 +4016,7 @@ func (ec *executionContext) fieldContext_Mutation_userSetRole(ctx context.Contex
 }
 
 func (ec *executionContext) _Mutation_userDeactivate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4059,7 +4060,7 @@ func (ec *executionContext) fieldContext_Mutation_userDeactivate(ctx context.Con
 }
 
 func (ec *executionContext) _Mutation_userReactivate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4103,7 +4104,7 @@ func (ec *executionContext) fieldContext_Mutation_userReactivate(ctx context.Con
 }
 
 func (ec *executionContext) _Mutation_viewerUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4147,7 +4148,7 @@ func (ec *executionContext) fieldContext_Mutation_viewerUpdate(ctx context.Conte
 }
 
 func (ec *executionContext) _Mutation_passwordChange(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4191,7 +4192,7 @@ func (ec *executionContext) fieldContext_Mutation_passwordChange(ctx context.Con
 }
 
 func (ec *executionContext) _Mutation_apiTokenCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4235,7 +4236,7 @@ func (ec *executionContext) fieldContext_Mutation_apiTokenCreate(ctx context.Con
 }
 
 func (ec *executionContext) _Mutation_workstationTokenCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4279,7 +4280,7 @@ func (ec *executionContext) fieldContext_Mutation_workstationTokenCreate(ctx con
 }
 
 func (ec *executionContext) _Mutation_apiTokenRevoke(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4323,7 +4324,7 @@ func (ec *executionContext) fieldContext_Mutation_apiTokenRevoke(ctx context.Con
 }
 
 func (ec *executionContext) _Mutation_itemCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4367,7 +4368,7 @@ func (ec *executionContext) fieldContext_Mutation_itemCreate(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_itemUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4411,7 +4412,7 @@ func (ec *executionContext) fieldContext_Mutation_itemUpdate(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_dagSetValidationState(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4455,7 +4456,7 @@ func (ec *executionContext) fieldContext_Mutation_dagSetValidationState(ctx cont
 }
 
 func (ec *executionContext) _Mutation_editSessionAcquire(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4499,7 +4500,7 @@ func (ec *executionContext) fieldContext_Mutation_editSessionAcquire(ctx context
 }
 
 func (ec *executionContext) _Mutation_editSessionRelease(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4543,7 +4544,7 @@ func (ec *executionContext) fieldContext_Mutation_editSessionRelease(ctx context
 }
 
 func (ec *executionContext) _Mutation_editSessionForceRelease(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4587,7 +4588,7 @@ func (ec *executionContext) fieldContext_Mutation_editSessionForceRelease(ctx co
 }
 
 func (ec *executionContext) _Mutation_handoffRequest(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4631,7 +4632,7 @@ func (ec *executionContext) fieldContext_Mutation_handoffRequest(ctx context.Con
 }
 
 func (ec *executionContext) _Mutation_handoffAnswer(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4675,7 +4676,7 @@ func (ec *executionContext) fieldContext_Mutation_handoffAnswer(ctx context.Cont
 }
 
 func (ec *executionContext) _Mutation_handoffWithdraw(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4719,7 +4720,7 @@ func (ec *executionContext) fieldContext_Mutation_handoffWithdraw(ctx context.Co
 }
 
 func (ec *executionContext) _Mutation_partSubscriptionCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4763,7 +4764,7 @@ func (ec *executionContext) fieldContext_Mutation_partSubscriptionCreate(ctx con
 }
 
 func (ec *executionContext) _Mutation_partSubscriptionUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4807,7 +4808,7 @@ func (ec *executionContext) fieldContext_Mutation_partSubscriptionUpdate(ctx con
 }
 
 func (ec *executionContext) _Mutation_partSubscriptionDelete(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4851,7 +4852,7 @@ func (ec *executionContext) fieldContext_Mutation_partSubscriptionDelete(ctx con
 }
 
 func (ec *executionContext) _Mutation_syncReport(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4895,7 +4896,7 @@ func (ec *executionContext) fieldContext_Mutation_syncReport(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_syncAck(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4939,7 +4940,7 @@ func (ec *executionContext) fieldContext_Mutation_syncAck(ctx context.Context, f
 }
 
 func (ec *executionContext) _Mutation_checkpointPush(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -4983,7 +4984,7 @@ func (ec *executionContext) fieldContext_Mutation_checkpointPush(ctx context.Con
 }
 
 func (ec *executionContext) _Mutation_checkpointPublish(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5027,7 +5028,7 @@ func (ec *executionContext) fieldContext_Mutation_checkpointPublish(ctx context.
 }
 
 func (ec *executionContext) _Mutation_checkpointDelete(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5071,7 +5072,7 @@ func (ec *executionContext) fieldContext_Mutation_checkpointDelete(ctx context.C
 }
 
 func (ec *executionContext) _Mutation_revisionCommit(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5115,7 +5116,7 @@ func (ec *executionContext) fieldContext_Mutation_revisionCommit(ctx context.Con
 }
 
 func (ec *executionContext) _Mutation_revisionSetStatus(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5159,7 +5160,7 @@ func (ec *executionContext) fieldContext_Mutation_revisionSetStatus(ctx context.
 }
 
 func (ec *executionContext) _Mutation_revisionRestore(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5203,7 +5204,7 @@ func (ec *executionContext) fieldContext_Mutation_revisionRestore(ctx context.Co
 }
 
 func (ec *executionContext) _Mutation_workstationRegister(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5247,7 +5248,7 @@ func (ec *executionContext) fieldContext_Mutation_workstationRegister(ctx contex
 }
 
 func (ec *executionContext) _Mutation_workstationRemove(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5291,7 +5292,7 @@ func (ec *executionContext) fieldContext_Mutation_workstationRemove(ctx context.
 }
 
 func (ec *executionContext) _Mutation_workstationHeartbeat(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5335,7 +5336,7 @@ func (ec *executionContext) fieldContext_Mutation_workstationHeartbeat(ctx conte
 }
 
 func (ec *executionContext) _Mutation_caseCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5379,7 +5380,7 @@ func (ec *executionContext) fieldContext_Mutation_caseCreate(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_caseUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5423,7 +5424,7 @@ func (ec *executionContext) fieldContext_Mutation_caseUpdate(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_caseArchive(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5467,7 +5468,7 @@ func (ec *executionContext) fieldContext_Mutation_caseArchive(ctx context.Contex
 }
 
 func (ec *executionContext) _Mutation_caseRestore(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5511,7 +5512,7 @@ func (ec *executionContext) fieldContext_Mutation_caseRestore(ctx context.Contex
 }
 
 func (ec *executionContext) _Mutation_casePurge(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5555,7 +5556,7 @@ func (ec *executionContext) fieldContext_Mutation_casePurge(ctx context.Context,
 }
 
 func (ec *executionContext) _Mutation_caseCollaboratorAdd(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5599,7 +5600,7 @@ func (ec *executionContext) fieldContext_Mutation_caseCollaboratorAdd(ctx contex
 }
 
 func (ec *executionContext) _Mutation_caseCollaboratorRemove(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5643,7 +5644,7 @@ func (ec *executionContext) fieldContext_Mutation_caseCollaboratorRemove(ctx con
 }
 
 func (ec *executionContext) _Mutation_caseTransfer(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5687,7 +5688,7 @@ func (ec *executionContext) fieldContext_Mutation_caseTransfer(ctx context.Conte
 }
 
 func (ec *executionContext) _Mutation_casesTransfer(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5731,7 +5732,7 @@ func (ec *executionContext) fieldContext_Mutation_casesTransfer(ctx context.Cont
 }
 
 func (ec *executionContext) _Mutation_caseAsk(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5775,7 +5776,7 @@ func (ec *executionContext) fieldContext_Mutation_caseAsk(ctx context.Context, f
 }
 
 func (ec *executionContext) _Mutation_exchangeRetry(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5819,7 +5820,7 @@ func (ec *executionContext) fieldContext_Mutation_exchangeRetry(ctx context.Cont
 }
 
 func (ec *executionContext) _Mutation_caseFindingAdd(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5863,7 +5864,7 @@ func (ec *executionContext) fieldContext_Mutation_caseFindingAdd(ctx context.Con
 }
 
 func (ec *executionContext) _Mutation_caseFindingRemove(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5907,7 +5908,7 @@ func (ec *executionContext) fieldContext_Mutation_caseFindingRemove(ctx context.
 }
 
 func (ec *executionContext) _Mutation_caseTaskAdd(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5951,7 +5952,7 @@ func (ec *executionContext) fieldContext_Mutation_caseTaskAdd(ctx context.Contex
 }
 
 func (ec *executionContext) _Mutation_caseTaskSetStatus(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -5995,7 +5996,7 @@ func (ec *executionContext) fieldContext_Mutation_caseTaskSetStatus(ctx context.
 }
 
 func (ec *executionContext) _Mutation_caseEscalate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6039,7 +6040,7 @@ func (ec *executionContext) fieldContext_Mutation_caseEscalate(ctx context.Conte
 }
 
 func (ec *executionContext) _Mutation_escalationClaim(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6083,7 +6084,7 @@ func (ec *executionContext) fieldContext_Mutation_escalationClaim(ctx context.Co
 }
 
 func (ec *executionContext) _Mutation_escalationRelease(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6127,7 +6128,7 @@ func (ec *executionContext) fieldContext_Mutation_escalationRelease(ctx context.
 }
 
 func (ec *executionContext) _Mutation_escalationWithdraw(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6171,7 +6172,7 @@ func (ec *executionContext) fieldContext_Mutation_escalationWithdraw(ctx context
 }
 
 func (ec *executionContext) _Mutation_escalationDraft(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6215,7 +6216,7 @@ func (ec *executionContext) fieldContext_Mutation_escalationDraft(ctx context.Co
 }
 
 func (ec *executionContext) _Mutation_caseAttach(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6259,7 +6260,7 @@ func (ec *executionContext) fieldContext_Mutation_caseAttach(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_attachmentRemove(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6303,7 +6304,7 @@ func (ec *executionContext) fieldContext_Mutation_attachmentRemove(ctx context.C
 }
 
 func (ec *executionContext) _Mutation_fixPropose(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6347,7 +6348,7 @@ func (ec *executionContext) fieldContext_Mutation_fixPropose(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_fixSetStatus(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6391,7 +6392,7 @@ func (ec *executionContext) fieldContext_Mutation_fixSetStatus(ctx context.Conte
 }
 
 func (ec *executionContext) _Mutation_caseRunStart(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6435,7 +6436,7 @@ func (ec *executionContext) fieldContext_Mutation_caseRunStart(ctx context.Conte
 }
 
 func (ec *executionContext) _Mutation_caseTemplateCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6479,7 +6480,7 @@ func (ec *executionContext) fieldContext_Mutation_caseTemplateCreate(ctx context
 }
 
 func (ec *executionContext) _Mutation_caseTemplateUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6523,7 +6524,7 @@ func (ec *executionContext) fieldContext_Mutation_caseTemplateUpdate(ctx context
 }
 
 func (ec *executionContext) _Mutation_caseTemplateDelete(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6567,7 +6568,7 @@ func (ec *executionContext) fieldContext_Mutation_caseTemplateDelete(ctx context
 }
 
 func (ec *executionContext) _Mutation_shareCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6611,7 +6612,7 @@ func (ec *executionContext) fieldContext_Mutation_shareCreate(ctx context.Contex
 }
 
 func (ec *executionContext) _Mutation_shareRevoke(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6655,7 +6656,7 @@ func (ec *executionContext) fieldContext_Mutation_shareRevoke(ctx context.Contex
 }
 
 func (ec *executionContext) _Mutation_shareTemplateCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6699,7 +6700,7 @@ func (ec *executionContext) fieldContext_Mutation_shareTemplateCreate(ctx contex
 }
 
 func (ec *executionContext) _Mutation_shareTemplateDelete(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6743,7 +6744,7 @@ func (ec *executionContext) fieldContext_Mutation_shareTemplateDelete(ctx contex
 }
 
 func (ec *executionContext) _Mutation_treeCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6787,7 +6788,7 @@ func (ec *executionContext) fieldContext_Mutation_treeCreate(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_treeImport(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6831,7 +6832,7 @@ func (ec *executionContext) fieldContext_Mutation_treeImport(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_treeUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6875,7 +6876,7 @@ func (ec *executionContext) fieldContext_Mutation_treeUpdate(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_treeDelete(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6919,7 +6920,7 @@ func (ec *executionContext) fieldContext_Mutation_treeDelete(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_treeRestore(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -6963,7 +6964,7 @@ func (ec *executionContext) fieldContext_Mutation_treeRestore(ctx context.Contex
 }
 
 func (ec *executionContext) _Mutation_treeFork(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7007,7 +7008,7 @@ func (ec *executionContext) fieldContext_Mutation_treeFork(ctx context.Context, 
 }
 
 func (ec *executionContext) _Mutation_treeCategoryFork(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7051,7 +7052,7 @@ func (ec *executionContext) fieldContext_Mutation_treeCategoryFork(ctx context.C
 }
 
 func (ec *executionContext) _Mutation_treeMergeParent(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7095,7 +7096,7 @@ func (ec *executionContext) fieldContext_Mutation_treeMergeParent(ctx context.Co
 }
 
 func (ec *executionContext) _Mutation_treeAcknowledgeParent(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7139,7 +7140,7 @@ func (ec *executionContext) fieldContext_Mutation_treeAcknowledgeParent(ctx cont
 }
 
 func (ec *executionContext) _Mutation_treeProposalCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7183,7 +7184,7 @@ func (ec *executionContext) fieldContext_Mutation_treeProposalCreate(ctx context
 }
 
 func (ec *executionContext) _Mutation_treeProposalAccept(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7227,7 +7228,7 @@ func (ec *executionContext) fieldContext_Mutation_treeProposalAccept(ctx context
 }
 
 func (ec *executionContext) _Mutation_treeProposalDecline(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7271,7 +7272,7 @@ func (ec *executionContext) fieldContext_Mutation_treeProposalDecline(ctx contex
 }
 
 func (ec *executionContext) _Mutation_treeProposalWithdraw(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7315,7 +7316,7 @@ func (ec *executionContext) fieldContext_Mutation_treeProposalWithdraw(ctx conte
 }
 
 func (ec *executionContext) _Mutation_runStart(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7359,7 +7360,7 @@ func (ec *executionContext) fieldContext_Mutation_runStart(ctx context.Context, 
 }
 
 func (ec *executionContext) _Mutation_runAdvance(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7403,7 +7404,7 @@ func (ec *executionContext) fieldContext_Mutation_runAdvance(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_runStepBack(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7447,7 +7448,7 @@ func (ec *executionContext) fieldContext_Mutation_runStepBack(ctx context.Contex
 }
 
 func (ec *executionContext) _Mutation_runStepInsert(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7491,7 +7492,7 @@ func (ec *executionContext) fieldContext_Mutation_runStepInsert(ctx context.Cont
 }
 
 func (ec *executionContext) _Mutation_runStepRemove(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7535,7 +7536,7 @@ func (ec *executionContext) fieldContext_Mutation_runStepRemove(ctx context.Cont
 }
 
 func (ec *executionContext) _Mutation_runComplete(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7579,7 +7580,7 @@ func (ec *executionContext) fieldContext_Mutation_runComplete(ctx context.Contex
 }
 
 func (ec *executionContext) _Mutation_runReopen(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7623,7 +7624,7 @@ func (ec *executionContext) fieldContext_Mutation_runReopen(ctx context.Context,
 }
 
 func (ec *executionContext) _Mutation_runSaveAsTree(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7667,7 +7668,7 @@ func (ec *executionContext) fieldContext_Mutation_runSaveAsTree(ctx context.Cont
 }
 
 func (ec *executionContext) _Mutation_runDelete(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7711,7 +7712,7 @@ func (ec *executionContext) fieldContext_Mutation_runDelete(ctx context.Context,
 }
 
 func (ec *executionContext) _Mutation_stepCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7755,7 +7756,7 @@ func (ec *executionContext) fieldContext_Mutation_stepCreate(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_stepUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7799,7 +7800,7 @@ func (ec *executionContext) fieldContext_Mutation_stepUpdate(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_stepDelete(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7843,7 +7844,7 @@ func (ec *executionContext) fieldContext_Mutation_stepDelete(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_stepRate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7887,7 +7888,7 @@ func (ec *executionContext) fieldContext_Mutation_stepRate(ctx context.Context, 
 }
 
 func (ec *executionContext) _Mutation_stepPromote(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7931,7 +7932,7 @@ func (ec *executionContext) fieldContext_Mutation_stepPromote(ctx context.Contex
 }
 
 func (ec *executionContext) _Mutation_triageMark(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -7975,7 +7976,7 @@ func (ec *executionContext) fieldContext_Mutation_triageMark(ctx context.Context
 }
 
 func (ec *executionContext) _Mutation_triageMarkMany(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -8019,7 +8020,7 @@ func (ec *executionContext) fieldContext_Mutation_triageMarkMany(ctx context.Con
 }
 
 func (ec *executionContext) _Mutation_triageMarkClear(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -8063,7 +8064,7 @@ func (ec *executionContext) fieldContext_Mutation_triageMarkClear(ctx context.Co
 }
 
 func (ec *executionContext) _Mutation_jobReportsAdd(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -8107,7 +8108,7 @@ func (ec *executionContext) fieldContext_Mutation_jobReportsAdd(ctx context.Cont
 }
 
 func (ec *executionContext) _Mutation_jobReportsImport(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -8151,7 +8152,7 @@ func (ec *executionContext) fieldContext_Mutation_jobReportsImport(ctx context.C
 }
 
 func (ec *executionContext) _Mutation_tenantCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -8195,7 +8196,7 @@ func (ec *executionContext) fieldContext_Mutation_tenantCreate(ctx context.Conte
 }
 
 func (ec *executionContext) _Mutation_tenantUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -8239,7 +8240,7 @@ func (ec *executionContext) fieldContext_Mutation_tenantUpdate(ctx context.Conte
 }
 
 func (ec *executionContext) _Mutation_tenantArchive(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -8283,7 +8284,7 @@ func (ec *executionContext) fieldContext_Mutation_tenantArchive(ctx context.Cont
 }
 
 func (ec *executionContext) _Mutation_tenantUnarchive(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -8327,7 +8328,7 @@ func (ec *executionContext) fieldContext_Mutation_tenantUnarchive(ctx context.Co
 }
 
 func (ec *executionContext) _Mutation_tenantSetMembers(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -8371,7 +8372,7 @@ func (ec *executionContext) fieldContext_Mutation_tenantSetMembers(ctx context.C
 }
 
 func (ec *executionContext) _Mutation_backupSourceCreate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -8415,7 +8416,7 @@ func (ec *executionContext) fieldContext_Mutation_backupSourceCreate(ctx context
 }
 
 func (ec *executionContext) _Mutation_backupSourceUpdate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -8459,7 +8460,7 @@ func (ec *executionContext) fieldContext_Mutation_backupSourceUpdate(ctx context
 }
 
 func (ec *executionContext) _Mutation_backupSourceRetire(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -8503,7 +8504,7 @@ func (ec *executionContext) fieldContext_Mutation_backupSourceRetire(ctx context
 }
 
 func (ec *executionContext) _Mutation_backupSourceReinstate(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -8547,7 +8548,7 @@ func (ec *executionContext) fieldContext_Mutation_backupSourceReinstate(ctx cont
 }
 
 func (ec *executionContext) _PublicConfig_selfServeEnabled(ctx context.Context, field graphql.CollectedField, obj *model.PublicConfig) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -8705,69 +8706,62 @@ var accountImplementors = []string{"Account", "Node"}
 func (ec *executionContext) _Account(ctx context.Context, sel ast.SelectionSet, obj *ent.Account) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, accountImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Account")
+			out.Values[i] = serial.String("Account")
 		case "id":
 			out.Values[i] = ec._Account_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "name":
 			out.Values[i] = ec._Account_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "allowPublicShares":
 			out.Values[i] = ec._Account_allowPublicShares(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "auditLog":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Account_auditLog(ctx, field, obj)
-				})
+			out.Values[i] = ec._Account_auditLog(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "loginPolicy":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Account_loginPolicy(ctx, field, obj)
-				})
+			out.Values[i] = ec._Account_loginPolicy(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "signedInUsers":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Account_signedInUsers(ctx, field, obj)
-				})
+			out.Values[i] = ec._Account_signedInUsers(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "users":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Account_users(ctx, field, obj)
-				})
+			out.Values[i] = ec._Account_users(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "invites":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Account_invites(ctx, field, obj)
-				})
+			out.Values[i] = ec._Account_invites(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "plan":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Account_plan(ctx, field, obj)
-				})
+			out.Values[i] = ec._Account_plan(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "usage":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Account_usage(ctx, field, obj)
-				})
+			out.Values[i] = ec._Account_usage(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -8790,12 +8784,12 @@ var accountPayloadImplementors = []string{"AccountPayload"}
 func (ec *executionContext) _AccountPayload(ctx context.Context, sel ast.SelectionSet, obj *model.AccountPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, accountPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("AccountPayload")
+			out.Values[i] = serial.String("AccountPayload")
 		case "account":
 			out.Values[i] = ec._AccountPayload_account(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -8828,42 +8822,41 @@ var auditEntryImplementors = []string{"AuditEntry", "Node"}
 func (ec *executionContext) _AuditEntry(ctx context.Context, sel ast.SelectionSet, obj *ent.AuditEntry) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, auditEntryImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("AuditEntry")
+			out.Values[i] = serial.String("AuditEntry")
 		case "id":
 			out.Values[i] = ec._AuditEntry_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "action":
 			out.Values[i] = ec._AuditEntry_action(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "actor":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._AuditEntry_actor(ctx, field, obj)
-				})
+			out.Values[i] = ec._AuditEntry_actor(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "subjectId":
 			out.Values[i] = ec._AuditEntry_subjectId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "at":
 			out.Values[i] = ec._AuditEntry_at(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "details":
 			out.Values[i] = ec._AuditEntry_details(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -8887,33 +8880,32 @@ var auditEntryConnectionImplementors = []string{"AuditEntryConnection"}
 func (ec *executionContext) _AuditEntryConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.AuditEntry]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, auditEntryConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("AuditEntryConnection")
+			out.Values[i] = serial.String("AuditEntryConnection")
 		case "nodes":
 			out.Values[i] = ec._AuditEntryConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._AuditEntryConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._AuditEntryConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._AuditEntryConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._AuditEntryConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -8936,12 +8928,12 @@ var auditEntryEdgeImplementors = []string{"AuditEntryEdge"}
 func (ec *executionContext) _AuditEntryEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.AuditEntry]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, auditEntryEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("AuditEntryEdge")
+			out.Values[i] = serial.String("AuditEntryEdge")
 		case "node":
 			out.Values[i] = ec._AuditEntryEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -8977,8 +8969,8 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		Object: "Mutation",
 	})
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		innerCtx := graphql.WithRootFieldContext(ctx, &graphql.RootFieldContext{
 			Object: field.Name,
@@ -8987,7 +8979,7 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Mutation")
+			out.Values[i] = serial.String("Mutation")
 		case "signUp":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_signUp(ctx, field)
@@ -9822,12 +9814,12 @@ var publicConfigImplementors = []string{"PublicConfig"}
 func (ec *executionContext) _PublicConfig(ctx context.Context, sel ast.SelectionSet, obj *model.PublicConfig) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, publicConfigImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("PublicConfig")
+			out.Values[i] = serial.String("PublicConfig")
 		case "selfServeEnabled":
 			out.Values[i] = ec._PublicConfig_selfServeEnabled(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -9876,7 +9868,7 @@ func (ec *executionContext) unmarshalNAccountUpdateInput2githubᚗcomᚋseedᚑ4
 }
 
 func (ec *executionContext) marshalNAuditEntry2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐAuditEntryᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.AuditEntry) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAuditEntry2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐAuditEntry(ctx, sel, v[i])
@@ -9900,7 +9892,7 @@ func (ec *executionContext) marshalNAuditEntry2ᚖgithubᚗcomᚋlockstep
 }
 
 func (ec *executionContext) marshalNAuditEntryEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.AuditEntry]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAuditEntryEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])

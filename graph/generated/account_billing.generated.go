@@ -10,6 +10,7 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/vektah/gqlparser/v2/ast"
 )
 
@@ -24,7 +25,7 @@ import (
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _BillingPagePayload_url(ctx context.Context, field graphql.CollectedField, obj *model.BillingPagePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -47,7 +48,7 @@ func (ec *executionContext) fieldContext_BillingPagePayload_url(_ context.Contex
 }
 
 func (ec *executionContext) _BillingPagePayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.BillingPagePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -95,12 +96,12 @@ var billingPagePayloadImplementors = []string{"BillingPagePayload"}
 func (ec *executionContext) _BillingPagePayload(ctx context.Context, sel ast.SelectionSet, obj *model.BillingPagePayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, billingPagePayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("BillingPagePayload")
+			out.Values[i] = serial.String("BillingPagePayload")
 		case "url":
 			out.Values[i] = ec._BillingPagePayload_url(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {

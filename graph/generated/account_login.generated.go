@@ -12,6 +12,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -31,7 +32,7 @@ type LoginResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _AuthPayload_user(ctx context.Context, field graphql.CollectedField, obj *model.AuthPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -63,7 +64,7 @@ func (ec *executionContext) fieldContext_AuthPayload_user(_ context.Context, fie
 }
 
 func (ec *executionContext) _AuthPayload_tokens(ctx context.Context, field graphql.CollectedField, obj *model.AuthPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -95,7 +96,7 @@ func (ec *executionContext) fieldContext_AuthPayload_tokens(_ context.Context, f
 }
 
 func (ec *executionContext) _AuthPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.AuthPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -127,7 +128,7 @@ func (ec *executionContext) fieldContext_AuthPayload_userErrors(_ context.Contex
 }
 
 func (ec *executionContext) _Login_id(ctx context.Context, field graphql.CollectedField, obj *ent.Login) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -150,7 +151,7 @@ func (ec *executionContext) fieldContext_Login_id(_ context.Context, field graph
 }
 
 func (ec *executionContext) _Login_isCurrent(ctx context.Context, field graphql.CollectedField, obj *ent.Login) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -173,7 +174,7 @@ func (ec *executionContext) fieldContext_Login_isCurrent(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Login_address(ctx context.Context, field graphql.CollectedField, obj *ent.Login) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -196,7 +197,7 @@ func (ec *executionContext) fieldContext_Login_address(_ context.Context, field 
 }
 
 func (ec *executionContext) _Login_userAgent(ctx context.Context, field graphql.CollectedField, obj *ent.Login) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -219,7 +220,7 @@ func (ec *executionContext) fieldContext_Login_userAgent(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Login_createdAt(ctx context.Context, field graphql.CollectedField, obj *ent.Login) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -242,7 +243,7 @@ func (ec *executionContext) fieldContext_Login_createdAt(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Login_lastRefreshedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Login) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -265,7 +266,7 @@ func (ec *executionContext) fieldContext_Login_lastRefreshedAt(_ context.Context
 }
 
 func (ec *executionContext) _Login_idleExpiresAt(ctx context.Context, field graphql.CollectedField, obj *ent.Login) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -288,7 +289,7 @@ func (ec *executionContext) fieldContext_Login_idleExpiresAt(_ context.Context, 
 }
 
 func (ec *executionContext) _Login_absoluteExpiresAt(ctx context.Context, field graphql.CollectedField, obj *ent.Login) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -311,7 +312,7 @@ func (ec *executionContext) fieldContext_Login_absoluteExpiresAt(_ context.Conte
 }
 
 func (ec *executionContext) _LoginConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Login]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -343,7 +344,7 @@ func (ec *executionContext) fieldContext_LoginConnection_nodes(_ context.Context
 }
 
 func (ec *executionContext) _LoginConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Login]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -375,7 +376,7 @@ func (ec *executionContext) fieldContext_LoginConnection_edges(_ context.Context
 }
 
 func (ec *executionContext) _LoginConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Login]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -407,7 +408,7 @@ func (ec *executionContext) fieldContext_LoginConnection_pageInfo(_ context.Cont
 }
 
 func (ec *executionContext) _LoginConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Login]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -430,7 +431,7 @@ func (ec *executionContext) fieldContext_LoginConnection_totalCount(_ context.Co
 }
 
 func (ec *executionContext) _LoginEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Login]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -462,7 +463,7 @@ func (ec *executionContext) fieldContext_LoginEdge_node(_ context.Context, field
 }
 
 func (ec *executionContext) _LoginEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Login]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -485,7 +486,7 @@ func (ec *executionContext) fieldContext_LoginEdge_cursor(_ context.Context, fie
 }
 
 func (ec *executionContext) _LoginPolicy_preset(ctx context.Context, field graphql.CollectedField, obj *model.LoginPolicy) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -508,7 +509,7 @@ func (ec *executionContext) fieldContext_LoginPolicy_preset(_ context.Context, f
 }
 
 func (ec *executionContext) _LoginPolicy_idleMinutes(ctx context.Context, field graphql.CollectedField, obj *model.LoginPolicy) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -531,7 +532,7 @@ func (ec *executionContext) fieldContext_LoginPolicy_idleMinutes(_ context.Conte
 }
 
 func (ec *executionContext) _LoginPolicy_absoluteMinutes(ctx context.Context, field graphql.CollectedField, obj *model.LoginPolicy) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -554,7 +555,7 @@ func (ec *executionContext) fieldContext_LoginPolicy_absoluteMinutes(_ context.C
 }
 
 func (ec *executionContext) _LoginPolicy_effectiveIdleMinutes(ctx context.Context, field graphql.CollectedField, obj *model.LoginPolicy) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -577,7 +578,7 @@ func (ec *executionContext) fieldContext_LoginPolicy_effectiveIdleMinutes(_ cont
 }
 
 func (ec *executionContext) _LoginPolicy_effectiveAbsoluteMinutes(ctx context.Context, field graphql.CollectedField, obj *model.LoginPolicy) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -600,7 +601,7 @@ func (ec *executionContext) fieldContext_LoginPolicy_effectiveAbsoluteMinutes(_ 
 }
 
 func (ec *executionContext) _LoginPolicy_minIdleMinutes(ctx context.Context, field graphql.CollectedField, obj *model.LoginPolicy) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -623,7 +624,7 @@ func (ec *executionContext) fieldContext_LoginPolicy_minIdleMinutes(_ context.Co
 }
 
 func (ec *executionContext) _LoginPolicy_maxIdleMinutes(ctx context.Context, field graphql.CollectedField, obj *model.LoginPolicy) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -646,7 +647,7 @@ func (ec *executionContext) fieldContext_LoginPolicy_maxIdleMinutes(_ context.Co
 }
 
 func (ec *executionContext) _LoginPolicy_minAbsoluteMinutes(ctx context.Context, field graphql.CollectedField, obj *model.LoginPolicy) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -669,7 +670,7 @@ func (ec *executionContext) fieldContext_LoginPolicy_minAbsoluteMinutes(_ contex
 }
 
 func (ec *executionContext) _LoginPolicy_maxAbsoluteMinutes(ctx context.Context, field graphql.CollectedField, obj *model.LoginPolicy) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -692,7 +693,7 @@ func (ec *executionContext) fieldContext_LoginPolicy_maxAbsoluteMinutes(_ contex
 }
 
 func (ec *executionContext) _LoginsRevokePayload_revokedCount(ctx context.Context, field graphql.CollectedField, obj *model.LoginsRevokePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -715,7 +716,7 @@ func (ec *executionContext) fieldContext_LoginsRevokePayload_revokedCount(_ cont
 }
 
 func (ec *executionContext) _LoginsRevokePayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.LoginsRevokePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -747,7 +748,7 @@ func (ec *executionContext) fieldContext_LoginsRevokePayload_userErrors(_ contex
 }
 
 func (ec *executionContext) _Tokens_accessToken(ctx context.Context, field graphql.CollectedField, obj *model.Tokens) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -770,7 +771,7 @@ func (ec *executionContext) fieldContext_Tokens_accessToken(_ context.Context, f
 }
 
 func (ec *executionContext) _Tokens_refreshToken(ctx context.Context, field graphql.CollectedField, obj *model.Tokens) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -793,7 +794,7 @@ func (ec *executionContext) fieldContext_Tokens_refreshToken(_ context.Context, 
 }
 
 func (ec *executionContext) _Tokens_accessExpiresAt(ctx context.Context, field graphql.CollectedField, obj *model.Tokens) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -816,7 +817,7 @@ func (ec *executionContext) fieldContext_Tokens_accessExpiresAt(_ context.Contex
 }
 
 func (ec *executionContext) _Tokens_idleExpiresAt(ctx context.Context, field graphql.CollectedField, obj *model.Tokens) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -839,7 +840,7 @@ func (ec *executionContext) fieldContext_Tokens_idleExpiresAt(_ context.Context,
 }
 
 func (ec *executionContext) _Tokens_absoluteExpiresAt(ctx context.Context, field graphql.CollectedField, obj *model.Tokens) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -934,12 +935,12 @@ var authPayloadImplementors = []string{"AuthPayload"}
 func (ec *executionContext) _AuthPayload(ctx context.Context, sel ast.SelectionSet, obj *model.AuthPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, authPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("AuthPayload")
+			out.Values[i] = serial.String("AuthPayload")
 		case "user":
 			out.Values[i] = ec._AuthPayload_user(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -977,52 +978,51 @@ var loginImplementors = []string{"Login", "Node"}
 func (ec *executionContext) _Login(ctx context.Context, sel ast.SelectionSet, obj *ent.Login) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, loginImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Login")
+			out.Values[i] = serial.String("Login")
 		case "id":
 			out.Values[i] = ec._Login_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "isCurrent":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Login_isCurrent(ctx, field, obj)
-				})
+			out.Values[i] = ec._Login_isCurrent(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "address":
 			out.Values[i] = ec._Login_address(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "userAgent":
 			out.Values[i] = ec._Login_userAgent(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "createdAt":
 			out.Values[i] = ec._Login_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "lastRefreshedAt":
 			out.Values[i] = ec._Login_lastRefreshedAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "idleExpiresAt":
 			out.Values[i] = ec._Login_idleExpiresAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "absoluteExpiresAt":
 			out.Values[i] = ec._Login_absoluteExpiresAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -1046,33 +1046,32 @@ var loginConnectionImplementors = []string{"LoginConnection"}
 func (ec *executionContext) _LoginConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Login]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, loginConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("LoginConnection")
+			out.Values[i] = serial.String("LoginConnection")
 		case "nodes":
 			out.Values[i] = ec._LoginConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._LoginConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._LoginConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._LoginConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._LoginConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1095,12 +1094,12 @@ var loginEdgeImplementors = []string{"LoginEdge"}
 func (ec *executionContext) _LoginEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Login]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, loginEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("LoginEdge")
+			out.Values[i] = serial.String("LoginEdge")
 		case "node":
 			out.Values[i] = ec._LoginEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1133,12 +1132,12 @@ var loginPolicyImplementors = []string{"LoginPolicy"}
 func (ec *executionContext) _LoginPolicy(ctx context.Context, sel ast.SelectionSet, obj *model.LoginPolicy) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, loginPolicyImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("LoginPolicy")
+			out.Values[i] = serial.String("LoginPolicy")
 		case "preset":
 			out.Values[i] = ec._LoginPolicy_preset(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1206,12 +1205,12 @@ var loginsRevokePayloadImplementors = []string{"LoginsRevokePayload"}
 func (ec *executionContext) _LoginsRevokePayload(ctx context.Context, sel ast.SelectionSet, obj *model.LoginsRevokePayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, loginsRevokePayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("LoginsRevokePayload")
+			out.Values[i] = serial.String("LoginsRevokePayload")
 		case "revokedCount":
 			out.Values[i] = ec._LoginsRevokePayload_revokedCount(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1244,12 +1243,12 @@ var tokensImplementors = []string{"Tokens"}
 func (ec *executionContext) _Tokens(ctx context.Context, sel ast.SelectionSet, obj *model.Tokens) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, tokensImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Tokens")
+			out.Values[i] = serial.String("Tokens")
 		case "accessToken":
 			out.Values[i] = ec._Tokens_accessToken(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1305,7 +1304,7 @@ func (ec *executionContext) marshalNAuthPayload2ᚖgithubᚗcomᚋseedᚑ4d56acb
 }
 
 func (ec *executionContext) marshalNLogin2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLoginᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Login) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNLogin2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogin(ctx, sel, v[i])
@@ -1320,7 +1319,7 @@ func (ec *executionContext) marshalNLogin2ᚕᚖgithubᚗcomᚋlockstep�
 	return ret
 }
 
-func (ec *executionContext) marshalNLogin2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogin(ctx context.Context, sel ast.SelectionSet, v *ent.Login) graphql.Marshaler {
+func (ec *executionContext) marshalNLogin2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogin(ctx context.Context, sel ast.SelectionSet, v *model.Login) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Login!")
 		return graphql.Null
@@ -1337,7 +1336,7 @@ func (ec *executionContext) marshalNLoginConnection2ᚖgithubᚗcomᚋseedᚑ4d5
 }
 
 func (ec *executionContext) marshalNLoginEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Login]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNLoginEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])

@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/itemversion"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/format/dag"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -217,7 +218,7 @@ func (ec *executionContext) field_Item_usedIn_args(ctx context.Context, rawArgs 
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Dag_nodes(ctx context.Context, field graphql.CollectedField, obj *dag.Graph) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -249,7 +250,7 @@ func (ec *executionContext) fieldContext_Dag_nodes(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Dag_edges(ctx context.Context, field graphql.CollectedField, obj *dag.Graph) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -281,7 +282,7 @@ func (ec *executionContext) fieldContext_Dag_edges(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Dag_cone(ctx context.Context, field graphql.CollectedField, obj *dag.Graph) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -325,7 +326,7 @@ func (ec *executionContext) fieldContext_Dag_cone(ctx context.Context, field gra
 }
 
 func (ec *executionContext) _DagEdge_source(ctx context.Context, field graphql.CollectedField, obj *dag.Edge) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -348,7 +349,7 @@ func (ec *executionContext) fieldContext_DagEdge_source(_ context.Context, field
 }
 
 func (ec *executionContext) _DagEdge_target(ctx context.Context, field graphql.CollectedField, obj *dag.Edge) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -371,7 +372,7 @@ func (ec *executionContext) fieldContext_DagEdge_target(_ context.Context, field
 }
 
 func (ec *executionContext) _DagEdge_type(ctx context.Context, field graphql.CollectedField, obj *dag.Edge) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -394,7 +395,7 @@ func (ec *executionContext) fieldContext_DagEdge_type(_ context.Context, field g
 }
 
 func (ec *executionContext) _DagNode_key(ctx context.Context, field graphql.CollectedField, obj *dag.Node) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -417,7 +418,7 @@ func (ec *executionContext) fieldContext_DagNode_key(_ context.Context, field gr
 }
 
 func (ec *executionContext) _DagNode_type(ctx context.Context, field graphql.CollectedField, obj *dag.Node) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -440,7 +441,7 @@ func (ec *executionContext) fieldContext_DagNode_type(_ context.Context, field g
 }
 
 func (ec *executionContext) _DagNode_label(ctx context.Context, field graphql.CollectedField, obj *dag.Node) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -463,7 +464,7 @@ func (ec *executionContext) fieldContext_DagNode_label(_ context.Context, field 
 }
 
 func (ec *executionContext) _DagNode_propertiesHash(ctx context.Context, field graphql.CollectedField, obj *dag.Node) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -486,7 +487,7 @@ func (ec *executionContext) fieldContext_DagNode_propertiesHash(_ context.Contex
 }
 
 func (ec *executionContext) _DagNode_validationState(ctx context.Context, field graphql.CollectedField, obj *dag.Node) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -509,7 +510,7 @@ func (ec *executionContext) fieldContext_DagNode_validationState(_ context.Conte
 }
 
 func (ec *executionContext) _Item_id(ctx context.Context, field graphql.CollectedField, obj *ent.Item) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -532,7 +533,7 @@ func (ec *executionContext) fieldContext_Item_id(_ context.Context, field graphq
 }
 
 func (ec *executionContext) _Item_partNumber(ctx context.Context, field graphql.CollectedField, obj *ent.Item) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -555,7 +556,7 @@ func (ec *executionContext) fieldContext_Item_partNumber(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Item_name(ctx context.Context, field graphql.CollectedField, obj *ent.Item) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -578,7 +579,7 @@ func (ec *executionContext) fieldContext_Item_name(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Item_path(ctx context.Context, field graphql.CollectedField, obj *ent.Item) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -601,7 +602,7 @@ func (ec *executionContext) fieldContext_Item_path(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Item_category(ctx context.Context, field graphql.CollectedField, obj *ent.Item) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -624,7 +625,7 @@ func (ec *executionContext) fieldContext_Item_category(_ context.Context, field 
 }
 
 func (ec *executionContext) _Item_projects(ctx context.Context, field graphql.CollectedField, obj *ent.Item) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -647,7 +648,7 @@ func (ec *executionContext) fieldContext_Item_projects(_ context.Context, field 
 }
 
 func (ec *executionContext) _Item_head(ctx context.Context, field graphql.CollectedField, obj *ent.Item) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -679,7 +680,7 @@ func (ec *executionContext) fieldContext_Item_head(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Item_dag(ctx context.Context, field graphql.CollectedField, obj *ent.Item) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -711,7 +712,7 @@ func (ec *executionContext) fieldContext_Item_dag(_ context.Context, field graph
 }
 
 func (ec *executionContext) _Item_editSessions(ctx context.Context, field graphql.CollectedField, obj *ent.Item) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -743,7 +744,7 @@ func (ec *executionContext) fieldContext_Item_editSessions(_ context.Context, fi
 }
 
 func (ec *executionContext) _Item_revisions(ctx context.Context, field graphql.CollectedField, obj *ent.Item) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -787,7 +788,7 @@ func (ec *executionContext) fieldContext_Item_revisions(ctx context.Context, fie
 }
 
 func (ec *executionContext) _Item_checkpoints(ctx context.Context, field graphql.CollectedField, obj *ent.Item) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -831,7 +832,7 @@ func (ec *executionContext) fieldContext_Item_checkpoints(ctx context.Context, f
 }
 
 func (ec *executionContext) _Item_latestCheckpoint(ctx context.Context, field graphql.CollectedField, obj *ent.Item) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -863,7 +864,7 @@ func (ec *executionContext) fieldContext_Item_latestCheckpoint(_ context.Context
 }
 
 func (ec *executionContext) _Item_children(ctx context.Context, field graphql.CollectedField, obj *ent.Item) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -907,7 +908,7 @@ func (ec *executionContext) fieldContext_Item_children(ctx context.Context, fiel
 }
 
 func (ec *executionContext) _Item_usedIn(ctx context.Context, field graphql.CollectedField, obj *ent.Item) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -951,7 +952,7 @@ func (ec *executionContext) fieldContext_Item_usedIn(ctx context.Context, field 
 }
 
 func (ec *executionContext) _ItemConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Item]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -983,7 +984,7 @@ func (ec *executionContext) fieldContext_ItemConnection_nodes(_ context.Context,
 }
 
 func (ec *executionContext) _ItemConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Item]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1015,7 +1016,7 @@ func (ec *executionContext) fieldContext_ItemConnection_edges(_ context.Context,
 }
 
 func (ec *executionContext) _ItemConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Item]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1047,7 +1048,7 @@ func (ec *executionContext) fieldContext_ItemConnection_pageInfo(_ context.Conte
 }
 
 func (ec *executionContext) _ItemConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Item]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1070,7 +1071,7 @@ func (ec *executionContext) fieldContext_ItemConnection_totalCount(_ context.Con
 }
 
 func (ec *executionContext) _ItemEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Item]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1102,7 +1103,7 @@ func (ec *executionContext) fieldContext_ItemEdge_node(_ context.Context, field 
 }
 
 func (ec *executionContext) _ItemEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Item]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1125,7 +1126,7 @@ func (ec *executionContext) fieldContext_ItemEdge_cursor(_ context.Context, fiel
 }
 
 func (ec *executionContext) _ItemPayload_item(ctx context.Context, field graphql.CollectedField, obj *model.ItemPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1157,7 +1158,7 @@ func (ec *executionContext) fieldContext_ItemPayload_item(_ context.Context, fie
 }
 
 func (ec *executionContext) _ItemPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.ItemPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1510,28 +1511,27 @@ var dagImplementors = []string{"Dag"}
 func (ec *executionContext) _Dag(ctx context.Context, sel ast.SelectionSet, obj *dag.Graph) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, dagImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Dag")
+			out.Values[i] = serial.String("Dag")
 		case "nodes":
 			out.Values[i] = ec._Dag_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._Dag_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "cone":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Dag_cone(ctx, field, obj)
-				})
+			out.Values[i] = ec._Dag_cone(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1554,12 +1554,12 @@ var dagEdgeImplementors = []string{"DagEdge"}
 func (ec *executionContext) _DagEdge(ctx context.Context, sel ast.SelectionSet, obj *dag.Edge) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, dagEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("DagEdge")
+			out.Values[i] = serial.String("DagEdge")
 		case "source":
 			out.Values[i] = ec._DagEdge_source(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1597,12 +1597,12 @@ var dagNodeImplementors = []string{"DagNode"}
 func (ec *executionContext) _DagNode(ctx context.Context, sel ast.SelectionSet, obj *dag.Node) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, dagNodeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("DagNode")
+			out.Values[i] = serial.String("DagNode")
 		case "key":
 			out.Values[i] = ec._DagNode_key(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1650,90 +1650,82 @@ var itemImplementors = []string{"Item", "Node"}
 func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj *ent.Item) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Item")
+			out.Values[i] = serial.String("Item")
 		case "id":
 			out.Values[i] = ec._Item_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "partNumber":
 			out.Values[i] = ec._Item_partNumber(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "name":
 			out.Values[i] = ec._Item_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "path":
 			out.Values[i] = ec._Item_path(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "category":
 			out.Values[i] = ec._Item_category(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "projects":
 			out.Values[i] = ec._Item_projects(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "head":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Item_head(ctx, field, obj)
-				})
+			out.Values[i] = ec._Item_head(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "dag":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Item_dag(ctx, field, obj)
-				})
+			out.Values[i] = ec._Item_dag(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "editSessions":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Item_editSessions(ctx, field, obj)
-				})
+			out.Values[i] = ec._Item_editSessions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "revisions":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Item_revisions(ctx, field, obj)
-				})
+			out.Values[i] = ec._Item_revisions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "checkpoints":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Item_checkpoints(ctx, field, obj)
-				})
+			out.Values[i] = ec._Item_checkpoints(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "latestCheckpoint":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Item_latestCheckpoint(ctx, field, obj)
-				})
+			out.Values[i] = ec._Item_latestCheckpoint(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "children":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Item_children(ctx, field, obj)
-				})
+			out.Values[i] = ec._Item_children(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "usedIn":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Item_usedIn(ctx, field, obj)
-				})
+			out.Values[i] = ec._Item_usedIn(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1756,33 +1748,32 @@ var itemConnectionImplementors = []string{"ItemConnection"}
 func (ec *executionContext) _ItemConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Item]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ItemConnection")
+			out.Values[i] = serial.String("ItemConnection")
 		case "nodes":
 			out.Values[i] = ec._ItemConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._ItemConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._ItemConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._ItemConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._ItemConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1805,12 +1796,12 @@ var itemEdgeImplementors = []string{"ItemEdge"}
 func (ec *executionContext) _ItemEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Item]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ItemEdge")
+			out.Values[i] = serial.String("ItemEdge")
 		case "node":
 			out.Values[i] = ec._ItemEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1843,12 +1834,12 @@ var itemPayloadImplementors = []string{"ItemPayload"}
 func (ec *executionContext) _ItemPayload(ctx context.Context, sel ast.SelectionSet, obj *model.ItemPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ItemPayload")
+			out.Values[i] = serial.String("ItemPayload")
 		case "item":
 			out.Values[i] = ec._ItemPayload_item(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1885,7 +1876,7 @@ func (ec *executionContext) marshalNDagEdge2githubᚗcomᚋlockstepᚋloc
 }
 
 func (ec *executionContext) marshalNDagEdge2ᚕgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋdagᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []dag.Edge) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNDagEdge2githubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋdagᚐEdge(ctx, sel, v[i])
@@ -1927,7 +1918,7 @@ func (ec *executionContext) unmarshalNDagEdgeType2githubᚗcomᚋlockstep
 
 func (ec *executionContext) marshalNDagEdgeType2githubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋdagᚐEdgeType(ctx context.Context, sel ast.SelectionSet, v dag.EdgeType) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "DagEdgeType!")
 	}
@@ -1939,7 +1930,7 @@ func (ec *executionContext) marshalNDagNode2githubᚗcomᚋlockstepᚋloc
 }
 
 func (ec *executionContext) marshalNDagNode2ᚕgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋdagᚐNodeᚄ(ctx context.Context, sel ast.SelectionSet, v []dag.Node) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNDagNode2githubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋdagᚐNode(ctx, sel, v[i])
@@ -1974,7 +1965,7 @@ func (ec *executionContext) unmarshalNDagNodeInput2ᚖgithubᚗcomᚋseedᚑ4d56
 }
 
 func (ec *executionContext) marshalNItem2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐItemᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Item) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNItem2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐItem(ctx, sel, v[i])
@@ -2011,7 +2002,7 @@ func (ec *executionContext) unmarshalNItemCreateInput2githubᚗcomᚋseedᚑ4d56
 }
 
 func (ec *executionContext) marshalNItemEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Item]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNItemEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -2055,7 +2046,7 @@ func (ec *executionContext) unmarshalNValidationState2githubᚗcomᚋseedᚑ4d56
 
 func (ec *executionContext) marshalNValidationState2githubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋdagᚐValidationState(ctx context.Context, sel ast.SelectionSet, v dag.ValidationState) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "ValidationState!")
 	}

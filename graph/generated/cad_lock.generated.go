@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep/lockstep/ent/editsession"
 	"github.com/lockstep/lockstep/ent/handoff"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -51,7 +52,7 @@ type HandoffResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Conflict_session(ctx context.Context, field graphql.CollectedField, obj *model.Conflict) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -83,7 +84,7 @@ func (ec *executionContext) fieldContext_Conflict_session(_ context.Context, fie
 }
 
 func (ec *executionContext) _Conflict_sharedNodes(ctx context.Context, field graphql.CollectedField, obj *model.Conflict) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -106,7 +107,7 @@ func (ec *executionContext) fieldContext_Conflict_sharedNodes(_ context.Context,
 }
 
 func (ec *executionContext) _Conflict_message(ctx context.Context, field graphql.CollectedField, obj *model.Conflict) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -129,7 +130,7 @@ func (ec *executionContext) fieldContext_Conflict_message(_ context.Context, fie
 }
 
 func (ec *executionContext) _EditEvent_cursor(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -152,7 +153,7 @@ func (ec *executionContext) fieldContext_EditEvent_cursor(_ context.Context, fie
 }
 
 func (ec *executionContext) _EditEvent_type(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -175,7 +176,7 @@ func (ec *executionContext) fieldContext_EditEvent_type(_ context.Context, field
 }
 
 func (ec *executionContext) _EditEvent_at(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -198,7 +199,7 @@ func (ec *executionContext) fieldContext_EditEvent_at(_ context.Context, field g
 }
 
 func (ec *executionContext) _EditEvent_actor(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -230,7 +231,7 @@ func (ec *executionContext) fieldContext_EditEvent_actor(_ context.Context, fiel
 }
 
 func (ec *executionContext) _EditEvent_itemId(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -253,7 +254,7 @@ func (ec *executionContext) fieldContext_EditEvent_itemId(_ context.Context, fie
 }
 
 func (ec *executionContext) _EditEvent_partNumber(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -276,7 +277,7 @@ func (ec *executionContext) fieldContext_EditEvent_partNumber(_ context.Context,
 }
 
 func (ec *executionContext) _EditEvent_sessionId(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -299,7 +300,7 @@ func (ec *executionContext) fieldContext_EditEvent_sessionId(_ context.Context, 
 }
 
 func (ec *executionContext) _EditEvent_holder(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -331,7 +332,7 @@ func (ec *executionContext) fieldContext_EditEvent_holder(_ context.Context, fie
 }
 
 func (ec *executionContext) _EditEvent_workstationId(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -354,7 +355,7 @@ func (ec *executionContext) fieldContext_EditEvent_workstationId(_ context.Conte
 }
 
 func (ec *executionContext) _EditEvent_contextLevel(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -377,7 +378,7 @@ func (ec *executionContext) fieldContext_EditEvent_contextLevel(_ context.Contex
 }
 
 func (ec *executionContext) _EditEvent_objectId(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -400,7 +401,7 @@ func (ec *executionContext) fieldContext_EditEvent_objectId(_ context.Context, f
 }
 
 func (ec *executionContext) _EditEvent_interference(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -423,7 +424,7 @@ func (ec *executionContext) fieldContext_EditEvent_interference(_ context.Contex
 }
 
 func (ec *executionContext) _EditEvent_releaseCause(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -446,7 +447,7 @@ func (ec *executionContext) fieldContext_EditEvent_releaseCause(_ context.Contex
 }
 
 func (ec *executionContext) _EditEvent_resolvedSessionId(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -469,7 +470,7 @@ func (ec *executionContext) fieldContext_EditEvent_resolvedSessionId(_ context.C
 }
 
 func (ec *executionContext) _EditEvent_handoffId(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -492,7 +493,7 @@ func (ec *executionContext) fieldContext_EditEvent_handoffId(_ context.Context, 
 }
 
 func (ec *executionContext) _EditEvent_handoffAnswer(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -515,7 +516,7 @@ func (ec *executionContext) fieldContext_EditEvent_handoffAnswer(_ context.Conte
 }
 
 func (ec *executionContext) _EditEvent_message(ctx context.Context, field graphql.CollectedField, obj *model.EditEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -538,7 +539,7 @@ func (ec *executionContext) fieldContext_EditEvent_message(_ context.Context, fi
 }
 
 func (ec *executionContext) _EditSession_id(ctx context.Context, field graphql.CollectedField, obj *ent.EditSession) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -561,7 +562,7 @@ func (ec *executionContext) fieldContext_EditSession_id(_ context.Context, field
 }
 
 func (ec *executionContext) _EditSession_item(ctx context.Context, field graphql.CollectedField, obj *ent.EditSession) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -593,7 +594,7 @@ func (ec *executionContext) fieldContext_EditSession_item(_ context.Context, fie
 }
 
 func (ec *executionContext) _EditSession_user(ctx context.Context, field graphql.CollectedField, obj *ent.EditSession) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -625,7 +626,7 @@ func (ec *executionContext) fieldContext_EditSession_user(_ context.Context, fie
 }
 
 func (ec *executionContext) _EditSession_workstation(ctx context.Context, field graphql.CollectedField, obj *ent.EditSession) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -657,7 +658,7 @@ func (ec *executionContext) fieldContext_EditSession_workstation(_ context.Conte
 }
 
 func (ec *executionContext) _EditSession_contextLevel(ctx context.Context, field graphql.CollectedField, obj *ent.EditSession) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -680,7 +681,7 @@ func (ec *executionContext) fieldContext_EditSession_contextLevel(_ context.Cont
 }
 
 func (ec *executionContext) _EditSession_objectId(ctx context.Context, field graphql.CollectedField, obj *ent.EditSession) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -703,7 +704,7 @@ func (ec *executionContext) fieldContext_EditSession_objectId(_ context.Context,
 }
 
 func (ec *executionContext) _EditSession_dependencyCone(ctx context.Context, field graphql.CollectedField, obj *ent.EditSession) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -726,7 +727,7 @@ func (ec *executionContext) fieldContext_EditSession_dependencyCone(_ context.Co
 }
 
 func (ec *executionContext) _EditSession_acquiredAt(ctx context.Context, field graphql.CollectedField, obj *ent.EditSession) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -749,7 +750,7 @@ func (ec *executionContext) fieldContext_EditSession_acquiredAt(_ context.Contex
 }
 
 func (ec *executionContext) _EditSession_baseVersionId(ctx context.Context, field graphql.CollectedField, obj *ent.EditSession) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -772,7 +773,7 @@ func (ec *executionContext) fieldContext_EditSession_baseVersionId(_ context.Con
 }
 
 func (ec *executionContext) _EditSession_checkedOutUntil(ctx context.Context, field graphql.CollectedField, obj *ent.EditSession) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -795,7 +796,7 @@ func (ec *executionContext) fieldContext_EditSession_checkedOutUntil(_ context.C
 }
 
 func (ec *executionContext) _EditSession_handoffs(ctx context.Context, field graphql.CollectedField, obj *ent.EditSession) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -827,7 +828,7 @@ func (ec *executionContext) fieldContext_EditSession_handoffs(_ context.Context,
 }
 
 func (ec *executionContext) _EditSessionAcquirePayload_session(ctx context.Context, field graphql.CollectedField, obj *model.EditSessionAcquirePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -859,7 +860,7 @@ func (ec *executionContext) fieldContext_EditSessionAcquirePayload_session(_ con
 }
 
 func (ec *executionContext) _EditSessionAcquirePayload_interference(ctx context.Context, field graphql.CollectedField, obj *model.EditSessionAcquirePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -882,7 +883,7 @@ func (ec *executionContext) fieldContext_EditSessionAcquirePayload_interference(
 }
 
 func (ec *executionContext) _EditSessionAcquirePayload_conflicts(ctx context.Context, field graphql.CollectedField, obj *model.EditSessionAcquirePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -914,7 +915,7 @@ func (ec *executionContext) fieldContext_EditSessionAcquirePayload_conflicts(_ c
 }
 
 func (ec *executionContext) _EditSessionAcquirePayload_holder(ctx context.Context, field graphql.CollectedField, obj *model.EditSessionAcquirePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -946,7 +947,7 @@ func (ec *executionContext) fieldContext_EditSessionAcquirePayload_holder(_ cont
 }
 
 func (ec *executionContext) _EditSessionAcquirePayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.EditSessionAcquirePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -978,7 +979,7 @@ func (ec *executionContext) fieldContext_EditSessionAcquirePayload_userErrors(_ 
 }
 
 func (ec *executionContext) _EditSessionConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.EditSession]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1010,7 +1011,7 @@ func (ec *executionContext) fieldContext_EditSessionConnection_nodes(_ context.C
 }
 
 func (ec *executionContext) _EditSessionConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.EditSession]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1042,7 +1043,7 @@ func (ec *executionContext) fieldContext_EditSessionConnection_edges(_ context.C
 }
 
 func (ec *executionContext) _EditSessionConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.EditSession]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1074,7 +1075,7 @@ func (ec *executionContext) fieldContext_EditSessionConnection_pageInfo(_ contex
 }
 
 func (ec *executionContext) _EditSessionConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.EditSession]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1097,7 +1098,7 @@ func (ec *executionContext) fieldContext_EditSessionConnection_totalCount(_ cont
 }
 
 func (ec *executionContext) _EditSessionEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.EditSession]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1129,7 +1130,7 @@ func (ec *executionContext) fieldContext_EditSessionEdge_node(_ context.Context,
 }
 
 func (ec *executionContext) _EditSessionEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.EditSession]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1152,7 +1153,7 @@ func (ec *executionContext) fieldContext_EditSessionEdge_cursor(_ context.Contex
 }
 
 func (ec *executionContext) _Handoff_id(ctx context.Context, field graphql.CollectedField, obj *ent.Handoff) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1175,7 +1176,7 @@ func (ec *executionContext) fieldContext_Handoff_id(_ context.Context, field gra
 }
 
 func (ec *executionContext) _Handoff_requester(ctx context.Context, field graphql.CollectedField, obj *ent.Handoff) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1207,7 +1208,7 @@ func (ec *executionContext) fieldContext_Handoff_requester(_ context.Context, fi
 }
 
 func (ec *executionContext) _Handoff_message(ctx context.Context, field graphql.CollectedField, obj *ent.Handoff) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1230,7 +1231,7 @@ func (ec *executionContext) fieldContext_Handoff_message(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Handoff_answer(ctx context.Context, field graphql.CollectedField, obj *ent.Handoff) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1253,7 +1254,7 @@ func (ec *executionContext) fieldContext_Handoff_answer(_ context.Context, field
 }
 
 func (ec *executionContext) _Handoff_answerMessage(ctx context.Context, field graphql.CollectedField, obj *ent.Handoff) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1276,7 +1277,7 @@ func (ec *executionContext) fieldContext_Handoff_answerMessage(_ context.Context
 }
 
 func (ec *executionContext) _Handoff_state(ctx context.Context, field graphql.CollectedField, obj *ent.Handoff) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1299,7 +1300,7 @@ func (ec *executionContext) fieldContext_Handoff_state(_ context.Context, field 
 }
 
 func (ec *executionContext) _Handoff_requestedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Handoff) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1322,7 +1323,7 @@ func (ec *executionContext) fieldContext_Handoff_requestedAt(_ context.Context, 
 }
 
 func (ec *executionContext) _Handoff_session(ctx context.Context, field graphql.CollectedField, obj *ent.Handoff) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1354,7 +1355,7 @@ func (ec *executionContext) fieldContext_Handoff_session(_ context.Context, fiel
 }
 
 func (ec *executionContext) _HandoffPayload_handoff(ctx context.Context, field graphql.CollectedField, obj *model.HandoffPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1386,7 +1387,7 @@ func (ec *executionContext) fieldContext_HandoffPayload_handoff(_ context.Contex
 }
 
 func (ec *executionContext) _HandoffPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.HandoffPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1518,12 +1519,12 @@ var conflictImplementors = []string{"Conflict"}
 func (ec *executionContext) _Conflict(ctx context.Context, sel ast.SelectionSet, obj *model.Conflict) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, conflictImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Conflict")
+			out.Values[i] = serial.String("Conflict")
 		case "session":
 			out.Values[i] = ec._Conflict_session(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1561,98 +1562,96 @@ var editEventImplementors = []string{"EditEvent", "Event"}
 func (ec *executionContext) _EditEvent(ctx context.Context, sel ast.SelectionSet, obj *model.EditEvent) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, editEventImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("EditEvent")
+			out.Values[i] = serial.String("EditEvent")
 		case "cursor":
 			out.Values[i] = ec._EditEvent_cursor(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "type":
 			out.Values[i] = ec._EditEvent_type(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "at":
 			out.Values[i] = ec._EditEvent_at(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "actor":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._EditEvent_actor(ctx, field, obj)
-				})
+			out.Values[i] = ec._EditEvent_actor(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "itemId":
 			out.Values[i] = ec._EditEvent_itemId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "partNumber":
 			out.Values[i] = ec._EditEvent_partNumber(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "sessionId":
 			out.Values[i] = ec._EditEvent_sessionId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "holder":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._EditEvent_holder(ctx, field, obj)
-				})
+			out.Values[i] = ec._EditEvent_holder(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "workstationId":
 			out.Values[i] = ec._EditEvent_workstationId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "contextLevel":
 			out.Values[i] = ec._EditEvent_contextLevel(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "objectId":
 			out.Values[i] = ec._EditEvent_objectId(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "interference":
 			out.Values[i] = ec._EditEvent_interference(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "releaseCause":
 			out.Values[i] = ec._EditEvent_releaseCause(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "resolvedSessionId":
 			out.Values[i] = ec._EditEvent_resolvedSessionId(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "handoffId":
 			out.Values[i] = ec._EditEvent_handoffId(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "handoffAnswer":
 			out.Values[i] = ec._EditEvent_handoffAnswer(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "message":
 			out.Values[i] = ec._EditEvent_message(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -1676,73 +1675,67 @@ var editSessionImplementors = []string{"EditSession", "Node"}
 func (ec *executionContext) _EditSession(ctx context.Context, sel ast.SelectionSet, obj *ent.EditSession) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, editSessionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("EditSession")
+			out.Values[i] = serial.String("EditSession")
 		case "id":
 			out.Values[i] = ec._EditSession_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "item":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._EditSession_item(ctx, field, obj)
-				})
+			out.Values[i] = ec._EditSession_item(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "user":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._EditSession_user(ctx, field, obj)
-				})
+			out.Values[i] = ec._EditSession_user(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "workstation":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._EditSession_workstation(ctx, field, obj)
-				})
+			out.Values[i] = ec._EditSession_workstation(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "contextLevel":
 			out.Values[i] = ec._EditSession_contextLevel(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "objectId":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._EditSession_objectId(ctx, field, obj)
-				})
+			out.Values[i] = ec._EditSession_objectId(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "dependencyCone":
 			out.Values[i] = ec._EditSession_dependencyCone(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "acquiredAt":
 			out.Values[i] = ec._EditSession_acquiredAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "baseVersionId":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._EditSession_baseVersionId(ctx, field, obj)
-				})
+			out.Values[i] = ec._EditSession_baseVersionId(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "checkedOutUntil":
 			out.Values[i] = ec._EditSession_checkedOutUntil(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "handoffs":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._EditSession_handoffs(ctx, field, obj)
-				})
+			out.Values[i] = ec._EditSession_handoffs(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1765,12 +1758,12 @@ var editSessionAcquirePayloadImplementors = []string{"EditSessionAcquirePayload"
 func (ec *executionContext) _EditSessionAcquirePayload(ctx context.Context, sel ast.SelectionSet, obj *model.EditSessionAcquirePayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, editSessionAcquirePayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("EditSessionAcquirePayload")
+			out.Values[i] = serial.String("EditSessionAcquirePayload")
 		case "session":
 			out.Values[i] = ec._EditSessionAcquirePayload_session(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1818,33 +1811,32 @@ var editSessionConnectionImplementors = []string{"EditSessionConnection"}
 func (ec *executionContext) _EditSessionConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.EditSession]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, editSessionConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("EditSessionConnection")
+			out.Values[i] = serial.String("EditSessionConnection")
 		case "nodes":
 			out.Values[i] = ec._EditSessionConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._EditSessionConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._EditSessionConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._EditSessionConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._EditSessionConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1867,12 +1859,12 @@ var editSessionEdgeImplementors = []string{"EditSessionEdge"}
 func (ec *executionContext) _EditSessionEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.EditSession]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, editSessionEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("EditSessionEdge")
+			out.Values[i] = serial.String("EditSessionEdge")
 		case "node":
 			out.Values[i] = ec._EditSessionEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1905,54 +1897,52 @@ var handoffImplementors = []string{"Handoff", "Node"}
 func (ec *executionContext) _Handoff(ctx context.Context, sel ast.SelectionSet, obj *ent.Handoff) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, handoffImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Handoff")
+			out.Values[i] = serial.String("Handoff")
 		case "id":
 			out.Values[i] = ec._Handoff_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "requester":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Handoff_requester(ctx, field, obj)
-				})
+			out.Values[i] = ec._Handoff_requester(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "message":
 			out.Values[i] = ec._Handoff_message(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "answer":
 			out.Values[i] = ec._Handoff_answer(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "answerMessage":
 			out.Values[i] = ec._Handoff_answerMessage(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "state":
 			out.Values[i] = ec._Handoff_state(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "requestedAt":
 			out.Values[i] = ec._Handoff_requestedAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "session":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Handoff_session(ctx, field, obj)
-				})
+			out.Values[i] = ec._Handoff_session(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1975,12 +1965,12 @@ var handoffPayloadImplementors = []string{"HandoffPayload"}
 func (ec *executionContext) _HandoffPayload(ctx context.Context, sel ast.SelectionSet, obj *model.HandoffPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, handoffPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("HandoffPayload")
+			out.Values[i] = serial.String("HandoffPayload")
 		case "handoff":
 			out.Values[i] = ec._HandoffPayload_handoff(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -2013,7 +2003,7 @@ func (ec *executionContext) _HandoffPayload(ctx context.Context, sel ast.Selecti
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNConflict2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐConflictᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Conflict) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNConflict2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐConflict(ctx, sel, v[i])
@@ -2044,7 +2034,7 @@ func (ec *executionContext) unmarshalNContextLevel2githubᚗcomᚋseedᚑ4d56acb
 
 func (ec *executionContext) marshalNContextLevel2githubᚗcomᚋlockstepᚋlockstepᚋentᚋeditsessionᚐContextLevel(ctx context.Context, sel ast.SelectionSet, v editsession.ContextLevel) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "ContextLevel!")
 	}
@@ -2052,7 +2042,7 @@ func (ec *executionContext) marshalNContextLevel2githubᚗcomᚋlockstep�
 }
 
 func (ec *executionContext) marshalNEditSession2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐEditSessionᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.EditSession) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNEditSession2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐEditSession(ctx, sel, v[i])
@@ -2097,7 +2087,7 @@ func (ec *executionContext) marshalNEditSessionConnection2ᚖgithubᚗcomᚋseed
 }
 
 func (ec *executionContext) marshalNEditSessionEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.EditSession]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNEditSessionEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -2121,7 +2111,7 @@ func (ec *executionContext) marshalNEditSessionEdge2ᚖgithubᚗcomᚋseedᚑ4d5
 }
 
 func (ec *executionContext) marshalNHandoff2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐHandoffᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Handoff) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNHandoff2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐHandoff(ctx, sel, v[i])
@@ -2152,7 +2142,7 @@ func (ec *executionContext) unmarshalNHandoffAnswer2githubᚗcomᚋseedᚑ4d56ac
 
 func (ec *executionContext) marshalNHandoffAnswer2githubᚗcomᚋlockstepᚋlockstepᚋentᚋhandoffᚐAnswer(ctx context.Context, sel ast.SelectionSet, v handoff.Answer) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "HandoffAnswer!")
 	}
@@ -2175,7 +2165,7 @@ func (ec *executionContext) unmarshalNHandoffState2githubᚗcomᚋseedᚑ4d56acb
 
 func (ec *executionContext) marshalNHandoffState2githubᚗcomᚋlockstepᚋlockstepᚋentᚋhandoffᚐState(ctx context.Context, sel ast.SelectionSet, v handoff.State) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "HandoffState!")
 	}
@@ -2211,7 +2201,7 @@ func (ec *executionContext) marshalOHandoffAnswer2ᚖgithubᚗcomᚋseedᚑ4d56a
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 
@@ -2230,7 +2220,7 @@ func (ec *executionContext) marshalOInterference2ᚖgithubᚗcomᚋseedᚑ4d56ac
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 
@@ -2249,7 +2239,7 @@ func (ec *executionContext) marshalOReleaseCause2ᚖgithubᚗcomᚋseedᚑ4d56ac
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/vektah/gqlparser/v2/ast"
 )
 
@@ -33,7 +34,7 @@ type MergeResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Merge_headId(ctx context.Context, field graphql.CollectedField, obj *ent.VersionMerge) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -56,7 +57,7 @@ func (ec *executionContext) fieldContext_Merge_headId(_ context.Context, field g
 }
 
 func (ec *executionContext) _Merge_head(ctx context.Context, field graphql.CollectedField, obj *ent.VersionMerge) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -88,7 +89,7 @@ func (ec *executionContext) fieldContext_Merge_head(_ context.Context, field gra
 }
 
 func (ec *executionContext) _Merge_pushedId(ctx context.Context, field graphql.CollectedField, obj *ent.VersionMerge) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -111,7 +112,7 @@ func (ec *executionContext) fieldContext_Merge_pushedId(_ context.Context, field
 }
 
 func (ec *executionContext) _Merge_pushed(ctx context.Context, field graphql.CollectedField, obj *ent.VersionMerge) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -143,7 +144,7 @@ func (ec *executionContext) fieldContext_Merge_pushed(_ context.Context, field g
 }
 
 func (ec *executionContext) _Merge_renamed(ctx context.Context, field graphql.CollectedField, obj *ent.VersionMerge) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -175,7 +176,7 @@ func (ec *executionContext) fieldContext_Merge_renamed(_ context.Context, field 
 }
 
 func (ec *executionContext) _Merge_needsRecompute(ctx context.Context, field graphql.CollectedField, obj *ent.VersionMerge) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -198,7 +199,7 @@ func (ec *executionContext) fieldContext_Merge_needsRecompute(_ context.Context,
 }
 
 func (ec *executionContext) _MergeConflict_reason(ctx context.Context, field graphql.CollectedField, obj *model.MergeConflict) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -221,7 +222,7 @@ func (ec *executionContext) fieldContext_MergeConflict_reason(_ context.Context,
 }
 
 func (ec *executionContext) _MergeConflict_objects(ctx context.Context, field graphql.CollectedField, obj *model.MergeConflict) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -244,7 +245,7 @@ func (ec *executionContext) fieldContext_MergeConflict_objects(_ context.Context
 }
 
 func (ec *executionContext) _MergeConflict_message(ctx context.Context, field graphql.CollectedField, obj *model.MergeConflict) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -267,7 +268,7 @@ func (ec *executionContext) fieldContext_MergeConflict_message(_ context.Context
 }
 
 func (ec *executionContext) _ObjectChange_kind(ctx context.Context, field graphql.CollectedField, obj *model.ObjectChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -290,7 +291,7 @@ func (ec *executionContext) fieldContext_ObjectChange_kind(_ context.Context, fi
 }
 
 func (ec *executionContext) _ObjectChange_name(ctx context.Context, field graphql.CollectedField, obj *model.ObjectChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -313,7 +314,7 @@ func (ec *executionContext) fieldContext_ObjectChange_name(_ context.Context, fi
 }
 
 func (ec *executionContext) _ObjectChange_type(ctx context.Context, field graphql.CollectedField, obj *model.ObjectChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -336,7 +337,7 @@ func (ec *executionContext) fieldContext_ObjectChange_type(_ context.Context, fi
 }
 
 func (ec *executionContext) _ObjectChange_label(ctx context.Context, field graphql.CollectedField, obj *model.ObjectChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -359,7 +360,7 @@ func (ec *executionContext) fieldContext_ObjectChange_label(_ context.Context, f
 }
 
 func (ec *executionContext) _ObjectChange_properties(ctx context.Context, field graphql.CollectedField, obj *model.ObjectChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -391,7 +392,7 @@ func (ec *executionContext) fieldContext_ObjectChange_properties(_ context.Conte
 }
 
 func (ec *executionContext) _ObjectChange_summary(ctx context.Context, field graphql.CollectedField, obj *model.ObjectChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -414,7 +415,7 @@ func (ec *executionContext) fieldContext_ObjectChange_summary(_ context.Context,
 }
 
 func (ec *executionContext) _ObjectRename_from(ctx context.Context, field graphql.CollectedField, obj *model.ObjectRename) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -437,7 +438,7 @@ func (ec *executionContext) fieldContext_ObjectRename_from(_ context.Context, fi
 }
 
 func (ec *executionContext) _ObjectRename_to(ctx context.Context, field graphql.CollectedField, obj *model.ObjectRename) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -460,7 +461,7 @@ func (ec *executionContext) fieldContext_ObjectRename_to(_ context.Context, fiel
 }
 
 func (ec *executionContext) _PropertyChange_name(ctx context.Context, field graphql.CollectedField, obj *model.PropertyChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -483,7 +484,7 @@ func (ec *executionContext) fieldContext_PropertyChange_name(_ context.Context, 
 }
 
 func (ec *executionContext) _PropertyChange_before(ctx context.Context, field graphql.CollectedField, obj *model.PropertyChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -506,7 +507,7 @@ func (ec *executionContext) fieldContext_PropertyChange_before(_ context.Context
 }
 
 func (ec *executionContext) _PropertyChange_after(ctx context.Context, field graphql.CollectedField, obj *model.PropertyChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -529,7 +530,7 @@ func (ec *executionContext) fieldContext_PropertyChange_after(_ context.Context,
 }
 
 func (ec *executionContext) _VersionDiff_objects(ctx context.Context, field graphql.CollectedField, obj *model.VersionDiff) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -561,7 +562,7 @@ func (ec *executionContext) fieldContext_VersionDiff_objects(_ context.Context, 
 }
 
 func (ec *executionContext) _VersionDiff_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.VersionDiff) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -600,44 +601,41 @@ var mergeImplementors = []string{"Merge"}
 func (ec *executionContext) _Merge(ctx context.Context, sel ast.SelectionSet, obj *ent.VersionMerge) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, mergeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Merge")
+			out.Values[i] = serial.String("Merge")
 		case "headId":
 			out.Values[i] = ec._Merge_headId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "head":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Merge_head(ctx, field, obj)
-				})
+			out.Values[i] = ec._Merge_head(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "pushedId":
 			out.Values[i] = ec._Merge_pushedId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pushed":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Merge_pushed(ctx, field, obj)
-				})
+			out.Values[i] = ec._Merge_pushed(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "renamed":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Merge_renamed(ctx, field, obj)
-				})
+			out.Values[i] = ec._Merge_renamed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "needsRecompute":
 			out.Values[i] = ec._Merge_needsRecompute(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -661,12 +659,12 @@ var mergeConflictImplementors = []string{"MergeConflict"}
 func (ec *executionContext) _MergeConflict(ctx context.Context, sel ast.SelectionSet, obj *model.MergeConflict) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, mergeConflictImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("MergeConflict")
+			out.Values[i] = serial.String("MergeConflict")
 		case "reason":
 			out.Values[i] = ec._MergeConflict_reason(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -704,12 +702,12 @@ var objectChangeImplementors = []string{"ObjectChange"}
 func (ec *executionContext) _ObjectChange(ctx context.Context, sel ast.SelectionSet, obj *model.ObjectChange) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, objectChangeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ObjectChange")
+			out.Values[i] = serial.String("ObjectChange")
 		case "kind":
 			out.Values[i] = ec._ObjectChange_kind(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -762,12 +760,12 @@ var objectRenameImplementors = []string{"ObjectRename"}
 func (ec *executionContext) _ObjectRename(ctx context.Context, sel ast.SelectionSet, obj *model.ObjectRename) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, objectRenameImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ObjectRename")
+			out.Values[i] = serial.String("ObjectRename")
 		case "from":
 			out.Values[i] = ec._ObjectRename_from(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -800,12 +798,12 @@ var propertyChangeImplementors = []string{"PropertyChange"}
 func (ec *executionContext) _PropertyChange(ctx context.Context, sel ast.SelectionSet, obj *model.PropertyChange) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, propertyChangeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("PropertyChange")
+			out.Values[i] = serial.String("PropertyChange")
 		case "name":
 			out.Values[i] = ec._PropertyChange_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -843,12 +841,12 @@ var versionDiffImplementors = []string{"VersionDiff"}
 func (ec *executionContext) _VersionDiff(ctx context.Context, sel ast.SelectionSet, obj *model.VersionDiff) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, versionDiffImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("VersionDiff")
+			out.Values[i] = serial.String("VersionDiff")
 		case "objects":
 			out.Values[i] = ec._VersionDiff_objects(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -881,7 +879,7 @@ func (ec *executionContext) _VersionDiff(ctx context.Context, sel ast.SelectionS
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNMergeConflict2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐMergeConflictᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.MergeConflict) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNMergeConflict2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐMergeConflict(ctx, sel, v[i])
@@ -915,7 +913,7 @@ func (ec *executionContext) marshalNMergeConflictReason2githubᚗcomᚋseedᚑ4d
 }
 
 func (ec *executionContext) marshalNObjectChange2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐObjectChangeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ObjectChange) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNObjectChange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐObjectChange(ctx, sel, v[i])
@@ -949,7 +947,7 @@ func (ec *executionContext) marshalNObjectChangeKind2githubᚗcomᚋseedᚑ4d56a
 }
 
 func (ec *executionContext) marshalNObjectRename2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐObjectRenameᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ObjectRename) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNObjectRename2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐObjectRename(ctx, sel, v[i])
@@ -973,7 +971,7 @@ func (ec *executionContext) marshalNObjectRename2ᚖgithubᚗcomᚋseedᚑ4d56ac
 }
 
 func (ec *executionContext) marshalNPropertyChange2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐPropertyChangeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.PropertyChange) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNPropertyChange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐPropertyChange(ctx, sel, v[i])

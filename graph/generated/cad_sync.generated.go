@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/partsubscription"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -76,7 +77,7 @@ func (ec *executionContext) field_PartSubscription_items_args(ctx context.Contex
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _PartSubscription_id(ctx context.Context, field graphql.CollectedField, obj *ent.PartSubscription) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -99,7 +100,7 @@ func (ec *executionContext) fieldContext_PartSubscription_id(_ context.Context, 
 }
 
 func (ec *executionContext) _PartSubscription_workstation(ctx context.Context, field graphql.CollectedField, obj *ent.PartSubscription) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -131,7 +132,7 @@ func (ec *executionContext) fieldContext_PartSubscription_workstation(_ context.
 }
 
 func (ec *executionContext) _PartSubscription_type(ctx context.Context, field graphql.CollectedField, obj *ent.PartSubscription) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -154,7 +155,7 @@ func (ec *executionContext) fieldContext_PartSubscription_type(_ context.Context
 }
 
 func (ec *executionContext) _PartSubscription_target(ctx context.Context, field graphql.CollectedField, obj *ent.PartSubscription) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -177,7 +178,7 @@ func (ec *executionContext) fieldContext_PartSubscription_target(_ context.Conte
 }
 
 func (ec *executionContext) _PartSubscription_revisionPolicy(ctx context.Context, field graphql.CollectedField, obj *ent.PartSubscription) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -200,7 +201,7 @@ func (ec *executionContext) fieldContext_PartSubscription_revisionPolicy(_ conte
 }
 
 func (ec *executionContext) _PartSubscription_pinnedRevision(ctx context.Context, field graphql.CollectedField, obj *ent.PartSubscription) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -223,7 +224,7 @@ func (ec *executionContext) fieldContext_PartSubscription_pinnedRevision(_ conte
 }
 
 func (ec *executionContext) _PartSubscription_includeChildren(ctx context.Context, field graphql.CollectedField, obj *ent.PartSubscription) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -246,7 +247,7 @@ func (ec *executionContext) fieldContext_PartSubscription_includeChildren(_ cont
 }
 
 func (ec *executionContext) _PartSubscription_paused(ctx context.Context, field graphql.CollectedField, obj *ent.PartSubscription) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -269,7 +270,7 @@ func (ec *executionContext) fieldContext_PartSubscription_paused(_ context.Conte
 }
 
 func (ec *executionContext) _PartSubscription_items(ctx context.Context, field graphql.CollectedField, obj *ent.PartSubscription) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -313,7 +314,7 @@ func (ec *executionContext) fieldContext_PartSubscription_items(ctx context.Cont
 }
 
 func (ec *executionContext) _PartSubscriptionConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.PartSubscription]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -345,7 +346,7 @@ func (ec *executionContext) fieldContext_PartSubscriptionConnection_nodes(_ cont
 }
 
 func (ec *executionContext) _PartSubscriptionConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.PartSubscription]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -377,7 +378,7 @@ func (ec *executionContext) fieldContext_PartSubscriptionConnection_edges(_ cont
 }
 
 func (ec *executionContext) _PartSubscriptionConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.PartSubscription]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -409,7 +410,7 @@ func (ec *executionContext) fieldContext_PartSubscriptionConnection_pageInfo(_ c
 }
 
 func (ec *executionContext) _PartSubscriptionConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.PartSubscription]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -432,7 +433,7 @@ func (ec *executionContext) fieldContext_PartSubscriptionConnection_totalCount(_
 }
 
 func (ec *executionContext) _PartSubscriptionEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.PartSubscription]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -464,7 +465,7 @@ func (ec *executionContext) fieldContext_PartSubscriptionEdge_node(_ context.Con
 }
 
 func (ec *executionContext) _PartSubscriptionEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.PartSubscription]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -487,7 +488,7 @@ func (ec *executionContext) fieldContext_PartSubscriptionEdge_cursor(_ context.C
 }
 
 func (ec *executionContext) _PartSubscriptionPayload_partSubscription(ctx context.Context, field graphql.CollectedField, obj *model.PartSubscriptionPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -519,7 +520,7 @@ func (ec *executionContext) fieldContext_PartSubscriptionPayload_partSubscriptio
 }
 
 func (ec *executionContext) _PartSubscriptionPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.PartSubscriptionPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -551,7 +552,7 @@ func (ec *executionContext) fieldContext_PartSubscriptionPayload_userErrors(_ co
 }
 
 func (ec *executionContext) _ResolvedItem_item(ctx context.Context, field graphql.CollectedField, obj *model.ResolvedItem) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -583,7 +584,7 @@ func (ec *executionContext) fieldContext_ResolvedItem_item(_ context.Context, fi
 }
 
 func (ec *executionContext) _ResolvedItem_version(ctx context.Context, field graphql.CollectedField, obj *model.ResolvedItem) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -615,7 +616,7 @@ func (ec *executionContext) fieldContext_ResolvedItem_version(_ context.Context,
 }
 
 func (ec *executionContext) _ResolvedItemConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.ResolvedItem]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -647,7 +648,7 @@ func (ec *executionContext) fieldContext_ResolvedItemConnection_nodes(_ context.
 }
 
 func (ec *executionContext) _ResolvedItemConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.ResolvedItem]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -679,7 +680,7 @@ func (ec *executionContext) fieldContext_ResolvedItemConnection_edges(_ context.
 }
 
 func (ec *executionContext) _ResolvedItemConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.ResolvedItem]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -711,7 +712,7 @@ func (ec *executionContext) fieldContext_ResolvedItemConnection_pageInfo(_ conte
 }
 
 func (ec *executionContext) _ResolvedItemConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.ResolvedItem]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -734,7 +735,7 @@ func (ec *executionContext) fieldContext_ResolvedItemConnection_totalCount(_ con
 }
 
 func (ec *executionContext) _ResolvedItemEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.ResolvedItem]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -766,7 +767,7 @@ func (ec *executionContext) fieldContext_ResolvedItemEdge_node(_ context.Context
 }
 
 func (ec *executionContext) _ResolvedItemEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.ResolvedItem]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -789,7 +790,7 @@ func (ec *executionContext) fieldContext_ResolvedItemEdge_cursor(_ context.Conte
 }
 
 func (ec *executionContext) _SyncChange_item(ctx context.Context, field graphql.CollectedField, obj *model.SyncChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -821,7 +822,7 @@ func (ec *executionContext) fieldContext_SyncChange_item(_ context.Context, fiel
 }
 
 func (ec *executionContext) _SyncChange_action(ctx context.Context, field graphql.CollectedField, obj *model.SyncChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -844,7 +845,7 @@ func (ec *executionContext) fieldContext_SyncChange_action(_ context.Context, fi
 }
 
 func (ec *executionContext) _SyncChange_version(ctx context.Context, field graphql.CollectedField, obj *model.SyncChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -876,7 +877,7 @@ func (ec *executionContext) fieldContext_SyncChange_version(_ context.Context, f
 }
 
 func (ec *executionContext) _SyncChangeConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.SyncChange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -908,7 +909,7 @@ func (ec *executionContext) fieldContext_SyncChangeConnection_nodes(_ context.Co
 }
 
 func (ec *executionContext) _SyncChangeConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.SyncChange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -940,7 +941,7 @@ func (ec *executionContext) fieldContext_SyncChangeConnection_edges(_ context.Co
 }
 
 func (ec *executionContext) _SyncChangeConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.SyncChange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -972,7 +973,7 @@ func (ec *executionContext) fieldContext_SyncChangeConnection_pageInfo(_ context
 }
 
 func (ec *executionContext) _SyncChangeConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.SyncChange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -995,7 +996,7 @@ func (ec *executionContext) fieldContext_SyncChangeConnection_totalCount(_ conte
 }
 
 func (ec *executionContext) _SyncChangeEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.SyncChange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1027,7 +1028,7 @@ func (ec *executionContext) fieldContext_SyncChangeEdge_node(_ context.Context, 
 }
 
 func (ec *executionContext) _SyncChangeEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.SyncChange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1050,7 +1051,7 @@ func (ec *executionContext) fieldContext_SyncChangeEdge_cursor(_ context.Context
 }
 
 func (ec *executionContext) _SyncEvent_cursor(ctx context.Context, field graphql.CollectedField, obj *model.SyncEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1073,7 +1074,7 @@ func (ec *executionContext) fieldContext_SyncEvent_cursor(_ context.Context, fie
 }
 
 func (ec *executionContext) _SyncEvent_type(ctx context.Context, field graphql.CollectedField, obj *model.SyncEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1096,7 +1097,7 @@ func (ec *executionContext) fieldContext_SyncEvent_type(_ context.Context, field
 }
 
 func (ec *executionContext) _SyncEvent_at(ctx context.Context, field graphql.CollectedField, obj *model.SyncEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1119,7 +1120,7 @@ func (ec *executionContext) fieldContext_SyncEvent_at(_ context.Context, field g
 }
 
 func (ec *executionContext) _SyncEvent_actor(ctx context.Context, field graphql.CollectedField, obj *model.SyncEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1151,7 +1152,7 @@ func (ec *executionContext) fieldContext_SyncEvent_actor(_ context.Context, fiel
 }
 
 func (ec *executionContext) _SyncEvent_workstationId(ctx context.Context, field graphql.CollectedField, obj *model.SyncEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1174,7 +1175,7 @@ func (ec *executionContext) fieldContext_SyncEvent_workstationId(_ context.Conte
 }
 
 func (ec *executionContext) _SyncEvent_itemId(ctx context.Context, field graphql.CollectedField, obj *model.SyncEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1197,7 +1198,7 @@ func (ec *executionContext) fieldContext_SyncEvent_itemId(_ context.Context, fie
 }
 
 func (ec *executionContext) _SyncEvent_partNumber(ctx context.Context, field graphql.CollectedField, obj *model.SyncEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1220,7 +1221,7 @@ func (ec *executionContext) fieldContext_SyncEvent_partNumber(_ context.Context,
 }
 
 func (ec *executionContext) _SyncEvent_versionId(ctx context.Context, field graphql.CollectedField, obj *model.SyncEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1243,7 +1244,7 @@ func (ec *executionContext) fieldContext_SyncEvent_versionId(_ context.Context, 
 }
 
 func (ec *executionContext) _SyncEvent_itemCount(ctx context.Context, field graphql.CollectedField, obj *model.SyncEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1485,59 +1486,57 @@ var partSubscriptionImplementors = []string{"PartSubscription", "Node"}
 func (ec *executionContext) _PartSubscription(ctx context.Context, sel ast.SelectionSet, obj *ent.PartSubscription) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, partSubscriptionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("PartSubscription")
+			out.Values[i] = serial.String("PartSubscription")
 		case "id":
 			out.Values[i] = ec._PartSubscription_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "workstation":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._PartSubscription_workstation(ctx, field, obj)
-				})
+			out.Values[i] = ec._PartSubscription_workstation(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "type":
 			out.Values[i] = ec._PartSubscription_type(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "target":
 			out.Values[i] = ec._PartSubscription_target(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "revisionPolicy":
 			out.Values[i] = ec._PartSubscription_revisionPolicy(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pinnedRevision":
 			out.Values[i] = ec._PartSubscription_pinnedRevision(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "includeChildren":
 			out.Values[i] = ec._PartSubscription_includeChildren(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "paused":
 			out.Values[i] = ec._PartSubscription_paused(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "items":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._PartSubscription_items(ctx, field, obj)
-				})
+			out.Values[i] = ec._PartSubscription_items(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1560,33 +1559,32 @@ var partSubscriptionConnectionImplementors = []string{"PartSubscriptionConnectio
 func (ec *executionContext) _PartSubscriptionConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.PartSubscription]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, partSubscriptionConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("PartSubscriptionConnection")
+			out.Values[i] = serial.String("PartSubscriptionConnection")
 		case "nodes":
 			out.Values[i] = ec._PartSubscriptionConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._PartSubscriptionConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._PartSubscriptionConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._PartSubscriptionConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._PartSubscriptionConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1609,12 +1607,12 @@ var partSubscriptionEdgeImplementors = []string{"PartSubscriptionEdge"}
 func (ec *executionContext) _PartSubscriptionEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.PartSubscription]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, partSubscriptionEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("PartSubscriptionEdge")
+			out.Values[i] = serial.String("PartSubscriptionEdge")
 		case "node":
 			out.Values[i] = ec._PartSubscriptionEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1647,12 +1645,12 @@ var partSubscriptionPayloadImplementors = []string{"PartSubscriptionPayload"}
 func (ec *executionContext) _PartSubscriptionPayload(ctx context.Context, sel ast.SelectionSet, obj *model.PartSubscriptionPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, partSubscriptionPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("PartSubscriptionPayload")
+			out.Values[i] = serial.String("PartSubscriptionPayload")
 		case "partSubscription":
 			out.Values[i] = ec._PartSubscriptionPayload_partSubscription(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1685,12 +1683,12 @@ var resolvedItemImplementors = []string{"ResolvedItem"}
 func (ec *executionContext) _ResolvedItem(ctx context.Context, sel ast.SelectionSet, obj *model.ResolvedItem) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, resolvedItemImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ResolvedItem")
+			out.Values[i] = serial.String("ResolvedItem")
 		case "item":
 			out.Values[i] = ec._ResolvedItem_item(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1723,33 +1721,32 @@ var resolvedItemConnectionImplementors = []string{"ResolvedItemConnection"}
 func (ec *executionContext) _ResolvedItemConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.ResolvedItem]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, resolvedItemConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ResolvedItemConnection")
+			out.Values[i] = serial.String("ResolvedItemConnection")
 		case "nodes":
 			out.Values[i] = ec._ResolvedItemConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._ResolvedItemConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._ResolvedItemConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._ResolvedItemConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._ResolvedItemConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1772,12 +1769,12 @@ var resolvedItemEdgeImplementors = []string{"ResolvedItemEdge"}
 func (ec *executionContext) _ResolvedItemEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.ResolvedItem]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, resolvedItemEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ResolvedItemEdge")
+			out.Values[i] = serial.String("ResolvedItemEdge")
 		case "node":
 			out.Values[i] = ec._ResolvedItemEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1810,12 +1807,12 @@ var syncChangeImplementors = []string{"SyncChange"}
 func (ec *executionContext) _SyncChange(ctx context.Context, sel ast.SelectionSet, obj *model.SyncChange) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, syncChangeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("SyncChange")
+			out.Values[i] = serial.String("SyncChange")
 		case "item":
 			out.Values[i] = ec._SyncChange_item(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1853,33 +1850,32 @@ var syncChangeConnectionImplementors = []string{"SyncChangeConnection"}
 func (ec *executionContext) _SyncChangeConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.SyncChange]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, syncChangeConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("SyncChangeConnection")
+			out.Values[i] = serial.String("SyncChangeConnection")
 		case "nodes":
 			out.Values[i] = ec._SyncChangeConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._SyncChangeConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._SyncChangeConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._SyncChangeConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._SyncChangeConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1902,12 +1898,12 @@ var syncChangeEdgeImplementors = []string{"SyncChangeEdge"}
 func (ec *executionContext) _SyncChangeEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.SyncChange]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, syncChangeEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("SyncChangeEdge")
+			out.Values[i] = serial.String("SyncChangeEdge")
 		case "node":
 			out.Values[i] = ec._SyncChangeEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1940,57 +1936,56 @@ var syncEventImplementors = []string{"SyncEvent", "Event"}
 func (ec *executionContext) _SyncEvent(ctx context.Context, sel ast.SelectionSet, obj *model.SyncEvent) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, syncEventImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("SyncEvent")
+			out.Values[i] = serial.String("SyncEvent")
 		case "cursor":
 			out.Values[i] = ec._SyncEvent_cursor(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "type":
 			out.Values[i] = ec._SyncEvent_type(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "at":
 			out.Values[i] = ec._SyncEvent_at(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "actor":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._SyncEvent_actor(ctx, field, obj)
-				})
+			out.Values[i] = ec._SyncEvent_actor(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "workstationId":
 			out.Values[i] = ec._SyncEvent_workstationId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "itemId":
 			out.Values[i] = ec._SyncEvent_itemId(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "partNumber":
 			out.Values[i] = ec._SyncEvent_partNumber(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "versionId":
 			out.Values[i] = ec._SyncEvent_versionId(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "itemCount":
 			out.Values[i] = ec._SyncEvent_itemCount(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -2033,7 +2028,7 @@ func (ec *executionContext) unmarshalNLocalFileInput2ᚖgithubᚗcomᚋseedᚑ4d
 }
 
 func (ec *executionContext) marshalNPartSubscription2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐPartSubscriptionᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.PartSubscription) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNPartSubscription2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐPartSubscription(ctx, sel, v[i])
@@ -2062,7 +2057,7 @@ func (ec *executionContext) unmarshalNPartSubscriptionCreateInput2githubᚗcom�
 }
 
 func (ec *executionContext) marshalNPartSubscriptionEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.PartSubscription]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNPartSubscriptionEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -2101,7 +2096,7 @@ func (ec *executionContext) unmarshalNPartSubscriptionType2githubᚗcomᚋseed�
 
 func (ec *executionContext) marshalNPartSubscriptionType2githubᚗcomᚋlockstepᚋlockstepᚋentᚋpartsubscriptionᚐType(ctx context.Context, sel ast.SelectionSet, v partsubscription.Type) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "PartSubscriptionType!")
 	}
@@ -2114,7 +2109,7 @@ func (ec *executionContext) unmarshalNPartSubscriptionUpdateInput2githubᚗcom�
 }
 
 func (ec *executionContext) marshalNResolvedItem2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐResolvedItemᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ResolvedItem) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNResolvedItem2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐResolvedItem(ctx, sel, v[i])
@@ -2146,7 +2141,7 @@ func (ec *executionContext) marshalNResolvedItemConnection2ᚖgithubᚗcomᚋsee
 }
 
 func (ec *executionContext) marshalNResolvedItemEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.ResolvedItem]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNResolvedItemEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -2177,7 +2172,7 @@ func (ec *executionContext) unmarshalNRevisionPolicy2githubᚗcomᚋseedᚑ4d56a
 
 func (ec *executionContext) marshalNRevisionPolicy2githubᚗcomᚋlockstepᚋlockstepᚋentᚋpartsubscriptionᚐRevisionPolicy(ctx context.Context, sel ast.SelectionSet, v partsubscription.RevisionPolicy) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "RevisionPolicy!")
 	}
@@ -2192,7 +2187,7 @@ func (ec *executionContext) unmarshalNSyncAction2githubᚗcomᚋlockstep�
 
 func (ec *executionContext) marshalNSyncAction2githubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐSyncAction(ctx context.Context, sel ast.SelectionSet, v model.SyncAction) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "SyncAction!")
 	}
@@ -2200,7 +2195,7 @@ func (ec *executionContext) marshalNSyncAction2githubᚗcomᚋlockstepᚋ
 }
 
 func (ec *executionContext) marshalNSyncChange2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐSyncChangeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.SyncChange) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNSyncChange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐSyncChange(ctx, sel, v[i])
@@ -2224,7 +2219,7 @@ func (ec *executionContext) marshalNSyncChange2ᚖgithubᚗcomᚋlockstep
 }
 
 func (ec *executionContext) marshalNSyncChangeEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.SyncChange]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNSyncChangeEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -2283,7 +2278,7 @@ func (ec *executionContext) marshalORevisionPolicy2ᚖgithubᚗcomᚋseedᚑ4d56
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/itemversion"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -44,7 +45,7 @@ type RevisionResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Checkpoint_id(ctx context.Context, field graphql.CollectedField, obj *model.Checkpoint) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -67,7 +68,7 @@ func (ec *executionContext) fieldContext_Checkpoint_id(_ context.Context, field 
 }
 
 func (ec *executionContext) _Checkpoint_item(ctx context.Context, field graphql.CollectedField, obj *model.Checkpoint) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -99,7 +100,7 @@ func (ec *executionContext) fieldContext_Checkpoint_item(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Checkpoint_author(ctx context.Context, field graphql.CollectedField, obj *model.Checkpoint) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -131,7 +132,7 @@ func (ec *executionContext) fieldContext_Checkpoint_author(_ context.Context, fi
 }
 
 func (ec *executionContext) _Checkpoint_createdAt(ctx context.Context, field graphql.CollectedField, obj *model.Checkpoint) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -154,7 +155,7 @@ func (ec *executionContext) fieldContext_Checkpoint_createdAt(_ context.Context,
 }
 
 func (ec *executionContext) _Checkpoint_file(ctx context.Context, field graphql.CollectedField, obj *model.Checkpoint) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -186,7 +187,7 @@ func (ec *executionContext) fieldContext_Checkpoint_file(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Checkpoint_context(ctx context.Context, field graphql.CollectedField, obj *model.Checkpoint) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -209,7 +210,7 @@ func (ec *executionContext) fieldContext_Checkpoint_context(_ context.Context, f
 }
 
 func (ec *executionContext) _Checkpoint_state(ctx context.Context, field graphql.CollectedField, obj *model.Checkpoint) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -232,7 +233,7 @@ func (ec *executionContext) fieldContext_Checkpoint_state(_ context.Context, fie
 }
 
 func (ec *executionContext) _Checkpoint_expiresAt(ctx context.Context, field graphql.CollectedField, obj *model.Checkpoint) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -255,7 +256,7 @@ func (ec *executionContext) fieldContext_Checkpoint_expiresAt(_ context.Context,
 }
 
 func (ec *executionContext) _Checkpoint_merge(ctx context.Context, field graphql.CollectedField, obj *model.Checkpoint) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -287,7 +288,7 @@ func (ec *executionContext) fieldContext_Checkpoint_merge(_ context.Context, fie
 }
 
 func (ec *executionContext) _CheckpointConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Checkpoint]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -319,7 +320,7 @@ func (ec *executionContext) fieldContext_CheckpointConnection_nodes(_ context.Co
 }
 
 func (ec *executionContext) _CheckpointConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Checkpoint]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -351,7 +352,7 @@ func (ec *executionContext) fieldContext_CheckpointConnection_edges(_ context.Co
 }
 
 func (ec *executionContext) _CheckpointConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Checkpoint]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -383,7 +384,7 @@ func (ec *executionContext) fieldContext_CheckpointConnection_pageInfo(_ context
 }
 
 func (ec *executionContext) _CheckpointConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Checkpoint]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -406,7 +407,7 @@ func (ec *executionContext) fieldContext_CheckpointConnection_totalCount(_ conte
 }
 
 func (ec *executionContext) _CheckpointEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Checkpoint]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -438,7 +439,7 @@ func (ec *executionContext) fieldContext_CheckpointEdge_node(_ context.Context, 
 }
 
 func (ec *executionContext) _CheckpointEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Checkpoint]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -461,7 +462,7 @@ func (ec *executionContext) fieldContext_CheckpointEdge_cursor(_ context.Context
 }
 
 func (ec *executionContext) _CheckpointPushPayload_checkpoint(ctx context.Context, field graphql.CollectedField, obj *model.CheckpointPushPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -493,7 +494,7 @@ func (ec *executionContext) fieldContext_CheckpointPushPayload_checkpoint(_ cont
 }
 
 func (ec *executionContext) _CheckpointPushPayload_subscribersNotified(ctx context.Context, field graphql.CollectedField, obj *model.CheckpointPushPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -516,7 +517,7 @@ func (ec *executionContext) fieldContext_CheckpointPushPayload_subscribersNotifi
 }
 
 func (ec *executionContext) _CheckpointPushPayload_dagSynced(ctx context.Context, field graphql.CollectedField, obj *model.CheckpointPushPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -539,7 +540,7 @@ func (ec *executionContext) fieldContext_CheckpointPushPayload_dagSynced(_ conte
 }
 
 func (ec *executionContext) _CheckpointPushPayload_sessionReleased(ctx context.Context, field graphql.CollectedField, obj *model.CheckpointPushPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -562,7 +563,7 @@ func (ec *executionContext) fieldContext_CheckpointPushPayload_sessionReleased(_
 }
 
 func (ec *executionContext) _CheckpointPushPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.CheckpointPushPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -594,7 +595,7 @@ func (ec *executionContext) fieldContext_CheckpointPushPayload_userErrors(_ cont
 }
 
 func (ec *executionContext) _CheckpointPushPayload_merged(ctx context.Context, field graphql.CollectedField, obj *model.CheckpointPushPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -617,7 +618,7 @@ func (ec *executionContext) fieldContext_CheckpointPushPayload_merged(_ context.
 }
 
 func (ec *executionContext) _CheckpointPushPayload_mergeConflicts(ctx context.Context, field graphql.CollectedField, obj *model.CheckpointPushPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -649,7 +650,7 @@ func (ec *executionContext) fieldContext_CheckpointPushPayload_mergeConflicts(_ 
 }
 
 func (ec *executionContext) _Revision_id(ctx context.Context, field graphql.CollectedField, obj *model.Revision) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -672,7 +673,7 @@ func (ec *executionContext) fieldContext_Revision_id(_ context.Context, field gr
 }
 
 func (ec *executionContext) _Revision_item(ctx context.Context, field graphql.CollectedField, obj *model.Revision) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -704,7 +705,7 @@ func (ec *executionContext) fieldContext_Revision_item(_ context.Context, field 
 }
 
 func (ec *executionContext) _Revision_author(ctx context.Context, field graphql.CollectedField, obj *model.Revision) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -736,7 +737,7 @@ func (ec *executionContext) fieldContext_Revision_author(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Revision_createdAt(ctx context.Context, field graphql.CollectedField, obj *model.Revision) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -759,7 +760,7 @@ func (ec *executionContext) fieldContext_Revision_createdAt(_ context.Context, f
 }
 
 func (ec *executionContext) _Revision_file(ctx context.Context, field graphql.CollectedField, obj *model.Revision) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -791,7 +792,7 @@ func (ec *executionContext) fieldContext_Revision_file(_ context.Context, field 
 }
 
 func (ec *executionContext) _Revision_number(ctx context.Context, field graphql.CollectedField, obj *model.Revision) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -814,7 +815,7 @@ func (ec *executionContext) fieldContext_Revision_number(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Revision_status(ctx context.Context, field graphql.CollectedField, obj *model.Revision) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -837,7 +838,7 @@ func (ec *executionContext) fieldContext_Revision_status(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Revision_comment(ctx context.Context, field graphql.CollectedField, obj *model.Revision) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -860,7 +861,7 @@ func (ec *executionContext) fieldContext_Revision_comment(_ context.Context, fie
 }
 
 func (ec *executionContext) _RevisionConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Revision]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -892,7 +893,7 @@ func (ec *executionContext) fieldContext_RevisionConnection_nodes(_ context.Cont
 }
 
 func (ec *executionContext) _RevisionConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Revision]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -924,7 +925,7 @@ func (ec *executionContext) fieldContext_RevisionConnection_edges(_ context.Cont
 }
 
 func (ec *executionContext) _RevisionConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Revision]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -956,7 +957,7 @@ func (ec *executionContext) fieldContext_RevisionConnection_pageInfo(_ context.C
 }
 
 func (ec *executionContext) _RevisionConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Revision]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -979,7 +980,7 @@ func (ec *executionContext) fieldContext_RevisionConnection_totalCount(_ context
 }
 
 func (ec *executionContext) _RevisionEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Revision]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1011,7 +1012,7 @@ func (ec *executionContext) fieldContext_RevisionEdge_node(_ context.Context, fi
 }
 
 func (ec *executionContext) _RevisionEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Revision]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1034,7 +1035,7 @@ func (ec *executionContext) fieldContext_RevisionEdge_cursor(_ context.Context, 
 }
 
 func (ec *executionContext) _RevisionPayload_revision(ctx context.Context, field graphql.CollectedField, obj *model.RevisionPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1066,7 +1067,7 @@ func (ec *executionContext) fieldContext_RevisionPayload_revision(_ context.Cont
 }
 
 func (ec *executionContext) _RevisionPayload_keptCopy(ctx context.Context, field graphql.CollectedField, obj *model.RevisionPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1098,7 +1099,7 @@ func (ec *executionContext) fieldContext_RevisionPayload_keptCopy(_ context.Cont
 }
 
 func (ec *executionContext) _RevisionPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.RevisionPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1404,61 +1405,57 @@ var checkpointImplementors = []string{"Checkpoint", "Node", "Version"}
 func (ec *executionContext) _Checkpoint(ctx context.Context, sel ast.SelectionSet, obj *model.Checkpoint) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, checkpointImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Checkpoint")
+			out.Values[i] = serial.String("Checkpoint")
 		case "id":
 			out.Values[i] = ec._Checkpoint_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "item":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Checkpoint_item(ctx, field, obj)
-				})
+			out.Values[i] = ec._Checkpoint_item(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "author":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Checkpoint_author(ctx, field, obj)
-				})
+			out.Values[i] = ec._Checkpoint_author(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "createdAt":
 			out.Values[i] = ec._Checkpoint_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "file":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Checkpoint_file(ctx, field, obj)
-				})
+			out.Values[i] = ec._Checkpoint_file(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "context":
 			out.Values[i] = ec._Checkpoint_context(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "state":
 			out.Values[i] = ec._Checkpoint_state(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "expiresAt":
 			out.Values[i] = ec._Checkpoint_expiresAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "merge":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Checkpoint_merge(ctx, field, obj)
-				})
+			out.Values[i] = ec._Checkpoint_merge(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1481,33 +1478,32 @@ var checkpointConnectionImplementors = []string{"CheckpointConnection"}
 func (ec *executionContext) _CheckpointConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Checkpoint]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, checkpointConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CheckpointConnection")
+			out.Values[i] = serial.String("CheckpointConnection")
 		case "nodes":
 			out.Values[i] = ec._CheckpointConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._CheckpointConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._CheckpointConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._CheckpointConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._CheckpointConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1530,12 +1526,12 @@ var checkpointEdgeImplementors = []string{"CheckpointEdge"}
 func (ec *executionContext) _CheckpointEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Checkpoint]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, checkpointEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CheckpointEdge")
+			out.Values[i] = serial.String("CheckpointEdge")
 		case "node":
 			out.Values[i] = ec._CheckpointEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1568,12 +1564,12 @@ var checkpointPushPayloadImplementors = []string{"CheckpointPushPayload"}
 func (ec *executionContext) _CheckpointPushPayload(ctx context.Context, sel ast.SelectionSet, obj *model.CheckpointPushPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, checkpointPushPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CheckpointPushPayload")
+			out.Values[i] = serial.String("CheckpointPushPayload")
 		case "checkpoint":
 			out.Values[i] = ec._CheckpointPushPayload_checkpoint(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1631,54 +1627,51 @@ var revisionImplementors = []string{"Revision", "Node", "Version"}
 func (ec *executionContext) _Revision(ctx context.Context, sel ast.SelectionSet, obj *model.Revision) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, revisionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Revision")
+			out.Values[i] = serial.String("Revision")
 		case "id":
 			out.Values[i] = ec._Revision_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "item":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Revision_item(ctx, field, obj)
-				})
+			out.Values[i] = ec._Revision_item(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "author":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Revision_author(ctx, field, obj)
-				})
+			out.Values[i] = ec._Revision_author(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "createdAt":
 			out.Values[i] = ec._Revision_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "file":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Revision_file(ctx, field, obj)
-				})
+			out.Values[i] = ec._Revision_file(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "number":
 			out.Values[i] = ec._Revision_number(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "status":
 			out.Values[i] = ec._Revision_status(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "comment":
 			out.Values[i] = ec._Revision_comment(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -1702,33 +1695,32 @@ var revisionConnectionImplementors = []string{"RevisionConnection"}
 func (ec *executionContext) _RevisionConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Revision]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, revisionConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("RevisionConnection")
+			out.Values[i] = serial.String("RevisionConnection")
 		case "nodes":
 			out.Values[i] = ec._RevisionConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._RevisionConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._RevisionConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._RevisionConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._RevisionConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1751,12 +1743,12 @@ var revisionEdgeImplementors = []string{"RevisionEdge"}
 func (ec *executionContext) _RevisionEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Revision]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, revisionEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("RevisionEdge")
+			out.Values[i] = serial.String("RevisionEdge")
 		case "node":
 			out.Values[i] = ec._RevisionEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1789,12 +1781,12 @@ var revisionPayloadImplementors = []string{"RevisionPayload"}
 func (ec *executionContext) _RevisionPayload(ctx context.Context, sel ast.SelectionSet, obj *model.RevisionPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, revisionPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("RevisionPayload")
+			out.Values[i] = serial.String("RevisionPayload")
 		case "revision":
 			out.Values[i] = ec._RevisionPayload_revision(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1832,7 +1824,7 @@ func (ec *executionContext) _RevisionPayload(ctx context.Context, sel ast.Select
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNCheckpoint2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐCheckpointᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Checkpoint) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCheckpoint2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐCheckpoint(ctx, sel, v[i])
@@ -1871,7 +1863,7 @@ func (ec *executionContext) unmarshalNCheckpointContext2githubᚗcomᚋseedᚑ4d
 
 func (ec *executionContext) marshalNCheckpointContext2githubᚗcomᚋlockstepᚋlockstepᚋentᚋitemversionᚐContext(ctx context.Context, sel ast.SelectionSet, v itemversion.Context) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "CheckpointContext!")
 	}
@@ -1879,7 +1871,7 @@ func (ec *executionContext) marshalNCheckpointContext2githubᚗcomᚋseedᚑ4d56
 }
 
 func (ec *executionContext) marshalNCheckpointEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Checkpoint]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCheckpointEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -1923,7 +1915,7 @@ func (ec *executionContext) unmarshalNCheckpointState2githubᚗcomᚋseedᚑ4d56
 
 func (ec *executionContext) marshalNCheckpointState2githubᚗcomᚋlockstepᚋlockstepᚋentᚋitemversionᚐState(ctx context.Context, sel ast.SelectionSet, v itemversion.State) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "CheckpointState!")
 	}
@@ -1931,7 +1923,7 @@ func (ec *executionContext) marshalNCheckpointState2githubᚗcomᚋseedᚑ4d56ac
 }
 
 func (ec *executionContext) marshalNRevision2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐRevisionᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Revision) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRevision2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐRevision(ctx, sel, v[i])
@@ -1968,7 +1960,7 @@ func (ec *executionContext) marshalNRevisionConnection2ᚖgithubᚗcomᚋseedᚑ
 }
 
 func (ec *executionContext) marshalNRevisionEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Revision]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRevisionEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -2007,7 +1999,7 @@ func (ec *executionContext) unmarshalNRevisionStatus2githubᚗcomᚋseedᚑ4d56a
 
 func (ec *executionContext) marshalNRevisionStatus2githubᚗcomᚋlockstepᚋlockstepᚋentᚋitemversionᚐStatus(ctx context.Context, sel ast.SelectionSet, v itemversion.Status) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "RevisionStatus!")
 	}
@@ -2042,7 +2034,7 @@ func (ec *executionContext) marshalOCheckpointState2ᚕgithubᚗcomᚋseedᚑ4d5
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCheckpointState2githubᚗcomᚋlockstepᚋlockstepᚋentᚋitemversionᚐState(ctx, sel, v[i])

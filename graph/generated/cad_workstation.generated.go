@@ -12,6 +12,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -72,7 +73,7 @@ func (ec *executionContext) field_Workstation_partSubscriptions_args(ctx context
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _HeartbeatPayload_lostSessionIds(ctx context.Context, field graphql.CollectedField, obj *model.HeartbeatPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -95,7 +96,7 @@ func (ec *executionContext) fieldContext_HeartbeatPayload_lostSessionIds(_ conte
 }
 
 func (ec *executionContext) _HeartbeatPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.HeartbeatPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -127,7 +128,7 @@ func (ec *executionContext) fieldContext_HeartbeatPayload_userErrors(_ context.C
 }
 
 func (ec *executionContext) _Workstation_id(ctx context.Context, field graphql.CollectedField, obj *ent.Workstation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -150,7 +151,7 @@ func (ec *executionContext) fieldContext_Workstation_id(_ context.Context, field
 }
 
 func (ec *executionContext) _Workstation_name(ctx context.Context, field graphql.CollectedField, obj *ent.Workstation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -173,7 +174,7 @@ func (ec *executionContext) fieldContext_Workstation_name(_ context.Context, fie
 }
 
 func (ec *executionContext) _Workstation_user(ctx context.Context, field graphql.CollectedField, obj *ent.Workstation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -205,7 +206,7 @@ func (ec *executionContext) fieldContext_Workstation_user(_ context.Context, fie
 }
 
 func (ec *executionContext) _Workstation_lastSeenAt(ctx context.Context, field graphql.CollectedField, obj *ent.Workstation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -228,7 +229,7 @@ func (ec *executionContext) fieldContext_Workstation_lastSeenAt(_ context.Contex
 }
 
 func (ec *executionContext) _Workstation_editSessions(ctx context.Context, field graphql.CollectedField, obj *ent.Workstation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -260,7 +261,7 @@ func (ec *executionContext) fieldContext_Workstation_editSessions(_ context.Cont
 }
 
 func (ec *executionContext) _Workstation_partSubscriptions(ctx context.Context, field graphql.CollectedField, obj *ent.Workstation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -304,7 +305,7 @@ func (ec *executionContext) fieldContext_Workstation_partSubscriptions(ctx conte
 }
 
 func (ec *executionContext) _WorkstationConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Workstation]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -336,7 +337,7 @@ func (ec *executionContext) fieldContext_WorkstationConnection_nodes(_ context.C
 }
 
 func (ec *executionContext) _WorkstationConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Workstation]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -368,7 +369,7 @@ func (ec *executionContext) fieldContext_WorkstationConnection_edges(_ context.C
 }
 
 func (ec *executionContext) _WorkstationConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Workstation]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -400,7 +401,7 @@ func (ec *executionContext) fieldContext_WorkstationConnection_pageInfo(_ contex
 }
 
 func (ec *executionContext) _WorkstationConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Workstation]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -423,7 +424,7 @@ func (ec *executionContext) fieldContext_WorkstationConnection_totalCount(_ cont
 }
 
 func (ec *executionContext) _WorkstationEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Workstation]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -455,7 +456,7 @@ func (ec *executionContext) fieldContext_WorkstationEdge_node(_ context.Context,
 }
 
 func (ec *executionContext) _WorkstationEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Workstation]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -478,7 +479,7 @@ func (ec *executionContext) fieldContext_WorkstationEdge_cursor(_ context.Contex
 }
 
 func (ec *executionContext) _WorkstationPayload_workstation(ctx context.Context, field graphql.CollectedField, obj *model.WorkstationPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -510,7 +511,7 @@ func (ec *executionContext) fieldContext_WorkstationPayload_workstation(_ contex
 }
 
 func (ec *executionContext) _WorkstationPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.WorkstationPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -558,12 +559,12 @@ var heartbeatPayloadImplementors = []string{"HeartbeatPayload"}
 func (ec *executionContext) _HeartbeatPayload(ctx context.Context, sel ast.SelectionSet, obj *model.HeartbeatPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, heartbeatPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("HeartbeatPayload")
+			out.Values[i] = serial.String("HeartbeatPayload")
 		case "lostSessionIds":
 			out.Values[i] = ec._HeartbeatPayload_lostSessionIds(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -596,45 +597,42 @@ var workstationImplementors = []string{"Workstation", "Node"}
 func (ec *executionContext) _Workstation(ctx context.Context, sel ast.SelectionSet, obj *ent.Workstation) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, workstationImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Workstation")
+			out.Values[i] = serial.String("Workstation")
 		case "id":
 			out.Values[i] = ec._Workstation_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "name":
 			out.Values[i] = ec._Workstation_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "user":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Workstation_user(ctx, field, obj)
-				})
+			out.Values[i] = ec._Workstation_user(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "lastSeenAt":
 			out.Values[i] = ec._Workstation_lastSeenAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "editSessions":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Workstation_editSessions(ctx, field, obj)
-				})
+			out.Values[i] = ec._Workstation_editSessions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "partSubscriptions":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Workstation_partSubscriptions(ctx, field, obj)
-				})
+			out.Values[i] = ec._Workstation_partSubscriptions(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -657,33 +655,32 @@ var workstationConnectionImplementors = []string{"WorkstationConnection"}
 func (ec *executionContext) _WorkstationConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Workstation]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, workstationConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("WorkstationConnection")
+			out.Values[i] = serial.String("WorkstationConnection")
 		case "nodes":
 			out.Values[i] = ec._WorkstationConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._WorkstationConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._WorkstationConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._WorkstationConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._WorkstationConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -706,12 +703,12 @@ var workstationEdgeImplementors = []string{"WorkstationEdge"}
 func (ec *executionContext) _WorkstationEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Workstation]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, workstationEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("WorkstationEdge")
+			out.Values[i] = serial.String("WorkstationEdge")
 		case "node":
 			out.Values[i] = ec._WorkstationEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -744,12 +741,12 @@ var workstationPayloadImplementors = []string{"WorkstationPayload"}
 func (ec *executionContext) _WorkstationPayload(ctx context.Context, sel ast.SelectionSet, obj *model.WorkstationPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, workstationPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("WorkstationPayload")
+			out.Values[i] = serial.String("WorkstationPayload")
 		case "workstation":
 			out.Values[i] = ec._WorkstationPayload_workstation(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -790,7 +787,7 @@ func (ec *executionContext) marshalNHeartbeatPayload2ᚖgithubᚗcomᚋseedᚑ4d
 }
 
 func (ec *executionContext) marshalNWorkstation2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐWorkstationᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Workstation) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNWorkstation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐWorkstation(ctx, sel, v[i])
@@ -805,7 +802,7 @@ func (ec *executionContext) marshalNWorkstation2ᚕᚖgithubᚗcomᚋseedᚑ4d56
 	return ret
 }
 
-func (ec *executionContext) marshalNWorkstation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐWorkstation(ctx context.Context, sel ast.SelectionSet, v *ent.Workstation) graphql.Marshaler {
+func (ec *executionContext) marshalNWorkstation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐWorkstation(ctx context.Context, sel ast.SelectionSet, v *model.Workstation) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Workstation!")
 		return graphql.Null
@@ -822,7 +819,7 @@ func (ec *executionContext) marshalNWorkstationConnection2ᚖgithubᚗcomᚋseed
 }
 
 func (ec *executionContext) marshalNWorkstationEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Workstation]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNWorkstationEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])

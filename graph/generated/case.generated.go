@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/schema"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -254,7 +255,7 @@ func (ec *executionContext) field_Case_timeline_args(ctx context.Context, rawArg
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Case_id(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -277,7 +278,7 @@ func (ec *executionContext) fieldContext_Case_id(_ context.Context, field graphq
 }
 
 func (ec *executionContext) _Case_title(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -300,7 +301,7 @@ func (ec *executionContext) fieldContext_Case_title(_ context.Context, field gra
 }
 
 func (ec *executionContext) _Case_status(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -323,7 +324,7 @@ func (ec *executionContext) fieldContext_Case_status(_ context.Context, field gr
 }
 
 func (ec *executionContext) _Case_priority(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -346,7 +347,7 @@ func (ec *executionContext) fieldContext_Case_priority(_ context.Context, field 
 }
 
 func (ec *executionContext) _Case_summary(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -369,7 +370,7 @@ func (ec *executionContext) fieldContext_Case_summary(_ context.Context, field g
 }
 
 func (ec *executionContext) _Case_origin(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -392,7 +393,7 @@ func (ec *executionContext) fieldContext_Case_origin(_ context.Context, field gr
 }
 
 func (ec *executionContext) _Case_owner(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -424,7 +425,7 @@ func (ec *executionContext) fieldContext_Case_owner(_ context.Context, field gra
 }
 
 func (ec *executionContext) _Case_collaborators(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -456,7 +457,7 @@ func (ec *executionContext) fieldContext_Case_collaborators(_ context.Context, f
 }
 
 func (ec *executionContext) _Case_createdAt(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -479,7 +480,7 @@ func (ec *executionContext) fieldContext_Case_createdAt(_ context.Context, field
 }
 
 func (ec *executionContext) _Case_updatedAt(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -502,7 +503,7 @@ func (ec *executionContext) fieldContext_Case_updatedAt(_ context.Context, field
 }
 
 func (ec *executionContext) _Case_solvedAt(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -525,7 +526,7 @@ func (ec *executionContext) fieldContext_Case_solvedAt(_ context.Context, field 
 }
 
 func (ec *executionContext) _Case_canUpload(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -548,7 +549,7 @@ func (ec *executionContext) fieldContext_Case_canUpload(_ context.Context, field
 }
 
 func (ec *executionContext) _Case_needsMoreInfo(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -571,7 +572,7 @@ func (ec *executionContext) fieldContext_Case_needsMoreInfo(_ context.Context, f
 }
 
 func (ec *executionContext) _Case_availableActions(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -594,7 +595,7 @@ func (ec *executionContext) fieldContext_Case_availableActions(_ context.Context
 }
 
 func (ec *executionContext) _Case_progress(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -626,7 +627,7 @@ func (ec *executionContext) fieldContext_Case_progress(_ context.Context, field 
 }
 
 func (ec *executionContext) _Case_recommendedActions(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -649,7 +650,7 @@ func (ec *executionContext) fieldContext_Case_recommendedActions(_ context.Conte
 }
 
 func (ec *executionContext) _Case_resolutionNote(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -672,7 +673,7 @@ func (ec *executionContext) fieldContext_Case_resolutionNote(_ context.Context, 
 }
 
 func (ec *executionContext) _Case_timeline(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -716,7 +717,7 @@ func (ec *executionContext) fieldContext_Case_timeline(ctx context.Context, fiel
 }
 
 func (ec *executionContext) _Case_conversationCount(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -739,7 +740,7 @@ func (ec *executionContext) fieldContext_Case_conversationCount(_ context.Contex
 }
 
 func (ec *executionContext) _Case_conversation(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -783,7 +784,7 @@ func (ec *executionContext) fieldContext_Case_conversation(ctx context.Context, 
 }
 
 func (ec *executionContext) _Case_findings(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -815,7 +816,7 @@ func (ec *executionContext) fieldContext_Case_findings(_ context.Context, field 
 }
 
 func (ec *executionContext) _Case_tasks(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -847,7 +848,7 @@ func (ec *executionContext) fieldContext_Case_tasks(_ context.Context, field gra
 }
 
 func (ec *executionContext) _Case_openTasks(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -879,7 +880,7 @@ func (ec *executionContext) fieldContext_Case_openTasks(_ context.Context, field
 }
 
 func (ec *executionContext) _Case_openQuestions(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -911,7 +912,7 @@ func (ec *executionContext) fieldContext_Case_openQuestions(_ context.Context, f
 }
 
 func (ec *executionContext) _Case_escalatedTo(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -943,7 +944,7 @@ func (ec *executionContext) fieldContext_Case_escalatedTo(_ context.Context, fie
 }
 
 func (ec *executionContext) _Case_escalation(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -975,7 +976,7 @@ func (ec *executionContext) fieldContext_Case_escalation(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Case_escalations(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1019,7 +1020,7 @@ func (ec *executionContext) fieldContext_Case_escalations(ctx context.Context, f
 }
 
 func (ec *executionContext) _Case_attachmentCount(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1042,7 +1043,7 @@ func (ec *executionContext) fieldContext_Case_attachmentCount(_ context.Context,
 }
 
 func (ec *executionContext) _Case_attachments(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1086,7 +1087,7 @@ func (ec *executionContext) fieldContext_Case_attachments(ctx context.Context, f
 }
 
 func (ec *executionContext) _Case_fixes(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1118,7 +1119,7 @@ func (ec *executionContext) fieldContext_Case_fixes(_ context.Context, field gra
 }
 
 func (ec *executionContext) _Case_originRun(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1150,7 +1151,7 @@ func (ec *executionContext) fieldContext_Case_originRun(_ context.Context, field
 }
 
 func (ec *executionContext) _Case_runs(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1182,7 +1183,7 @@ func (ec *executionContext) fieldContext_Case_runs(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Case_triageRow(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1214,7 +1215,7 @@ func (ec *executionContext) fieldContext_Case_triageRow(_ context.Context, field
 }
 
 func (ec *executionContext) _Case_shares(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1258,7 +1259,7 @@ func (ec *executionContext) fieldContext_Case_shares(ctx context.Context, field 
 }
 
 func (ec *executionContext) _Case_template(ctx context.Context, field graphql.CollectedField, obj *ent.CaseRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1290,7 +1291,7 @@ func (ec *executionContext) fieldContext_Case_template(_ context.Context, field 
 }
 
 func (ec *executionContext) _CaseChange_id(ctx context.Context, field graphql.CollectedField, obj *ent.CaseChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1313,7 +1314,7 @@ func (ec *executionContext) fieldContext_CaseChange_id(_ context.Context, field 
 }
 
 func (ec *executionContext) _CaseChange_case(ctx context.Context, field graphql.CollectedField, obj *ent.CaseChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1345,7 +1346,7 @@ func (ec *executionContext) fieldContext_CaseChange_case(_ context.Context, fiel
 }
 
 func (ec *executionContext) _CaseChange_caseId(ctx context.Context, field graphql.CollectedField, obj *ent.CaseChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1368,7 +1369,7 @@ func (ec *executionContext) fieldContext_CaseChange_caseId(_ context.Context, fi
 }
 
 func (ec *executionContext) _CaseChange_type(ctx context.Context, field graphql.CollectedField, obj *ent.CaseChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1391,7 +1392,7 @@ func (ec *executionContext) fieldContext_CaseChange_type(_ context.Context, fiel
 }
 
 func (ec *executionContext) _CaseChange_actor(ctx context.Context, field graphql.CollectedField, obj *ent.CaseChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1423,7 +1424,7 @@ func (ec *executionContext) fieldContext_CaseChange_actor(_ context.Context, fie
 }
 
 func (ec *executionContext) _CaseChange_at(ctx context.Context, field graphql.CollectedField, obj *ent.CaseChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1446,7 +1447,7 @@ func (ec *executionContext) fieldContext_CaseChange_at(_ context.Context, field 
 }
 
 func (ec *executionContext) _CaseChange_partId(ctx context.Context, field graphql.CollectedField, obj *ent.CaseChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1469,7 +1470,7 @@ func (ec *executionContext) fieldContext_CaseChange_partId(_ context.Context, fi
 }
 
 func (ec *executionContext) _CaseChange_details(ctx context.Context, field graphql.CollectedField, obj *ent.CaseChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1492,7 +1493,7 @@ func (ec *executionContext) fieldContext_CaseChange_details(_ context.Context, f
 }
 
 func (ec *executionContext) _CaseChangeConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.CaseChange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1524,7 +1525,7 @@ func (ec *executionContext) fieldContext_CaseChangeConnection_nodes(_ context.Co
 }
 
 func (ec *executionContext) _CaseChangeConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.CaseChange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1556,7 +1557,7 @@ func (ec *executionContext) fieldContext_CaseChangeConnection_edges(_ context.Co
 }
 
 func (ec *executionContext) _CaseChangeConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.CaseChange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1588,7 +1589,7 @@ func (ec *executionContext) fieldContext_CaseChangeConnection_pageInfo(_ context
 }
 
 func (ec *executionContext) _CaseChangeConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.CaseChange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1611,7 +1612,7 @@ func (ec *executionContext) fieldContext_CaseChangeConnection_totalCount(_ conte
 }
 
 func (ec *executionContext) _CaseChangeEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.CaseChange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1643,7 +1644,7 @@ func (ec *executionContext) fieldContext_CaseChangeEdge_node(_ context.Context, 
 }
 
 func (ec *executionContext) _CaseChangeEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.CaseChange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1666,7 +1667,7 @@ func (ec *executionContext) fieldContext_CaseChangeEdge_cursor(_ context.Context
 }
 
 func (ec *executionContext) _CaseConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Case]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1698,7 +1699,7 @@ func (ec *executionContext) fieldContext_CaseConnection_nodes(_ context.Context,
 }
 
 func (ec *executionContext) _CaseConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Case]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1730,7 +1731,7 @@ func (ec *executionContext) fieldContext_CaseConnection_edges(_ context.Context,
 }
 
 func (ec *executionContext) _CaseConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Case]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1762,7 +1763,7 @@ func (ec *executionContext) fieldContext_CaseConnection_pageInfo(_ context.Conte
 }
 
 func (ec *executionContext) _CaseConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Case]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1785,7 +1786,7 @@ func (ec *executionContext) fieldContext_CaseConnection_totalCount(_ context.Con
 }
 
 func (ec *executionContext) _CaseEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Case]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1817,7 +1818,7 @@ func (ec *executionContext) fieldContext_CaseEdge_node(_ context.Context, field 
 }
 
 func (ec *executionContext) _CaseEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Case]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1840,7 +1841,7 @@ func (ec *executionContext) fieldContext_CaseEdge_cursor(_ context.Context, fiel
 }
 
 func (ec *executionContext) _CasePayload_case(ctx context.Context, field graphql.CollectedField, obj *model.CasePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1872,7 +1873,7 @@ func (ec *executionContext) fieldContext_CasePayload_case(_ context.Context, fie
 }
 
 func (ec *executionContext) _CasePayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.CasePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1904,7 +1905,7 @@ func (ec *executionContext) fieldContext_CasePayload_userErrors(_ context.Contex
 }
 
 func (ec *executionContext) _CasePriorityCount_priority(ctx context.Context, field graphql.CollectedField, obj *model.CasePriorityCount) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1927,7 +1928,7 @@ func (ec *executionContext) fieldContext_CasePriorityCount_priority(_ context.Co
 }
 
 func (ec *executionContext) _CasePriorityCount_count(ctx context.Context, field graphql.CollectedField, obj *model.CasePriorityCount) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1950,7 +1951,7 @@ func (ec *executionContext) fieldContext_CasePriorityCount_count(_ context.Conte
 }
 
 func (ec *executionContext) _CaseProgress_stage(ctx context.Context, field graphql.CollectedField, obj *model.CaseProgress) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1973,7 +1974,7 @@ func (ec *executionContext) fieldContext_CaseProgress_stage(_ context.Context, f
 }
 
 func (ec *executionContext) _CaseProgress_doneTaskCount(ctx context.Context, field graphql.CollectedField, obj *model.CaseProgress) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1996,7 +1997,7 @@ func (ec *executionContext) fieldContext_CaseProgress_doneTaskCount(_ context.Co
 }
 
 func (ec *executionContext) _CaseProgress_taskCount(ctx context.Context, field graphql.CollectedField, obj *model.CaseProgress) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2019,7 +2020,7 @@ func (ec *executionContext) fieldContext_CaseProgress_taskCount(_ context.Contex
 }
 
 func (ec *executionContext) _CaseProgress_pendingExchangeCount(ctx context.Context, field graphql.CollectedField, obj *model.CaseProgress) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2042,7 +2043,7 @@ func (ec *executionContext) fieldContext_CaseProgress_pendingExchangeCount(_ con
 }
 
 func (ec *executionContext) _CaseStats_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.CaseStats) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2065,7 +2066,7 @@ func (ec *executionContext) fieldContext_CaseStats_totalCount(_ context.Context,
 }
 
 func (ec *executionContext) _CaseStats_byStatus(ctx context.Context, field graphql.CollectedField, obj *model.CaseStats) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2097,7 +2098,7 @@ func (ec *executionContext) fieldContext_CaseStats_byStatus(_ context.Context, f
 }
 
 func (ec *executionContext) _CaseStats_byPriority(ctx context.Context, field graphql.CollectedField, obj *model.CaseStats) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2129,7 +2130,7 @@ func (ec *executionContext) fieldContext_CaseStats_byPriority(_ context.Context,
 }
 
 func (ec *executionContext) _CaseStats_waitingCount(ctx context.Context, field graphql.CollectedField, obj *model.CaseStats) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2152,7 +2153,7 @@ func (ec *executionContext) fieldContext_CaseStats_waitingCount(_ context.Contex
 }
 
 func (ec *executionContext) _CaseStats_solvedCount(ctx context.Context, field graphql.CollectedField, obj *model.CaseStats) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2175,7 +2176,7 @@ func (ec *executionContext) fieldContext_CaseStats_solvedCount(_ context.Context
 }
 
 func (ec *executionContext) _CaseStats_medianSecondsToSolve(ctx context.Context, field graphql.CollectedField, obj *model.CaseStats) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2198,7 +2199,7 @@ func (ec *executionContext) fieldContext_CaseStats_medianSecondsToSolve(_ contex
 }
 
 func (ec *executionContext) _CaseStats_meanSecondsToSolve(ctx context.Context, field graphql.CollectedField, obj *model.CaseStats) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2221,7 +2222,7 @@ func (ec *executionContext) fieldContext_CaseStats_meanSecondsToSolve(_ context.
 }
 
 func (ec *executionContext) _CaseStatusCount_status(ctx context.Context, field graphql.CollectedField, obj *model.CaseStatusCount) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2244,7 +2245,7 @@ func (ec *executionContext) fieldContext_CaseStatusCount_status(_ context.Contex
 }
 
 func (ec *executionContext) _CaseStatusCount_count(ctx context.Context, field graphql.CollectedField, obj *model.CaseStatusCount) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2267,7 +2268,7 @@ func (ec *executionContext) fieldContext_CaseStatusCount_count(_ context.Context
 }
 
 func (ec *executionContext) _CasesTransferPayload_transferredCount(ctx context.Context, field graphql.CollectedField, obj *model.CasesTransferPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2290,7 +2291,7 @@ func (ec *executionContext) fieldContext_CasesTransferPayload_transferredCount(_
 }
 
 func (ec *executionContext) _CasesTransferPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.CasesTransferPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2492,213 +2493,187 @@ var caseImplementors = []string{"Case", "Node"}
 func (ec *executionContext) _Case(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseRecord) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Case")
+			out.Values[i] = serial.String("Case")
 		case "id":
 			out.Values[i] = ec._Case_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "title":
 			out.Values[i] = ec._Case_title(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "status":
 			out.Values[i] = ec._Case_status(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "priority":
 			out.Values[i] = ec._Case_priority(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "summary":
 			out.Values[i] = ec._Case_summary(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "origin":
 			out.Values[i] = ec._Case_origin(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "owner":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_owner(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_owner(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "collaborators":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_collaborators(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_collaborators(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "createdAt":
 			out.Values[i] = ec._Case_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "updatedAt":
 			out.Values[i] = ec._Case_updatedAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "solvedAt":
 			out.Values[i] = ec._Case_solvedAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "canUpload":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_canUpload(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_canUpload(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "needsMoreInfo":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_needsMoreInfo(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_needsMoreInfo(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "availableActions":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_availableActions(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_availableActions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "progress":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_progress(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_progress(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "recommendedActions":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_recommendedActions(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_recommendedActions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "resolutionNote":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_resolutionNote(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_resolutionNote(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "timeline":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_timeline(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_timeline(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "conversationCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_conversationCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_conversationCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "conversation":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_conversation(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_conversation(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "findings":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_findings(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_findings(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "tasks":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_tasks(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_tasks(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "openTasks":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_openTasks(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_openTasks(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "openQuestions":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_openQuestions(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_openQuestions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "escalatedTo":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_escalatedTo(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_escalatedTo(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "escalation":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_escalation(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_escalation(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "escalations":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_escalations(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_escalations(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "attachmentCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_attachmentCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_attachmentCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "attachments":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_attachments(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_attachments(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "fixes":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_fixes(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_fixes(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "originRun":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_originRun(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_originRun(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "runs":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_runs(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_runs(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "triageRow":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_triageRow(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_triageRow(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "shares":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_shares(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_shares(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "template":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Case_template(ctx, field, obj)
-				})
+			out.Values[i] = ec._Case_template(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -2721,53 +2696,51 @@ var caseChangeImplementors = []string{"CaseChange", "Node"}
 func (ec *executionContext) _CaseChange(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseChange) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseChangeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseChange")
+			out.Values[i] = serial.String("CaseChange")
 		case "id":
 			out.Values[i] = ec._CaseChange_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "case":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._CaseChange_case(ctx, field, obj)
-				})
+			out.Values[i] = ec._CaseChange_case(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "caseId":
 			out.Values[i] = ec._CaseChange_caseId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "type":
 			out.Values[i] = ec._CaseChange_type(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "actor":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._CaseChange_actor(ctx, field, obj)
-				})
+			out.Values[i] = ec._CaseChange_actor(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "at":
 			out.Values[i] = ec._CaseChange_at(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "partId":
 			out.Values[i] = ec._CaseChange_partId(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "details":
 			out.Values[i] = ec._CaseChange_details(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -2791,33 +2764,32 @@ var caseChangeConnectionImplementors = []string{"CaseChangeConnection"}
 func (ec *executionContext) _CaseChangeConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.CaseChange]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseChangeConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseChangeConnection")
+			out.Values[i] = serial.String("CaseChangeConnection")
 		case "nodes":
 			out.Values[i] = ec._CaseChangeConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._CaseChangeConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._CaseChangeConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._CaseChangeConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._CaseChangeConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -2840,12 +2812,12 @@ var caseChangeEdgeImplementors = []string{"CaseChangeEdge"}
 func (ec *executionContext) _CaseChangeEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.CaseChange]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseChangeEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseChangeEdge")
+			out.Values[i] = serial.String("CaseChangeEdge")
 		case "node":
 			out.Values[i] = ec._CaseChangeEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2878,33 +2850,32 @@ var caseConnectionImplementors = []string{"CaseConnection"}
 func (ec *executionContext) _CaseConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Case]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseConnection")
+			out.Values[i] = serial.String("CaseConnection")
 		case "nodes":
 			out.Values[i] = ec._CaseConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._CaseConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._CaseConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._CaseConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._CaseConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -2927,12 +2898,12 @@ var caseEdgeImplementors = []string{"CaseEdge"}
 func (ec *executionContext) _CaseEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Case]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseEdge")
+			out.Values[i] = serial.String("CaseEdge")
 		case "node":
 			out.Values[i] = ec._CaseEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2965,12 +2936,12 @@ var casePayloadImplementors = []string{"CasePayload"}
 func (ec *executionContext) _CasePayload(ctx context.Context, sel ast.SelectionSet, obj *model.CasePayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, casePayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CasePayload")
+			out.Values[i] = serial.String("CasePayload")
 		case "case":
 			out.Values[i] = ec._CasePayload_case(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -3003,12 +2974,12 @@ var casePriorityCountImplementors = []string{"CasePriorityCount"}
 func (ec *executionContext) _CasePriorityCount(ctx context.Context, sel ast.SelectionSet, obj *model.CasePriorityCount) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, casePriorityCountImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CasePriorityCount")
+			out.Values[i] = serial.String("CasePriorityCount")
 		case "priority":
 			out.Values[i] = ec._CasePriorityCount_priority(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -3041,12 +3012,12 @@ var caseProgressImplementors = []string{"CaseProgress"}
 func (ec *executionContext) _CaseProgress(ctx context.Context, sel ast.SelectionSet, obj *model.CaseProgress) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseProgressImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseProgress")
+			out.Values[i] = serial.String("CaseProgress")
 		case "stage":
 			out.Values[i] = ec._CaseProgress_stage(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -3089,12 +3060,12 @@ var caseStatsImplementors = []string{"CaseStats"}
 func (ec *executionContext) _CaseStats(ctx context.Context, sel ast.SelectionSet, obj *model.CaseStats) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseStatsImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseStats")
+			out.Values[i] = serial.String("CaseStats")
 		case "totalCount":
 			out.Values[i] = ec._CaseStats_totalCount(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -3152,12 +3123,12 @@ var caseStatusCountImplementors = []string{"CaseStatusCount"}
 func (ec *executionContext) _CaseStatusCount(ctx context.Context, sel ast.SelectionSet, obj *model.CaseStatusCount) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseStatusCountImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseStatusCount")
+			out.Values[i] = serial.String("CaseStatusCount")
 		case "status":
 			out.Values[i] = ec._CaseStatusCount_status(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -3190,12 +3161,12 @@ var casesTransferPayloadImplementors = []string{"CasesTransferPayload"}
 func (ec *executionContext) _CasesTransferPayload(ctx context.Context, sel ast.SelectionSet, obj *model.CasesTransferPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, casesTransferPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CasesTransferPayload")
+			out.Values[i] = serial.String("CasesTransferPayload")
 		case "transferredCount":
 			out.Values[i] = ec._CasesTransferPayload_transferredCount(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -3228,7 +3199,7 @@ func (ec *executionContext) _CasesTransferPayload(ctx context.Context, sel ast.S
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNCase2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseRecordᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Case) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCase2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseRecord(ctx, sel, v[i])
@@ -3276,7 +3247,7 @@ func (ec *executionContext) unmarshalNCaseAction2ᚕgithubᚗcomᚋseedᚑ4d56ac
 }
 
 func (ec *executionContext) marshalNCaseAction2ᚕgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐCaseActionᚄ(ctx context.Context, sel ast.SelectionSet, v []model.CaseAction) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCaseAction2githubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐCaseAction(ctx, sel, v[i])
@@ -3292,7 +3263,7 @@ func (ec *executionContext) marshalNCaseAction2ᚕgithubᚗcomᚋlockstep
 }
 
 func (ec *executionContext) marshalNCaseChange2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseChangeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.CaseChange) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCaseChange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseChange(ctx, sel, v[i])
@@ -3307,7 +3278,7 @@ func (ec *executionContext) marshalNCaseChange2ᚕᚖgithubᚗcomᚋseedᚑ4d56a
 	return ret
 }
 
-func (ec *executionContext) marshalNCaseChange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseChange(ctx context.Context, sel ast.SelectionSet, v *model.CaseChange) graphql.Marshaler {
+func (ec *executionContext) marshalNCaseChange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseChange(ctx context.Context, sel ast.SelectionSet, v *ent.CaseChange) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "CaseChange!")
 		return graphql.Null
@@ -3324,7 +3295,7 @@ func (ec *executionContext) marshalNCaseChangeConnection2ᚖgithubᚗcomᚋseed�
 }
 
 func (ec *executionContext) marshalNCaseChangeEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.CaseChange]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCaseChangeEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -3361,7 +3332,7 @@ func (ec *executionContext) unmarshalNCaseCreateInput2githubᚗcomᚋseedᚑ4d56
 }
 
 func (ec *executionContext) marshalNCaseEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Case]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCaseEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -3393,7 +3364,7 @@ func (ec *executionContext) marshalNCasePayload2ᚖgithubᚗcomᚋseedᚑ4d56acb
 }
 
 func (ec *executionContext) marshalNCasePriorityCount2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐCasePriorityCountᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.CasePriorityCount) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCasePriorityCount2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐCasePriorityCount(ctx, sel, v[i])
@@ -3450,7 +3421,7 @@ func (ec *executionContext) unmarshalNCaseStatus2githubᚗcomᚋlockstep�
 
 func (ec *executionContext) marshalNCaseStatus2githubᚗcomᚋlockstepᚋlockstepᚋentᚋcaserecordᚐStatus(ctx context.Context, sel ast.SelectionSet, v caserecord.Status) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "CaseStatus!")
 	}
@@ -3458,7 +3429,7 @@ func (ec *executionContext) marshalNCaseStatus2githubᚗcomᚋlockstepᚋ
 }
 
 func (ec *executionContext) marshalNCaseStatusCount2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐCaseStatusCountᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.CaseStatusCount) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCaseStatusCount2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐCaseStatusCount(ctx, sel, v[i])
@@ -3502,7 +3473,7 @@ func (ec *executionContext) unmarshalNPriority2githubᚗcomᚋlockstepᚋ
 
 func (ec *executionContext) marshalNPriority2githubᚗcomᚋlockstepᚋlockstepᚋentᚋschemaᚐPriority(ctx context.Context, sel ast.SelectionSet, v schema.Priority) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "Priority!")
 	}
@@ -3537,7 +3508,7 @@ func (ec *executionContext) marshalOCaseStatus2ᚕgithubᚗcomᚋlockstep
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCaseStatus2githubᚗcomᚋlockstepᚋlockstepᚋentᚋcaserecordᚐStatus(ctx, sel, v[i])
@@ -3567,7 +3538,7 @@ func (ec *executionContext) marshalOCaseStatus2ᚖgithubᚗcomᚋlockstep
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 
@@ -3592,7 +3563,7 @@ func (ec *executionContext) marshalOPriority2ᚕgithubᚗcomᚋlockstep�
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNPriority2githubᚗcomᚋlockstepᚋlockstepᚋentᚋschemaᚐPriority(ctx, sel, v[i])
@@ -3622,7 +3593,7 @@ func (ec *executionContext) marshalOPriority2ᚖgithubᚗcomᚋlockstep�
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 

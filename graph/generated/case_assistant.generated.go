@@ -15,6 +15,7 @@ import (
 	"github.com/lockstep/lockstep/ent/casetask"
 	"github.com/lockstep/lockstep/ent/schema"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -52,7 +53,7 @@ type ExchangeResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _CaseAskPayload_case(ctx context.Context, field graphql.CollectedField, obj *model.CaseAskPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -84,7 +85,7 @@ func (ec *executionContext) fieldContext_CaseAskPayload_case(_ context.Context, 
 }
 
 func (ec *executionContext) _CaseAskPayload_exchange(ctx context.Context, field graphql.CollectedField, obj *model.CaseAskPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -116,7 +117,7 @@ func (ec *executionContext) fieldContext_CaseAskPayload_exchange(_ context.Conte
 }
 
 func (ec *executionContext) _CaseAskPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.CaseAskPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -148,7 +149,7 @@ func (ec *executionContext) fieldContext_CaseAskPayload_userErrors(_ context.Con
 }
 
 func (ec *executionContext) _CaseFinding_id(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFinding) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -171,7 +172,7 @@ func (ec *executionContext) fieldContext_CaseFinding_id(_ context.Context, field
 }
 
 func (ec *executionContext) _CaseFinding_case(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFinding) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -203,7 +204,7 @@ func (ec *executionContext) fieldContext_CaseFinding_case(_ context.Context, fie
 }
 
 func (ec *executionContext) _CaseFinding_caseId(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFinding) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -226,7 +227,7 @@ func (ec *executionContext) fieldContext_CaseFinding_caseId(_ context.Context, f
 }
 
 func (ec *executionContext) _CaseFinding_text(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFinding) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -249,7 +250,7 @@ func (ec *executionContext) fieldContext_CaseFinding_text(_ context.Context, fie
 }
 
 func (ec *executionContext) _CaseFinding_author(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFinding) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -281,7 +282,7 @@ func (ec *executionContext) fieldContext_CaseFinding_author(_ context.Context, f
 }
 
 func (ec *executionContext) _CaseFinding_generatedBy(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFinding) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -304,7 +305,7 @@ func (ec *executionContext) fieldContext_CaseFinding_generatedBy(_ context.Conte
 }
 
 func (ec *executionContext) _CaseFinding_createdAt(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFinding) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -327,7 +328,7 @@ func (ec *executionContext) fieldContext_CaseFinding_createdAt(_ context.Context
 }
 
 func (ec *executionContext) _CaseFindingPayload_case(ctx context.Context, field graphql.CollectedField, obj *model.CaseFindingPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -359,7 +360,7 @@ func (ec *executionContext) fieldContext_CaseFindingPayload_case(_ context.Conte
 }
 
 func (ec *executionContext) _CaseFindingPayload_finding(ctx context.Context, field graphql.CollectedField, obj *model.CaseFindingPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -391,7 +392,7 @@ func (ec *executionContext) fieldContext_CaseFindingPayload_finding(_ context.Co
 }
 
 func (ec *executionContext) _CaseFindingPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.CaseFindingPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -423,7 +424,7 @@ func (ec *executionContext) fieldContext_CaseFindingPayload_userErrors(_ context
 }
 
 func (ec *executionContext) _CaseTask_id(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTask) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -446,7 +447,7 @@ func (ec *executionContext) fieldContext_CaseTask_id(_ context.Context, field gr
 }
 
 func (ec *executionContext) _CaseTask_case(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTask) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -478,7 +479,7 @@ func (ec *executionContext) fieldContext_CaseTask_case(_ context.Context, field 
 }
 
 func (ec *executionContext) _CaseTask_caseId(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTask) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -501,7 +502,7 @@ func (ec *executionContext) fieldContext_CaseTask_caseId(_ context.Context, fiel
 }
 
 func (ec *executionContext) _CaseTask_kind(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTask) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -524,7 +525,7 @@ func (ec *executionContext) fieldContext_CaseTask_kind(_ context.Context, field 
 }
 
 func (ec *executionContext) _CaseTask_text(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTask) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -547,7 +548,7 @@ func (ec *executionContext) fieldContext_CaseTask_text(_ context.Context, field 
 }
 
 func (ec *executionContext) _CaseTask_status(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTask) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -570,7 +571,7 @@ func (ec *executionContext) fieldContext_CaseTask_status(_ context.Context, fiel
 }
 
 func (ec *executionContext) _CaseTask_response(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTask) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -593,7 +594,7 @@ func (ec *executionContext) fieldContext_CaseTask_response(_ context.Context, fi
 }
 
 func (ec *executionContext) _CaseTask_author(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTask) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -625,7 +626,7 @@ func (ec *executionContext) fieldContext_CaseTask_author(_ context.Context, fiel
 }
 
 func (ec *executionContext) _CaseTask_generatedBy(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTask) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -648,7 +649,7 @@ func (ec *executionContext) fieldContext_CaseTask_generatedBy(_ context.Context,
 }
 
 func (ec *executionContext) _CaseTask_createdAt(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTask) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -671,7 +672,7 @@ func (ec *executionContext) fieldContext_CaseTask_createdAt(_ context.Context, f
 }
 
 func (ec *executionContext) _CaseTaskPayload_case(ctx context.Context, field graphql.CollectedField, obj *model.CaseTaskPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -703,7 +704,7 @@ func (ec *executionContext) fieldContext_CaseTaskPayload_case(_ context.Context,
 }
 
 func (ec *executionContext) _CaseTaskPayload_task(ctx context.Context, field graphql.CollectedField, obj *model.CaseTaskPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -735,7 +736,7 @@ func (ec *executionContext) fieldContext_CaseTaskPayload_task(_ context.Context,
 }
 
 func (ec *executionContext) _CaseTaskPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.CaseTaskPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -767,7 +768,7 @@ func (ec *executionContext) fieldContext_CaseTaskPayload_userErrors(_ context.Co
 }
 
 func (ec *executionContext) _Citation_attachment(ctx context.Context, field graphql.CollectedField, obj *model.Citation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -799,7 +800,7 @@ func (ec *executionContext) fieldContext_Citation_attachment(_ context.Context, 
 }
 
 func (ec *executionContext) _Citation_line(ctx context.Context, field graphql.CollectedField, obj *model.Citation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -822,7 +823,7 @@ func (ec *executionContext) fieldContext_Citation_line(_ context.Context, field 
 }
 
 func (ec *executionContext) _Citation_text(ctx context.Context, field graphql.CollectedField, obj *model.Citation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -845,7 +846,7 @@ func (ec *executionContext) fieldContext_Citation_text(_ context.Context, field 
 }
 
 func (ec *executionContext) _Exchange_id(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -868,7 +869,7 @@ func (ec *executionContext) fieldContext_Exchange_id(_ context.Context, field gr
 }
 
 func (ec *executionContext) _Exchange_case(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -900,7 +901,7 @@ func (ec *executionContext) fieldContext_Exchange_case(_ context.Context, field 
 }
 
 func (ec *executionContext) _Exchange_caseId(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -923,7 +924,7 @@ func (ec *executionContext) fieldContext_Exchange_caseId(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Exchange_question(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -946,7 +947,7 @@ func (ec *executionContext) fieldContext_Exchange_question(_ context.Context, fi
 }
 
 func (ec *executionContext) _Exchange_context(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -969,7 +970,7 @@ func (ec *executionContext) fieldContext_Exchange_context(_ context.Context, fie
 }
 
 func (ec *executionContext) _Exchange_priority(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -992,7 +993,7 @@ func (ec *executionContext) fieldContext_Exchange_priority(_ context.Context, fi
 }
 
 func (ec *executionContext) _Exchange_asker(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1024,7 +1025,7 @@ func (ec *executionContext) fieldContext_Exchange_asker(_ context.Context, field
 }
 
 func (ec *executionContext) _Exchange_askedAt(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1047,7 +1048,7 @@ func (ec *executionContext) fieldContext_Exchange_askedAt(_ context.Context, fie
 }
 
 func (ec *executionContext) _Exchange_status(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1070,7 +1071,7 @@ func (ec *executionContext) fieldContext_Exchange_status(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Exchange_failure(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1093,7 +1094,7 @@ func (ec *executionContext) fieldContext_Exchange_failure(_ context.Context, fie
 }
 
 func (ec *executionContext) _Exchange_answer(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1116,7 +1117,7 @@ func (ec *executionContext) fieldContext_Exchange_answer(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Exchange_kind(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1139,7 +1140,7 @@ func (ec *executionContext) fieldContext_Exchange_kind(_ context.Context, field 
 }
 
 func (ec *executionContext) _Exchange_generatedBy(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1162,7 +1163,7 @@ func (ec *executionContext) fieldContext_Exchange_generatedBy(_ context.Context,
 }
 
 func (ec *executionContext) _Exchange_answeredAt(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1185,7 +1186,7 @@ func (ec *executionContext) fieldContext_Exchange_answeredAt(_ context.Context, 
 }
 
 func (ec *executionContext) _Exchange_citations(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1217,7 +1218,7 @@ func (ec *executionContext) fieldContext_Exchange_citations(_ context.Context, f
 }
 
 func (ec *executionContext) _Exchange_droppedCitationCount(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1240,7 +1241,7 @@ func (ec *executionContext) fieldContext_Exchange_droppedCitationCount(_ context
 }
 
 func (ec *executionContext) _Exchange_related(ctx context.Context, field graphql.CollectedField, obj *ent.CaseExchange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1272,7 +1273,7 @@ func (ec *executionContext) fieldContext_Exchange_related(_ context.Context, fie
 }
 
 func (ec *executionContext) _ExchangeConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Exchange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1304,7 +1305,7 @@ func (ec *executionContext) fieldContext_ExchangeConnection_nodes(_ context.Cont
 }
 
 func (ec *executionContext) _ExchangeConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Exchange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1336,7 +1337,7 @@ func (ec *executionContext) fieldContext_ExchangeConnection_edges(_ context.Cont
 }
 
 func (ec *executionContext) _ExchangeConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Exchange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1368,7 +1369,7 @@ func (ec *executionContext) fieldContext_ExchangeConnection_pageInfo(_ context.C
 }
 
 func (ec *executionContext) _ExchangeConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Exchange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1391,7 +1392,7 @@ func (ec *executionContext) fieldContext_ExchangeConnection_totalCount(_ context
 }
 
 func (ec *executionContext) _ExchangeEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Exchange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1423,7 +1424,7 @@ func (ec *executionContext) fieldContext_ExchangeEdge_node(_ context.Context, fi
 }
 
 func (ec *executionContext) _ExchangeEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Exchange]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1446,7 +1447,7 @@ func (ec *executionContext) fieldContext_ExchangeEdge_cursor(_ context.Context, 
 }
 
 func (ec *executionContext) _RelatedRecord_id(ctx context.Context, field graphql.CollectedField, obj *model.RelatedRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1469,7 +1470,7 @@ func (ec *executionContext) fieldContext_RelatedRecord_id(_ context.Context, fie
 }
 
 func (ec *executionContext) _RelatedRecord_kind(ctx context.Context, field graphql.CollectedField, obj *model.RelatedRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1492,7 +1493,7 @@ func (ec *executionContext) fieldContext_RelatedRecord_kind(_ context.Context, f
 }
 
 func (ec *executionContext) _RelatedRecord_title(ctx context.Context, field graphql.CollectedField, obj *model.RelatedRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1515,7 +1516,7 @@ func (ec *executionContext) fieldContext_RelatedRecord_title(_ context.Context, 
 }
 
 func (ec *executionContext) _RelatedRecord_fixTitle(ctx context.Context, field graphql.CollectedField, obj *model.RelatedRecord) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1554,12 +1555,12 @@ var caseAskPayloadImplementors = []string{"CaseAskPayload"}
 func (ec *executionContext) _CaseAskPayload(ctx context.Context, sel ast.SelectionSet, obj *model.CaseAskPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseAskPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseAskPayload")
+			out.Values[i] = serial.String("CaseAskPayload")
 		case "case":
 			out.Values[i] = ec._CaseAskPayload_case(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1597,48 +1598,46 @@ var caseFindingImplementors = []string{"CaseFinding", "Node"}
 func (ec *executionContext) _CaseFinding(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseFinding) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseFindingImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseFinding")
+			out.Values[i] = serial.String("CaseFinding")
 		case "id":
 			out.Values[i] = ec._CaseFinding_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "case":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._CaseFinding_case(ctx, field, obj)
-				})
+			out.Values[i] = ec._CaseFinding_case(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "caseId":
 			out.Values[i] = ec._CaseFinding_caseId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "text":
 			out.Values[i] = ec._CaseFinding_text(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "author":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._CaseFinding_author(ctx, field, obj)
-				})
+			out.Values[i] = ec._CaseFinding_author(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "generatedBy":
 			out.Values[i] = ec._CaseFinding_generatedBy(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "createdAt":
 			out.Values[i] = ec._CaseFinding_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -1662,12 +1661,12 @@ var caseFindingPayloadImplementors = []string{"CaseFindingPayload"}
 func (ec *executionContext) _CaseFindingPayload(ctx context.Context, sel ast.SelectionSet, obj *model.CaseFindingPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseFindingPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseFindingPayload")
+			out.Values[i] = serial.String("CaseFindingPayload")
 		case "case":
 			out.Values[i] = ec._CaseFindingPayload_case(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1705,63 +1704,61 @@ var caseTaskImplementors = []string{"CaseTask", "Node"}
 func (ec *executionContext) _CaseTask(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseTask) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseTaskImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseTask")
+			out.Values[i] = serial.String("CaseTask")
 		case "id":
 			out.Values[i] = ec._CaseTask_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "case":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._CaseTask_case(ctx, field, obj)
-				})
+			out.Values[i] = ec._CaseTask_case(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "caseId":
 			out.Values[i] = ec._CaseTask_caseId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "kind":
 			out.Values[i] = ec._CaseTask_kind(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "text":
 			out.Values[i] = ec._CaseTask_text(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "status":
 			out.Values[i] = ec._CaseTask_status(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "response":
 			out.Values[i] = ec._CaseTask_response(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "author":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._CaseTask_author(ctx, field, obj)
-				})
+			out.Values[i] = ec._CaseTask_author(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "generatedBy":
 			out.Values[i] = ec._CaseTask_generatedBy(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "createdAt":
 			out.Values[i] = ec._CaseTask_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -1785,12 +1782,12 @@ var caseTaskPayloadImplementors = []string{"CaseTaskPayload"}
 func (ec *executionContext) _CaseTaskPayload(ctx context.Context, sel ast.SelectionSet, obj *model.CaseTaskPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseTaskPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseTaskPayload")
+			out.Values[i] = serial.String("CaseTaskPayload")
 		case "case":
 			out.Values[i] = ec._CaseTaskPayload_case(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1828,12 +1825,12 @@ var citationImplementors = []string{"Citation"}
 func (ec *executionContext) _Citation(ctx context.Context, sel ast.SelectionSet, obj *model.Citation) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, citationImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Citation")
+			out.Values[i] = serial.String("Citation")
 		case "attachment":
 			out.Values[i] = ec._Citation_attachment(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1871,102 +1868,97 @@ var exchangeImplementors = []string{"Exchange", "Node"}
 func (ec *executionContext) _Exchange(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseExchange) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, exchangeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Exchange")
+			out.Values[i] = serial.String("Exchange")
 		case "id":
 			out.Values[i] = ec._Exchange_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "case":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Exchange_case(ctx, field, obj)
-				})
+			out.Values[i] = ec._Exchange_case(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "caseId":
 			out.Values[i] = ec._Exchange_caseId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "question":
 			out.Values[i] = ec._Exchange_question(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "context":
 			out.Values[i] = ec._Exchange_context(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "priority":
 			out.Values[i] = ec._Exchange_priority(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "asker":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Exchange_asker(ctx, field, obj)
-				})
+			out.Values[i] = ec._Exchange_asker(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "askedAt":
 			out.Values[i] = ec._Exchange_askedAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "status":
 			out.Values[i] = ec._Exchange_status(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "failure":
 			out.Values[i] = ec._Exchange_failure(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "answer":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Exchange_answer(ctx, field, obj)
-				})
+			out.Values[i] = ec._Exchange_answer(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "kind":
 			out.Values[i] = ec._Exchange_kind(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "generatedBy":
 			out.Values[i] = ec._Exchange_generatedBy(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "answeredAt":
 			out.Values[i] = ec._Exchange_answeredAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "citations":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Exchange_citations(ctx, field, obj)
-				})
+			out.Values[i] = ec._Exchange_citations(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "droppedCitationCount":
 			out.Values[i] = ec._Exchange_droppedCitationCount(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "related":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Exchange_related(ctx, field, obj)
-				})
+			out.Values[i] = ec._Exchange_related(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1989,33 +1981,32 @@ var exchangeConnectionImplementors = []string{"ExchangeConnection"}
 func (ec *executionContext) _ExchangeConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Exchange]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, exchangeConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ExchangeConnection")
+			out.Values[i] = serial.String("ExchangeConnection")
 		case "nodes":
 			out.Values[i] = ec._ExchangeConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._ExchangeConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._ExchangeConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._ExchangeConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._ExchangeConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -2038,12 +2029,12 @@ var exchangeEdgeImplementors = []string{"ExchangeEdge"}
 func (ec *executionContext) _ExchangeEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Exchange]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, exchangeEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ExchangeEdge")
+			out.Values[i] = serial.String("ExchangeEdge")
 		case "node":
 			out.Values[i] = ec._ExchangeEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2076,12 +2067,12 @@ var relatedRecordImplementors = []string{"RelatedRecord"}
 func (ec *executionContext) _RelatedRecord(ctx context.Context, sel ast.SelectionSet, obj *model.RelatedRecord) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, relatedRecordImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("RelatedRecord")
+			out.Values[i] = serial.String("RelatedRecord")
 		case "id":
 			out.Values[i] = ec._RelatedRecord_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2132,7 +2123,7 @@ func (ec *executionContext) marshalNCaseAskPayload2ᚖgithubᚗcomᚋseedᚑ4d56
 }
 
 func (ec *executionContext) marshalNCaseFinding2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseFindingᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.CaseFinding) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCaseFinding2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseFinding(ctx, sel, v[i])
@@ -2164,7 +2155,7 @@ func (ec *executionContext) marshalNCaseFindingPayload2ᚖgithubᚗcomᚋseedᚑ
 }
 
 func (ec *executionContext) marshalNCaseTask2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTaskᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.CaseTask) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCaseTask2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTask(ctx, sel, v[i])
@@ -2195,7 +2186,7 @@ func (ec *executionContext) unmarshalNCaseTaskKind2githubᚗcomᚋseedᚑ4d56acb
 
 func (ec *executionContext) marshalNCaseTaskKind2githubᚗcomᚋlockstepᚋlockstepᚋentᚋcasetaskᚐKind(ctx context.Context, sel ast.SelectionSet, v casetask.Kind) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "CaseTaskKind!")
 	}
@@ -2218,7 +2209,7 @@ func (ec *executionContext) unmarshalNCaseTaskStatus2githubᚗcomᚋseedᚑ4d56a
 
 func (ec *executionContext) marshalNCaseTaskStatus2githubᚗcomᚋlockstepᚋlockstepᚋentᚋcasetaskᚐStatus(ctx context.Context, sel ast.SelectionSet, v casetask.Status) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "CaseTaskStatus!")
 	}
@@ -2226,7 +2217,7 @@ func (ec *executionContext) marshalNCaseTaskStatus2githubᚗcomᚋseedᚑ4d56acb
 }
 
 func (ec *executionContext) marshalNCitation2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐCitationᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Citation) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCitation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐCitation(ctx, sel, v[i])
@@ -2250,7 +2241,7 @@ func (ec *executionContext) marshalNCitation2ᚖgithubᚗcomᚋlockstep�
 }
 
 func (ec *executionContext) marshalNExchange2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseExchangeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Exchange) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNExchange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseExchange(ctx, sel, v[i])
@@ -2282,7 +2273,7 @@ func (ec *executionContext) marshalNExchangeConnection2ᚖgithubᚗcomᚋseedᚑ
 }
 
 func (ec *executionContext) marshalNExchangeEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Exchange]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNExchangeEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -2313,7 +2304,7 @@ func (ec *executionContext) unmarshalNExchangeStatus2githubᚗcomᚋseedᚑ4d56a
 
 func (ec *executionContext) marshalNExchangeStatus2githubᚗcomᚋlockstepᚋlockstepᚋentᚋcaseexchangeᚐStatus(ctx context.Context, sel ast.SelectionSet, v caseexchange.Status) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "ExchangeStatus!")
 	}
@@ -2328,7 +2319,7 @@ func (ec *executionContext) unmarshalNGeneratedBy2githubᚗcomᚋlockstep
 
 func (ec *executionContext) marshalNGeneratedBy2githubᚗcomᚋlockstepᚋlockstepᚋentᚋschemaᚐGeneratedBy(ctx context.Context, sel ast.SelectionSet, v schema.GeneratedBy) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "GeneratedBy!")
 	}
@@ -2346,7 +2337,7 @@ func (ec *executionContext) marshalNRelatedKind2githubᚗcomᚋlockstep�
 }
 
 func (ec *executionContext) marshalNRelatedRecord2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐRelatedRecordᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.RelatedRecord) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRelatedRecord2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐRelatedRecord(ctx, sel, v[i])
@@ -2384,7 +2375,7 @@ func (ec *executionContext) marshalOAnswerKind2ᚖgithubᚗcomᚋlockstep
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 
@@ -2424,7 +2415,7 @@ func (ec *executionContext) marshalOGeneratedBy2ᚖgithubᚗcomᚋseedᚑ4d56acb
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep/lockstep/ent/caseescalation"
 	"github.com/lockstep/lockstep/ent/schema"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -39,7 +40,7 @@ type EscalationResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Assessment_summaryProse(ctx context.Context, field graphql.CollectedField, obj *model.Assessment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -62,7 +63,7 @@ func (ec *executionContext) fieldContext_Assessment_summaryProse(_ context.Conte
 }
 
 func (ec *executionContext) _Assessment_whatWeKnow(ctx context.Context, field graphql.CollectedField, obj *model.Assessment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -85,7 +86,7 @@ func (ec *executionContext) fieldContext_Assessment_whatWeKnow(_ context.Context
 }
 
 func (ec *executionContext) _Assessment_likelyCause(ctx context.Context, field graphql.CollectedField, obj *model.Assessment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -108,7 +109,7 @@ func (ec *executionContext) fieldContext_Assessment_likelyCause(_ context.Contex
 }
 
 func (ec *executionContext) _Assessment_suggestedSteps(ctx context.Context, field graphql.CollectedField, obj *model.Assessment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -131,7 +132,7 @@ func (ec *executionContext) fieldContext_Assessment_suggestedSteps(_ context.Con
 }
 
 func (ec *executionContext) _Assessment_confidence(ctx context.Context, field graphql.CollectedField, obj *model.Assessment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -154,7 +155,7 @@ func (ec *executionContext) fieldContext_Assessment_confidence(_ context.Context
 }
 
 func (ec *executionContext) _Assessment_generatedBy(ctx context.Context, field graphql.CollectedField, obj *model.Assessment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -177,7 +178,7 @@ func (ec *executionContext) fieldContext_Assessment_generatedBy(_ context.Contex
 }
 
 func (ec *executionContext) _DraftPayload_text(ctx context.Context, field graphql.CollectedField, obj *model.DraftPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -200,7 +201,7 @@ func (ec *executionContext) fieldContext_DraftPayload_text(_ context.Context, fi
 }
 
 func (ec *executionContext) _DraftPayload_generatedBy(ctx context.Context, field graphql.CollectedField, obj *model.DraftPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -223,7 +224,7 @@ func (ec *executionContext) fieldContext_DraftPayload_generatedBy(_ context.Cont
 }
 
 func (ec *executionContext) _DraftPayload_case(ctx context.Context, field graphql.CollectedField, obj *model.DraftPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -255,7 +256,7 @@ func (ec *executionContext) fieldContext_DraftPayload_case(_ context.Context, fi
 }
 
 func (ec *executionContext) _DraftPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.DraftPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -287,7 +288,7 @@ func (ec *executionContext) fieldContext_DraftPayload_userErrors(_ context.Conte
 }
 
 func (ec *executionContext) _Escalation_id(ctx context.Context, field graphql.CollectedField, obj *ent.CaseEscalation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -310,7 +311,7 @@ func (ec *executionContext) fieldContext_Escalation_id(_ context.Context, field 
 }
 
 func (ec *executionContext) _Escalation_case(ctx context.Context, field graphql.CollectedField, obj *ent.CaseEscalation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -342,7 +343,7 @@ func (ec *executionContext) fieldContext_Escalation_case(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Escalation_caseId(ctx context.Context, field graphql.CollectedField, obj *ent.CaseEscalation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -365,7 +366,7 @@ func (ec *executionContext) fieldContext_Escalation_caseId(_ context.Context, fi
 }
 
 func (ec *executionContext) _Escalation_reason(ctx context.Context, field graphql.CollectedField, obj *ent.CaseEscalation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -388,7 +389,7 @@ func (ec *executionContext) fieldContext_Escalation_reason(_ context.Context, fi
 }
 
 func (ec *executionContext) _Escalation_status(ctx context.Context, field graphql.CollectedField, obj *ent.CaseEscalation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -411,7 +412,7 @@ func (ec *executionContext) fieldContext_Escalation_status(_ context.Context, fi
 }
 
 func (ec *executionContext) _Escalation_escalatedBy(ctx context.Context, field graphql.CollectedField, obj *ent.CaseEscalation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -443,7 +444,7 @@ func (ec *executionContext) fieldContext_Escalation_escalatedBy(_ context.Contex
 }
 
 func (ec *executionContext) _Escalation_createdAt(ctx context.Context, field graphql.CollectedField, obj *ent.CaseEscalation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -466,7 +467,7 @@ func (ec *executionContext) fieldContext_Escalation_createdAt(_ context.Context,
 }
 
 func (ec *executionContext) _Escalation_claimedBy(ctx context.Context, field graphql.CollectedField, obj *ent.CaseEscalation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -498,7 +499,7 @@ func (ec *executionContext) fieldContext_Escalation_claimedBy(_ context.Context,
 }
 
 func (ec *executionContext) _Escalation_claimedAt(ctx context.Context, field graphql.CollectedField, obj *ent.CaseEscalation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -521,7 +522,7 @@ func (ec *executionContext) fieldContext_Escalation_claimedAt(_ context.Context,
 }
 
 func (ec *executionContext) _Escalation_assessment(ctx context.Context, field graphql.CollectedField, obj *ent.CaseEscalation) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -553,7 +554,7 @@ func (ec *executionContext) fieldContext_Escalation_assessment(_ context.Context
 }
 
 func (ec *executionContext) _EscalationConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Escalation]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -585,7 +586,7 @@ func (ec *executionContext) fieldContext_EscalationConnection_nodes(_ context.Co
 }
 
 func (ec *executionContext) _EscalationConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Escalation]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -617,7 +618,7 @@ func (ec *executionContext) fieldContext_EscalationConnection_edges(_ context.Co
 }
 
 func (ec *executionContext) _EscalationConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Escalation]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -649,7 +650,7 @@ func (ec *executionContext) fieldContext_EscalationConnection_pageInfo(_ context
 }
 
 func (ec *executionContext) _EscalationConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Escalation]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -672,7 +673,7 @@ func (ec *executionContext) fieldContext_EscalationConnection_totalCount(_ conte
 }
 
 func (ec *executionContext) _EscalationEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Escalation]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -704,7 +705,7 @@ func (ec *executionContext) fieldContext_EscalationEdge_node(_ context.Context, 
 }
 
 func (ec *executionContext) _EscalationEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Escalation]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -727,7 +728,7 @@ func (ec *executionContext) fieldContext_EscalationEdge_cursor(_ context.Context
 }
 
 func (ec *executionContext) _EscalationPayload_escalation(ctx context.Context, field graphql.CollectedField, obj *model.EscalationPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -759,7 +760,7 @@ func (ec *executionContext) fieldContext_EscalationPayload_escalation(_ context.
 }
 
 func (ec *executionContext) _EscalationPayload_case(ctx context.Context, field graphql.CollectedField, obj *model.EscalationPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -791,7 +792,7 @@ func (ec *executionContext) fieldContext_EscalationPayload_case(_ context.Contex
 }
 
 func (ec *executionContext) _EscalationPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.EscalationPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -839,12 +840,12 @@ var assessmentImplementors = []string{"Assessment"}
 func (ec *executionContext) _Assessment(ctx context.Context, sel ast.SelectionSet, obj *model.Assessment) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, assessmentImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Assessment")
+			out.Values[i] = serial.String("Assessment")
 		case "summaryProse":
 			out.Values[i] = ec._Assessment_summaryProse(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -897,12 +898,12 @@ var draftPayloadImplementors = []string{"DraftPayload"}
 func (ec *executionContext) _DraftPayload(ctx context.Context, sel ast.SelectionSet, obj *model.DraftPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, draftPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("DraftPayload")
+			out.Values[i] = serial.String("DraftPayload")
 		case "text":
 			out.Values[i] = ec._DraftPayload_text(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -945,66 +946,62 @@ var escalationImplementors = []string{"Escalation", "Node"}
 func (ec *executionContext) _Escalation(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseEscalation) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, escalationImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Escalation")
+			out.Values[i] = serial.String("Escalation")
 		case "id":
 			out.Values[i] = ec._Escalation_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "case":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Escalation_case(ctx, field, obj)
-				})
+			out.Values[i] = ec._Escalation_case(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "caseId":
 			out.Values[i] = ec._Escalation_caseId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "reason":
 			out.Values[i] = ec._Escalation_reason(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "status":
 			out.Values[i] = ec._Escalation_status(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "escalatedBy":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Escalation_escalatedBy(ctx, field, obj)
-				})
+			out.Values[i] = ec._Escalation_escalatedBy(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "createdAt":
 			out.Values[i] = ec._Escalation_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "claimedBy":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Escalation_claimedBy(ctx, field, obj)
-				})
+			out.Values[i] = ec._Escalation_claimedBy(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "claimedAt":
 			out.Values[i] = ec._Escalation_claimedAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "assessment":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Escalation_assessment(ctx, field, obj)
-				})
+			out.Values[i] = ec._Escalation_assessment(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1027,33 +1024,32 @@ var escalationConnectionImplementors = []string{"EscalationConnection"}
 func (ec *executionContext) _EscalationConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Escalation]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, escalationConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("EscalationConnection")
+			out.Values[i] = serial.String("EscalationConnection")
 		case "nodes":
 			out.Values[i] = ec._EscalationConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._EscalationConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._EscalationConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._EscalationConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._EscalationConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1076,12 +1072,12 @@ var escalationEdgeImplementors = []string{"EscalationEdge"}
 func (ec *executionContext) _EscalationEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Escalation]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, escalationEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("EscalationEdge")
+			out.Values[i] = serial.String("EscalationEdge")
 		case "node":
 			out.Values[i] = ec._EscalationEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1114,12 +1110,12 @@ var escalationPayloadImplementors = []string{"EscalationPayload"}
 func (ec *executionContext) _EscalationPayload(ctx context.Context, sel ast.SelectionSet, obj *model.EscalationPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, escalationPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("EscalationPayload")
+			out.Values[i] = serial.String("EscalationPayload")
 		case "escalation":
 			out.Values[i] = ec._EscalationPayload_escalation(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1174,7 +1170,7 @@ func (ec *executionContext) unmarshalNConfidence2githubᚗcomᚋlockstep�
 
 func (ec *executionContext) marshalNConfidence2githubᚗcomᚋlockstepᚋlockstepᚋentᚋcaseescalationᚐConfidence(ctx context.Context, sel ast.SelectionSet, v caseescalation.Confidence) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "Confidence!")
 	}
@@ -1190,7 +1186,7 @@ func (ec *executionContext) marshalNDraftPayload2ᚖgithubᚗcomᚋseedᚑ4d56ac
 }
 
 func (ec *executionContext) marshalNEscalation2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseEscalationᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Escalation) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNEscalation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseEscalation(ctx, sel, v[i])
@@ -1205,7 +1201,7 @@ func (ec *executionContext) marshalNEscalation2ᚕᚖgithubᚗcomᚋseedᚑ4d56a
 	return ret
 }
 
-func (ec *executionContext) marshalNEscalation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseEscalation(ctx context.Context, sel ast.SelectionSet, v *model.Escalation) graphql.Marshaler {
+func (ec *executionContext) marshalNEscalation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseEscalation(ctx context.Context, sel ast.SelectionSet, v *ent.CaseEscalation) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Escalation!")
 		return graphql.Null
@@ -1222,7 +1218,7 @@ func (ec *executionContext) marshalNEscalationConnection2ᚖgithubᚗcomᚋseed�
 }
 
 func (ec *executionContext) marshalNEscalationEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Escalation]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNEscalationEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -1261,7 +1257,7 @@ func (ec *executionContext) unmarshalNEscalationStatus2githubᚗcomᚋseedᚑ4d5
 
 func (ec *executionContext) marshalNEscalationStatus2githubᚗcomᚋlockstepᚋlockstepᚋentᚋcaseescalationᚐStatus(ctx context.Context, sel ast.SelectionSet, v caseescalation.Status) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "EscalationStatus!")
 	}

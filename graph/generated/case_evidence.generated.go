@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/caseattachment"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -104,7 +105,7 @@ func (ec *executionContext) field_LogPattern_lines_args(ctx context.Context, raw
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Attachment_id(ctx context.Context, field graphql.CollectedField, obj *ent.CaseAttachment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -127,7 +128,7 @@ func (ec *executionContext) fieldContext_Attachment_id(_ context.Context, field 
 }
 
 func (ec *executionContext) _Attachment_case(ctx context.Context, field graphql.CollectedField, obj *ent.CaseAttachment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -159,7 +160,7 @@ func (ec *executionContext) fieldContext_Attachment_case(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Attachment_caseId(ctx context.Context, field graphql.CollectedField, obj *ent.CaseAttachment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -182,7 +183,7 @@ func (ec *executionContext) fieldContext_Attachment_caseId(_ context.Context, fi
 }
 
 func (ec *executionContext) _Attachment_name(ctx context.Context, field graphql.CollectedField, obj *ent.CaseAttachment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -205,7 +206,7 @@ func (ec *executionContext) fieldContext_Attachment_name(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Attachment_kind(ctx context.Context, field graphql.CollectedField, obj *ent.CaseAttachment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -228,7 +229,7 @@ func (ec *executionContext) fieldContext_Attachment_kind(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Attachment_status(ctx context.Context, field graphql.CollectedField, obj *ent.CaseAttachment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -251,7 +252,7 @@ func (ec *executionContext) fieldContext_Attachment_status(_ context.Context, fi
 }
 
 func (ec *executionContext) _Attachment_notice(ctx context.Context, field graphql.CollectedField, obj *ent.CaseAttachment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -274,7 +275,7 @@ func (ec *executionContext) fieldContext_Attachment_notice(_ context.Context, fi
 }
 
 func (ec *executionContext) _Attachment_file(ctx context.Context, field graphql.CollectedField, obj *ent.CaseAttachment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -306,7 +307,7 @@ func (ec *executionContext) fieldContext_Attachment_file(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Attachment_lineCount(ctx context.Context, field graphql.CollectedField, obj *ent.CaseAttachment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -329,7 +330,7 @@ func (ec *executionContext) fieldContext_Attachment_lineCount(_ context.Context,
 }
 
 func (ec *executionContext) _Attachment_uploader(ctx context.Context, field graphql.CollectedField, obj *ent.CaseAttachment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -361,7 +362,7 @@ func (ec *executionContext) fieldContext_Attachment_uploader(_ context.Context, 
 }
 
 func (ec *executionContext) _Attachment_createdAt(ctx context.Context, field graphql.CollectedField, obj *ent.CaseAttachment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -384,7 +385,7 @@ func (ec *executionContext) fieldContext_Attachment_createdAt(_ context.Context,
 }
 
 func (ec *executionContext) _Attachment_patterns(ctx context.Context, field graphql.CollectedField, obj *ent.CaseAttachment) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -428,7 +429,7 @@ func (ec *executionContext) fieldContext_Attachment_patterns(ctx context.Context
 }
 
 func (ec *executionContext) _AttachmentConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Attachment]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -460,7 +461,7 @@ func (ec *executionContext) fieldContext_AttachmentConnection_nodes(_ context.Co
 }
 
 func (ec *executionContext) _AttachmentConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Attachment]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -492,7 +493,7 @@ func (ec *executionContext) fieldContext_AttachmentConnection_edges(_ context.Co
 }
 
 func (ec *executionContext) _AttachmentConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Attachment]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -524,7 +525,7 @@ func (ec *executionContext) fieldContext_AttachmentConnection_pageInfo(_ context
 }
 
 func (ec *executionContext) _AttachmentConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Attachment]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -547,7 +548,7 @@ func (ec *executionContext) fieldContext_AttachmentConnection_totalCount(_ conte
 }
 
 func (ec *executionContext) _AttachmentEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Attachment]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -579,7 +580,7 @@ func (ec *executionContext) fieldContext_AttachmentEdge_node(_ context.Context, 
 }
 
 func (ec *executionContext) _AttachmentEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Attachment]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -602,7 +603,7 @@ func (ec *executionContext) fieldContext_AttachmentEdge_cursor(_ context.Context
 }
 
 func (ec *executionContext) _AttachmentLine_number(ctx context.Context, field graphql.CollectedField, obj *model.AttachmentLine) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -625,7 +626,7 @@ func (ec *executionContext) fieldContext_AttachmentLine_number(_ context.Context
 }
 
 func (ec *executionContext) _AttachmentLine_text(ctx context.Context, field graphql.CollectedField, obj *model.AttachmentLine) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -648,7 +649,7 @@ func (ec *executionContext) fieldContext_AttachmentLine_text(_ context.Context, 
 }
 
 func (ec *executionContext) _AttachmentLine_isCut(ctx context.Context, field graphql.CollectedField, obj *model.AttachmentLine) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -671,7 +672,7 @@ func (ec *executionContext) fieldContext_AttachmentLine_isCut(_ context.Context,
 }
 
 func (ec *executionContext) _AttachmentPayload_case(ctx context.Context, field graphql.CollectedField, obj *model.AttachmentPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -703,7 +704,7 @@ func (ec *executionContext) fieldContext_AttachmentPayload_case(_ context.Contex
 }
 
 func (ec *executionContext) _AttachmentPayload_attachment(ctx context.Context, field graphql.CollectedField, obj *model.AttachmentPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -735,7 +736,7 @@ func (ec *executionContext) fieldContext_AttachmentPayload_attachment(_ context.
 }
 
 func (ec *executionContext) _AttachmentPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.AttachmentPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -767,7 +768,7 @@ func (ec *executionContext) fieldContext_AttachmentPayload_userErrors(_ context.
 }
 
 func (ec *executionContext) _LogPattern_template(ctx context.Context, field graphql.CollectedField, obj *ent.LogPattern) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -790,7 +791,7 @@ func (ec *executionContext) fieldContext_LogPattern_template(_ context.Context, 
 }
 
 func (ec *executionContext) _LogPattern_count(ctx context.Context, field graphql.CollectedField, obj *ent.LogPattern) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -813,7 +814,7 @@ func (ec *executionContext) fieldContext_LogPattern_count(_ context.Context, fie
 }
 
 func (ec *executionContext) _LogPattern_level(ctx context.Context, field graphql.CollectedField, obj *ent.LogPattern) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -836,7 +837,7 @@ func (ec *executionContext) fieldContext_LogPattern_level(_ context.Context, fie
 }
 
 func (ec *executionContext) _LogPattern_firstAt(ctx context.Context, field graphql.CollectedField, obj *ent.LogPattern) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -859,7 +860,7 @@ func (ec *executionContext) fieldContext_LogPattern_firstAt(_ context.Context, f
 }
 
 func (ec *executionContext) _LogPattern_lastAt(ctx context.Context, field graphql.CollectedField, obj *ent.LogPattern) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -882,7 +883,7 @@ func (ec *executionContext) fieldContext_LogPattern_lastAt(_ context.Context, fi
 }
 
 func (ec *executionContext) _LogPattern_example(ctx context.Context, field graphql.CollectedField, obj *ent.LogPattern) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -905,7 +906,7 @@ func (ec *executionContext) fieldContext_LogPattern_example(_ context.Context, f
 }
 
 func (ec *executionContext) _LogPattern_isProblem(ctx context.Context, field graphql.CollectedField, obj *ent.LogPattern) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -928,7 +929,7 @@ func (ec *executionContext) fieldContext_LogPattern_isProblem(_ context.Context,
 }
 
 func (ec *executionContext) _LogPattern_isBurst(ctx context.Context, field graphql.CollectedField, obj *ent.LogPattern) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -951,7 +952,7 @@ func (ec *executionContext) fieldContext_LogPattern_isBurst(_ context.Context, f
 }
 
 func (ec *executionContext) _LogPattern_hasStackTrace(ctx context.Context, field graphql.CollectedField, obj *ent.LogPattern) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -974,7 +975,7 @@ func (ec *executionContext) fieldContext_LogPattern_hasStackTrace(_ context.Cont
 }
 
 func (ec *executionContext) _LogPattern_isCatchAll(ctx context.Context, field graphql.CollectedField, obj *ent.LogPattern) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -997,7 +998,7 @@ func (ec *executionContext) fieldContext_LogPattern_isCatchAll(_ context.Context
 }
 
 func (ec *executionContext) _LogPattern_lines(ctx context.Context, field graphql.CollectedField, obj *ent.LogPattern) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1041,7 +1042,7 @@ func (ec *executionContext) fieldContext_LogPattern_lines(ctx context.Context, f
 }
 
 func (ec *executionContext) _LogPatternConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.LogPattern]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1073,7 +1074,7 @@ func (ec *executionContext) fieldContext_LogPatternConnection_nodes(_ context.Co
 }
 
 func (ec *executionContext) _LogPatternConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.LogPattern]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1105,7 +1106,7 @@ func (ec *executionContext) fieldContext_LogPatternConnection_edges(_ context.Co
 }
 
 func (ec *executionContext) _LogPatternConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.LogPattern]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1137,7 +1138,7 @@ func (ec *executionContext) fieldContext_LogPatternConnection_pageInfo(_ context
 }
 
 func (ec *executionContext) _LogPatternConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.LogPattern]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1160,7 +1161,7 @@ func (ec *executionContext) fieldContext_LogPatternConnection_totalCount(_ conte
 }
 
 func (ec *executionContext) _LogPatternEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.LogPattern]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1192,7 +1193,7 @@ func (ec *executionContext) fieldContext_LogPatternEdge_node(_ context.Context, 
 }
 
 func (ec *executionContext) _LogPatternEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.LogPattern]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1231,76 +1232,72 @@ var attachmentImplementors = []string{"Attachment", "Node"}
 func (ec *executionContext) _Attachment(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseAttachment) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, attachmentImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Attachment")
+			out.Values[i] = serial.String("Attachment")
 		case "id":
 			out.Values[i] = ec._Attachment_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "case":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Attachment_case(ctx, field, obj)
-				})
+			out.Values[i] = ec._Attachment_case(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "caseId":
 			out.Values[i] = ec._Attachment_caseId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "name":
 			out.Values[i] = ec._Attachment_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "kind":
 			out.Values[i] = ec._Attachment_kind(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "status":
 			out.Values[i] = ec._Attachment_status(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "notice":
 			out.Values[i] = ec._Attachment_notice(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "file":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Attachment_file(ctx, field, obj)
-				})
+			out.Values[i] = ec._Attachment_file(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "lineCount":
 			out.Values[i] = ec._Attachment_lineCount(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "uploader":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Attachment_uploader(ctx, field, obj)
-				})
+			out.Values[i] = ec._Attachment_uploader(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "createdAt":
 			out.Values[i] = ec._Attachment_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "patterns":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Attachment_patterns(ctx, field, obj)
-				})
+			out.Values[i] = ec._Attachment_patterns(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1323,33 +1320,32 @@ var attachmentConnectionImplementors = []string{"AttachmentConnection"}
 func (ec *executionContext) _AttachmentConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Attachment]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, attachmentConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("AttachmentConnection")
+			out.Values[i] = serial.String("AttachmentConnection")
 		case "nodes":
 			out.Values[i] = ec._AttachmentConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._AttachmentConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._AttachmentConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._AttachmentConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._AttachmentConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1372,12 +1368,12 @@ var attachmentEdgeImplementors = []string{"AttachmentEdge"}
 func (ec *executionContext) _AttachmentEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Attachment]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, attachmentEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("AttachmentEdge")
+			out.Values[i] = serial.String("AttachmentEdge")
 		case "node":
 			out.Values[i] = ec._AttachmentEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1410,12 +1406,12 @@ var attachmentLineImplementors = []string{"AttachmentLine"}
 func (ec *executionContext) _AttachmentLine(ctx context.Context, sel ast.SelectionSet, obj *model.AttachmentLine) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, attachmentLineImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("AttachmentLine")
+			out.Values[i] = serial.String("AttachmentLine")
 		case "number":
 			out.Values[i] = ec._AttachmentLine_number(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1453,12 +1449,12 @@ var attachmentPayloadImplementors = []string{"AttachmentPayload"}
 func (ec *executionContext) _AttachmentPayload(ctx context.Context, sel ast.SelectionSet, obj *model.AttachmentPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, attachmentPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("AttachmentPayload")
+			out.Values[i] = serial.String("AttachmentPayload")
 		case "case":
 			out.Values[i] = ec._AttachmentPayload_case(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1496,69 +1492,67 @@ var logPatternImplementors = []string{"LogPattern"}
 func (ec *executionContext) _LogPattern(ctx context.Context, sel ast.SelectionSet, obj *ent.LogPattern) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, logPatternImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("LogPattern")
+			out.Values[i] = serial.String("LogPattern")
 		case "template":
 			out.Values[i] = ec._LogPattern_template(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "count":
 			out.Values[i] = ec._LogPattern_count(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "level":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._LogPattern_level(ctx, field, obj)
-				})
+			out.Values[i] = ec._LogPattern_level(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "firstAt":
 			out.Values[i] = ec._LogPattern_firstAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "lastAt":
 			out.Values[i] = ec._LogPattern_lastAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "example":
 			out.Values[i] = ec._LogPattern_example(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "isProblem":
 			out.Values[i] = ec._LogPattern_isProblem(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "isBurst":
 			out.Values[i] = ec._LogPattern_isBurst(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "hasStackTrace":
 			out.Values[i] = ec._LogPattern_hasStackTrace(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "isCatchAll":
 			out.Values[i] = ec._LogPattern_isCatchAll(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "lines":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._LogPattern_lines(ctx, field, obj)
-				})
+			out.Values[i] = ec._LogPattern_lines(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1581,33 +1575,32 @@ var logPatternConnectionImplementors = []string{"LogPatternConnection"}
 func (ec *executionContext) _LogPatternConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.LogPattern]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, logPatternConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("LogPatternConnection")
+			out.Values[i] = serial.String("LogPatternConnection")
 		case "nodes":
 			out.Values[i] = ec._LogPatternConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._LogPatternConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._LogPatternConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._LogPatternConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._LogPatternConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1630,12 +1623,12 @@ var logPatternEdgeImplementors = []string{"LogPatternEdge"}
 func (ec *executionContext) _LogPatternEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.LogPattern]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, logPatternEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("LogPatternEdge")
+			out.Values[i] = serial.String("LogPatternEdge")
 		case "node":
 			out.Values[i] = ec._LogPatternEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1668,7 +1661,7 @@ func (ec *executionContext) _LogPatternEdge(ctx context.Context, sel ast.Selecti
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNAttachment2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseAttachmentᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Attachment) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAttachment2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseAttachment(ctx, sel, v[i])
@@ -1683,7 +1676,7 @@ func (ec *executionContext) marshalNAttachment2ᚕᚖgithubᚗcomᚋseedᚑ4d56a
 	return ret
 }
 
-func (ec *executionContext) marshalNAttachment2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseAttachment(ctx context.Context, sel ast.SelectionSet, v *model.Attachment) graphql.Marshaler {
+func (ec *executionContext) marshalNAttachment2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseAttachment(ctx context.Context, sel ast.SelectionSet, v *ent.CaseAttachment) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Attachment!")
 		return graphql.Null
@@ -1700,7 +1693,7 @@ func (ec *executionContext) marshalNAttachmentConnection2ᚖgithubᚗcomᚋseed�
 }
 
 func (ec *executionContext) marshalNAttachmentEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Attachment]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAttachmentEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -1731,7 +1724,7 @@ func (ec *executionContext) unmarshalNAttachmentKind2githubᚗcomᚋseedᚑ4d56a
 
 func (ec *executionContext) marshalNAttachmentKind2githubᚗcomᚋlockstepᚋlockstepᚋentᚋcaseattachmentᚐKind(ctx context.Context, sel ast.SelectionSet, v caseattachment.Kind) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "AttachmentKind!")
 	}
@@ -1739,7 +1732,7 @@ func (ec *executionContext) marshalNAttachmentKind2githubᚗcomᚋseedᚑ4d56acb
 }
 
 func (ec *executionContext) marshalNAttachmentLine2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐAttachmentLineᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.AttachmentLine) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAttachmentLine2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐAttachmentLine(ctx, sel, v[i])
@@ -1778,7 +1771,7 @@ func (ec *executionContext) unmarshalNAttachmentStatus2githubᚗcomᚋseedᚑ4d5
 
 func (ec *executionContext) marshalNAttachmentStatus2githubᚗcomᚋlockstepᚋlockstepᚋentᚋcaseattachmentᚐStatus(ctx context.Context, sel ast.SelectionSet, v caseattachment.Status) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "AttachmentStatus!")
 	}
@@ -1786,7 +1779,7 @@ func (ec *executionContext) marshalNAttachmentStatus2githubᚗcomᚋseedᚑ4d56a
 }
 
 func (ec *executionContext) marshalNLogPattern2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogPatternᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.LogPattern) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNLogPattern2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogPattern(ctx, sel, v[i])
@@ -1801,7 +1794,7 @@ func (ec *executionContext) marshalNLogPattern2ᚕᚖgithubᚗcomᚋseedᚑ4d56a
 	return ret
 }
 
-func (ec *executionContext) marshalNLogPattern2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogPattern(ctx context.Context, sel ast.SelectionSet, v *ent.LogPattern) graphql.Marshaler {
+func (ec *executionContext) marshalNLogPattern2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogPattern(ctx context.Context, sel ast.SelectionSet, v *model.LogPattern) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "LogPattern!")
 		return graphql.Null
@@ -1818,7 +1811,7 @@ func (ec *executionContext) marshalNLogPatternConnection2ᚖgithubᚗcomᚋseed�
 }
 
 func (ec *executionContext) marshalNLogPatternEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.LogPattern]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNLogPatternEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -1863,7 +1856,7 @@ func (ec *executionContext) marshalOAttachmentKind2ᚖgithubᚗcomᚋseedᚑ4d56
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep/lockstep/ent/casefix"
 	"github.com/lockstep/lockstep/ent/schema"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -37,7 +38,7 @@ type FixResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Fix_id(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -60,7 +61,7 @@ func (ec *executionContext) fieldContext_Fix_id(_ context.Context, field graphql
 }
 
 func (ec *executionContext) _Fix_case(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -92,7 +93,7 @@ func (ec *executionContext) fieldContext_Fix_case(_ context.Context, field graph
 }
 
 func (ec *executionContext) _Fix_caseId(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -115,7 +116,7 @@ func (ec *executionContext) fieldContext_Fix_caseId(_ context.Context, field gra
 }
 
 func (ec *executionContext) _Fix_title(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -138,7 +139,7 @@ func (ec *executionContext) fieldContext_Fix_title(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Fix_description(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -161,7 +162,7 @@ func (ec *executionContext) fieldContext_Fix_description(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Fix_status(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -184,7 +185,7 @@ func (ec *executionContext) fieldContext_Fix_status(_ context.Context, field gra
 }
 
 func (ec *executionContext) _Fix_nextStatuses(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -207,7 +208,7 @@ func (ec *executionContext) fieldContext_Fix_nextStatuses(_ context.Context, fie
 }
 
 func (ec *executionContext) _Fix_pendingReason(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -230,7 +231,7 @@ func (ec *executionContext) fieldContext_Fix_pendingReason(_ context.Context, fi
 }
 
 func (ec *executionContext) _Fix_outcomeReason(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -253,7 +254,7 @@ func (ec *executionContext) fieldContext_Fix_outcomeReason(_ context.Context, fi
 }
 
 func (ec *executionContext) _Fix_appliedAt(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -276,7 +277,7 @@ func (ec *executionContext) fieldContext_Fix_appliedAt(_ context.Context, field 
 }
 
 func (ec *executionContext) _Fix_verifiedAt(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -299,7 +300,7 @@ func (ec *executionContext) fieldContext_Fix_verifiedAt(_ context.Context, field
 }
 
 func (ec *executionContext) _Fix_supersededAt(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -322,7 +323,7 @@ func (ec *executionContext) fieldContext_Fix_supersededAt(_ context.Context, fie
 }
 
 func (ec *executionContext) _Fix_author(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -354,7 +355,7 @@ func (ec *executionContext) fieldContext_Fix_author(_ context.Context, field gra
 }
 
 func (ec *executionContext) _Fix_generatedBy(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -377,7 +378,7 @@ func (ec *executionContext) fieldContext_Fix_generatedBy(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Fix_createdAt(ctx context.Context, field graphql.CollectedField, obj *ent.CaseFix) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -400,7 +401,7 @@ func (ec *executionContext) fieldContext_Fix_createdAt(_ context.Context, field 
 }
 
 func (ec *executionContext) _FixConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Fix]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -432,7 +433,7 @@ func (ec *executionContext) fieldContext_FixConnection_nodes(_ context.Context, 
 }
 
 func (ec *executionContext) _FixConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Fix]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -464,7 +465,7 @@ func (ec *executionContext) fieldContext_FixConnection_edges(_ context.Context, 
 }
 
 func (ec *executionContext) _FixConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Fix]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -496,7 +497,7 @@ func (ec *executionContext) fieldContext_FixConnection_pageInfo(_ context.Contex
 }
 
 func (ec *executionContext) _FixConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Fix]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -519,7 +520,7 @@ func (ec *executionContext) fieldContext_FixConnection_totalCount(_ context.Cont
 }
 
 func (ec *executionContext) _FixEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Fix]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -551,7 +552,7 @@ func (ec *executionContext) fieldContext_FixEdge_node(_ context.Context, field g
 }
 
 func (ec *executionContext) _FixEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Fix]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -574,7 +575,7 @@ func (ec *executionContext) fieldContext_FixEdge_cursor(_ context.Context, field
 }
 
 func (ec *executionContext) _FixPayload_fix(ctx context.Context, field graphql.CollectedField, obj *model.FixPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -606,7 +607,7 @@ func (ec *executionContext) fieldContext_FixPayload_fix(_ context.Context, field
 }
 
 func (ec *executionContext) _FixPayload_case(ctx context.Context, field graphql.CollectedField, obj *model.FixPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -638,7 +639,7 @@ func (ec *executionContext) fieldContext_FixPayload_case(_ context.Context, fiel
 }
 
 func (ec *executionContext) _FixPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.FixPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -686,89 +687,86 @@ var fixImplementors = []string{"Fix", "Node"}
 func (ec *executionContext) _Fix(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseFix) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, fixImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Fix")
+			out.Values[i] = serial.String("Fix")
 		case "id":
 			out.Values[i] = ec._Fix_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "case":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Fix_case(ctx, field, obj)
-				})
+			out.Values[i] = ec._Fix_case(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "caseId":
 			out.Values[i] = ec._Fix_caseId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "title":
 			out.Values[i] = ec._Fix_title(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "description":
 			out.Values[i] = ec._Fix_description(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "status":
 			out.Values[i] = ec._Fix_status(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "nextStatuses":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Fix_nextStatuses(ctx, field, obj)
-				})
+			out.Values[i] = ec._Fix_nextStatuses(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "pendingReason":
 			out.Values[i] = ec._Fix_pendingReason(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "outcomeReason":
 			out.Values[i] = ec._Fix_outcomeReason(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "appliedAt":
 			out.Values[i] = ec._Fix_appliedAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "verifiedAt":
 			out.Values[i] = ec._Fix_verifiedAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "supersededAt":
 			out.Values[i] = ec._Fix_supersededAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "author":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Fix_author(ctx, field, obj)
-				})
+			out.Values[i] = ec._Fix_author(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "generatedBy":
 			out.Values[i] = ec._Fix_generatedBy(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "createdAt":
 			out.Values[i] = ec._Fix_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -792,33 +790,32 @@ var fixConnectionImplementors = []string{"FixConnection"}
 func (ec *executionContext) _FixConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Fix]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, fixConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("FixConnection")
+			out.Values[i] = serial.String("FixConnection")
 		case "nodes":
 			out.Values[i] = ec._FixConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._FixConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._FixConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._FixConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._FixConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -841,12 +838,12 @@ var fixEdgeImplementors = []string{"FixEdge"}
 func (ec *executionContext) _FixEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Fix]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, fixEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("FixEdge")
+			out.Values[i] = serial.String("FixEdge")
 		case "node":
 			out.Values[i] = ec._FixEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -879,12 +876,12 @@ var fixPayloadImplementors = []string{"FixPayload"}
 func (ec *executionContext) _FixPayload(ctx context.Context, sel ast.SelectionSet, obj *model.FixPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, fixPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("FixPayload")
+			out.Values[i] = serial.String("FixPayload")
 		case "fix":
 			out.Values[i] = ec._FixPayload_fix(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -921,8 +918,8 @@ func (ec *executionContext) _FixPayload(ctx context.Context, sel ast.SelectionSe
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNFix2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseFixᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Fix) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+func (ec *executionContext) marshalNFix2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseFixᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.CaseFix) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNFix2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseFix(ctx, sel, v[i])
@@ -937,7 +934,7 @@ func (ec *executionContext) marshalNFix2ᚕᚖgithubᚗcomᚋlockstepᚋl
 	return ret
 }
 
-func (ec *executionContext) marshalNFix2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseFix(ctx context.Context, sel ast.SelectionSet, v *model.Fix) graphql.Marshaler {
+func (ec *executionContext) marshalNFix2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseFix(ctx context.Context, sel ast.SelectionSet, v *ent.CaseFix) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Fix!")
 		return graphql.Null
@@ -954,7 +951,7 @@ func (ec *executionContext) marshalNFixConnection2ᚖgithubᚗcomᚋseedᚑ4d56a
 }
 
 func (ec *executionContext) marshalNFixEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Fix]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNFixEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -993,7 +990,7 @@ func (ec *executionContext) unmarshalNFixStatus2githubᚗcomᚋlockstep�
 
 func (ec *executionContext) marshalNFixStatus2githubᚗcomᚋlockstepᚋlockstepᚋentᚋcasefixᚐStatus(ctx context.Context, sel ast.SelectionSet, v casefix.Status) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "FixStatus!")
 	}
@@ -1015,7 +1012,7 @@ func (ec *executionContext) unmarshalNFixStatus2ᚕgithubᚗcomᚋseedᚑ4d56acb
 }
 
 func (ec *executionContext) marshalNFixStatus2ᚕgithubᚗcomᚋlockstepᚋlockstepᚋentᚋcasefixᚐStatusᚄ(ctx context.Context, sel ast.SelectionSet, v []casefix.Status) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNFixStatus2githubᚗcomᚋlockstepᚋlockstepᚋentᚋcasefixᚐStatus(ctx, sel, v[i])

@@ -11,6 +11,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/vektah/gqlparser/v2/ast"
 )
 
@@ -25,7 +26,7 @@ import (
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _CaseRunPayload_case(ctx context.Context, field graphql.CollectedField, obj *model.CaseRunPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -57,7 +58,7 @@ func (ec *executionContext) fieldContext_CaseRunPayload_case(_ context.Context, 
 }
 
 func (ec *executionContext) _CaseRunPayload_run(ctx context.Context, field graphql.CollectedField, obj *model.CaseRunPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -89,7 +90,7 @@ func (ec *executionContext) fieldContext_CaseRunPayload_run(_ context.Context, f
 }
 
 func (ec *executionContext) _CaseRunPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.CaseRunPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -186,12 +187,12 @@ var caseRunPayloadImplementors = []string{"CaseRunPayload"}
 func (ec *executionContext) _CaseRunPayload(ctx context.Context, sel ast.SelectionSet, obj *model.CaseRunPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseRunPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseRunPayload")
+			out.Values[i] = serial.String("CaseRunPayload")
 		case "case":
 			out.Values[i] = ec._CaseRunPayload_case(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {

@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/schema"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -69,7 +70,7 @@ func (ec *executionContext) field_CaseTemplate_cases_args(ctx context.Context, r
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _CaseTemplate_id(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTemplate) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -92,7 +93,7 @@ func (ec *executionContext) fieldContext_CaseTemplate_id(_ context.Context, fiel
 }
 
 func (ec *executionContext) _CaseTemplate_name(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTemplate) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -115,7 +116,7 @@ func (ec *executionContext) fieldContext_CaseTemplate_name(_ context.Context, fi
 }
 
 func (ec *executionContext) _CaseTemplate_description(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTemplate) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -138,7 +139,7 @@ func (ec *executionContext) fieldContext_CaseTemplate_description(_ context.Cont
 }
 
 func (ec *executionContext) _CaseTemplate_title(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTemplate) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -161,7 +162,7 @@ func (ec *executionContext) fieldContext_CaseTemplate_title(_ context.Context, f
 }
 
 func (ec *executionContext) _CaseTemplate_priority(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTemplate) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -184,7 +185,7 @@ func (ec *executionContext) fieldContext_CaseTemplate_priority(_ context.Context
 }
 
 func (ec *executionContext) _CaseTemplate_tasks(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTemplate) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -207,7 +208,7 @@ func (ec *executionContext) fieldContext_CaseTemplate_tasks(_ context.Context, f
 }
 
 func (ec *executionContext) _CaseTemplate_questions(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTemplate) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -230,7 +231,7 @@ func (ec *executionContext) fieldContext_CaseTemplate_questions(_ context.Contex
 }
 
 func (ec *executionContext) _CaseTemplate_cases(ctx context.Context, field graphql.CollectedField, obj *ent.CaseTemplate) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -274,7 +275,7 @@ func (ec *executionContext) fieldContext_CaseTemplate_cases(ctx context.Context,
 }
 
 func (ec *executionContext) _CaseTemplateConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.CaseTemplate]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -306,7 +307,7 @@ func (ec *executionContext) fieldContext_CaseTemplateConnection_nodes(_ context.
 }
 
 func (ec *executionContext) _CaseTemplateConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.CaseTemplate]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -338,7 +339,7 @@ func (ec *executionContext) fieldContext_CaseTemplateConnection_edges(_ context.
 }
 
 func (ec *executionContext) _CaseTemplateConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.CaseTemplate]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -370,7 +371,7 @@ func (ec *executionContext) fieldContext_CaseTemplateConnection_pageInfo(_ conte
 }
 
 func (ec *executionContext) _CaseTemplateConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.CaseTemplate]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -393,7 +394,7 @@ func (ec *executionContext) fieldContext_CaseTemplateConnection_totalCount(_ con
 }
 
 func (ec *executionContext) _CaseTemplateEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.CaseTemplate]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -425,7 +426,7 @@ func (ec *executionContext) fieldContext_CaseTemplateEdge_node(_ context.Context
 }
 
 func (ec *executionContext) _CaseTemplateEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.CaseTemplate]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -448,7 +449,7 @@ func (ec *executionContext) fieldContext_CaseTemplateEdge_cursor(_ context.Conte
 }
 
 func (ec *executionContext) _CaseTemplatePayload_template(ctx context.Context, field graphql.CollectedField, obj *model.CaseTemplatePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -480,7 +481,7 @@ func (ec *executionContext) fieldContext_CaseTemplatePayload_template(_ context.
 }
 
 func (ec *executionContext) _CaseTemplatePayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.CaseTemplatePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -682,53 +683,52 @@ var caseTemplateImplementors = []string{"CaseTemplate", "Node"}
 func (ec *executionContext) _CaseTemplate(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseTemplate) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseTemplateImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseTemplate")
+			out.Values[i] = serial.String("CaseTemplate")
 		case "id":
 			out.Values[i] = ec._CaseTemplate_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "name":
 			out.Values[i] = ec._CaseTemplate_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "description":
 			out.Values[i] = ec._CaseTemplate_description(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "title":
 			out.Values[i] = ec._CaseTemplate_title(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "priority":
 			out.Values[i] = ec._CaseTemplate_priority(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "tasks":
 			out.Values[i] = ec._CaseTemplate_tasks(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "questions":
 			out.Values[i] = ec._CaseTemplate_questions(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "cases":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._CaseTemplate_cases(ctx, field, obj)
-				})
+			out.Values[i] = ec._CaseTemplate_cases(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -751,33 +751,32 @@ var caseTemplateConnectionImplementors = []string{"CaseTemplateConnection"}
 func (ec *executionContext) _CaseTemplateConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.CaseTemplate]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseTemplateConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseTemplateConnection")
+			out.Values[i] = serial.String("CaseTemplateConnection")
 		case "nodes":
 			out.Values[i] = ec._CaseTemplateConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._CaseTemplateConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._CaseTemplateConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._CaseTemplateConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._CaseTemplateConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -800,12 +799,12 @@ var caseTemplateEdgeImplementors = []string{"CaseTemplateEdge"}
 func (ec *executionContext) _CaseTemplateEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.CaseTemplate]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseTemplateEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseTemplateEdge")
+			out.Values[i] = serial.String("CaseTemplateEdge")
 		case "node":
 			out.Values[i] = ec._CaseTemplateEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -838,12 +837,12 @@ var caseTemplatePayloadImplementors = []string{"CaseTemplatePayload"}
 func (ec *executionContext) _CaseTemplatePayload(ctx context.Context, sel ast.SelectionSet, obj *model.CaseTemplatePayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, caseTemplatePayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CaseTemplatePayload")
+			out.Values[i] = serial.String("CaseTemplatePayload")
 		case "template":
 			out.Values[i] = ec._CaseTemplatePayload_template(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -876,7 +875,7 @@ func (ec *executionContext) _CaseTemplatePayload(ctx context.Context, sel ast.Se
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNCaseTemplate2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTemplateᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.CaseTemplate) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCaseTemplate2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTemplate(ctx, sel, v[i])
@@ -891,7 +890,7 @@ func (ec *executionContext) marshalNCaseTemplate2ᚕᚖgithubᚗcomᚋseedᚑ4d5
 	return ret
 }
 
-func (ec *executionContext) marshalNCaseTemplate2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTemplate(ctx context.Context, sel ast.SelectionSet, v *model.CaseTemplate) graphql.Marshaler {
+func (ec *executionContext) marshalNCaseTemplate2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTemplate(ctx context.Context, sel ast.SelectionSet, v *ent.CaseTemplate) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "CaseTemplate!")
 		return graphql.Null
@@ -913,7 +912,7 @@ func (ec *executionContext) unmarshalNCaseTemplateCreateInput2githubᚗcomᚋsee
 }
 
 func (ec *executionContext) marshalNCaseTemplateEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.CaseTemplate]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCaseTemplateEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])

@@ -14,6 +14,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/vektah/gqlparser/v2/ast"
 )
 
@@ -141,7 +142,7 @@ func (ec *executionContext) field_Subscription_workstationEvents_args(ctx contex
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _ChangeEvent_cursor(ctx context.Context, field graphql.CollectedField, obj *model.ChangeEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -164,7 +165,7 @@ func (ec *executionContext) fieldContext_ChangeEvent_cursor(_ context.Context, f
 }
 
 func (ec *executionContext) _ChangeEvent_type(ctx context.Context, field graphql.CollectedField, obj *model.ChangeEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -187,7 +188,7 @@ func (ec *executionContext) fieldContext_ChangeEvent_type(_ context.Context, fie
 }
 
 func (ec *executionContext) _ChangeEvent_at(ctx context.Context, field graphql.CollectedField, obj *model.ChangeEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -210,7 +211,7 @@ func (ec *executionContext) fieldContext_ChangeEvent_at(_ context.Context, field
 }
 
 func (ec *executionContext) _ChangeEvent_actor(ctx context.Context, field graphql.CollectedField, obj *model.ChangeEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -242,7 +243,7 @@ func (ec *executionContext) fieldContext_ChangeEvent_actor(_ context.Context, fi
 }
 
 func (ec *executionContext) _ChangeEvent_subjectId(ctx context.Context, field graphql.CollectedField, obj *model.ChangeEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -265,7 +266,7 @@ func (ec *executionContext) fieldContext_ChangeEvent_subjectId(_ context.Context
 }
 
 func (ec *executionContext) _ChangeEvent_subject(ctx context.Context, field graphql.CollectedField, obj *model.ChangeEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -297,7 +298,7 @@ func (ec *executionContext) fieldContext_ChangeEvent_subject(_ context.Context, 
 }
 
 func (ec *executionContext) _ChangeEvent_caseId(ctx context.Context, field graphql.CollectedField, obj *model.ChangeEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -320,7 +321,7 @@ func (ec *executionContext) fieldContext_ChangeEvent_caseId(_ context.Context, f
 }
 
 func (ec *executionContext) _ChangeEvent_casePartId(ctx context.Context, field graphql.CollectedField, obj *model.ChangeEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -343,7 +344,7 @@ func (ec *executionContext) fieldContext_ChangeEvent_casePartId(_ context.Contex
 }
 
 func (ec *executionContext) _EventPage_nodes(ctx context.Context, field graphql.CollectedField, obj *model.EventPage) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -375,7 +376,7 @@ func (ec *executionContext) fieldContext_EventPage_nodes(_ context.Context, fiel
 }
 
 func (ec *executionContext) _EventPage_cursor(ctx context.Context, field graphql.CollectedField, obj *model.EventPage) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -398,7 +399,7 @@ func (ec *executionContext) fieldContext_EventPage_cursor(_ context.Context, fie
 }
 
 func (ec *executionContext) _EventPage_hasMore(ctx context.Context, field graphql.CollectedField, obj *model.EventPage) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -421,7 +422,7 @@ func (ec *executionContext) fieldContext_EventPage_hasMore(_ context.Context, fi
 }
 
 func (ec *executionContext) _StreamEvent_cursor(ctx context.Context, field graphql.CollectedField, obj *model.StreamEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -444,7 +445,7 @@ func (ec *executionContext) fieldContext_StreamEvent_cursor(_ context.Context, f
 }
 
 func (ec *executionContext) _StreamEvent_type(ctx context.Context, field graphql.CollectedField, obj *model.StreamEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -467,7 +468,7 @@ func (ec *executionContext) fieldContext_StreamEvent_type(_ context.Context, fie
 }
 
 func (ec *executionContext) _StreamEvent_at(ctx context.Context, field graphql.CollectedField, obj *model.StreamEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -490,7 +491,7 @@ func (ec *executionContext) fieldContext_StreamEvent_at(_ context.Context, field
 }
 
 func (ec *executionContext) _StreamEvent_actor(ctx context.Context, field graphql.CollectedField, obj *model.StreamEvent) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -755,56 +756,52 @@ var changeEventImplementors = []string{"ChangeEvent", "Event"}
 func (ec *executionContext) _ChangeEvent(ctx context.Context, sel ast.SelectionSet, obj *model.ChangeEvent) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, changeEventImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ChangeEvent")
+			out.Values[i] = serial.String("ChangeEvent")
 		case "cursor":
 			out.Values[i] = ec._ChangeEvent_cursor(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "type":
 			out.Values[i] = ec._ChangeEvent_type(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "at":
 			out.Values[i] = ec._ChangeEvent_at(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "actor":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._ChangeEvent_actor(ctx, field, obj)
-				})
+			out.Values[i] = ec._ChangeEvent_actor(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "subjectId":
 			out.Values[i] = ec._ChangeEvent_subjectId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "subject":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._ChangeEvent_subject(ctx, field, obj)
-				})
+			out.Values[i] = ec._ChangeEvent_subject(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "caseId":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._ChangeEvent_caseId(ctx, field, obj)
-				})
+			out.Values[i] = ec._ChangeEvent_caseId(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "casePartId":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._ChangeEvent_casePartId(ctx, field, obj)
-				})
+			out.Values[i] = ec._ChangeEvent_casePartId(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -827,12 +824,12 @@ var eventPageImplementors = []string{"EventPage"}
 func (ec *executionContext) _EventPage(ctx context.Context, sel ast.SelectionSet, obj *model.EventPage) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, eventPageImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("EventPage")
+			out.Values[i] = serial.String("EventPage")
 		case "nodes":
 			out.Values[i] = ec._EventPage_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -870,33 +867,32 @@ var streamEventImplementors = []string{"StreamEvent", "Event"}
 func (ec *executionContext) _StreamEvent(ctx context.Context, sel ast.SelectionSet, obj *model.StreamEvent) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, streamEventImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("StreamEvent")
+			out.Values[i] = serial.String("StreamEvent")
 		case "cursor":
 			out.Values[i] = ec._StreamEvent_cursor(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "type":
 			out.Values[i] = ec._StreamEvent_type(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "at":
 			out.Values[i] = ec._StreamEvent_at(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "actor":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._StreamEvent_actor(ctx, field, obj)
-				})
+			out.Values[i] = ec._StreamEvent_actor(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -953,7 +949,7 @@ func (ec *executionContext) marshalNEvent2githubᚗcomᚋlockstepᚋlocks
 }
 
 func (ec *executionContext) marshalNEvent2ᚕgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐEventᚄ(ctx context.Context, sel ast.SelectionSet, v []model.Event) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNEvent2githubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐEvent(ctx, sel, v[i])

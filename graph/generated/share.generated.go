@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/share"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -84,7 +85,7 @@ func (ec *executionContext) field_Share_views_args(ctx context.Context, rawArgs 
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Share_id(ctx context.Context, field graphql.CollectedField, obj *ent.Share) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -107,7 +108,7 @@ func (ec *executionContext) fieldContext_Share_id(_ context.Context, field graph
 }
 
 func (ec *executionContext) _Share_name(ctx context.Context, field graphql.CollectedField, obj *ent.Share) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -130,7 +131,7 @@ func (ec *executionContext) fieldContext_Share_name(_ context.Context, field gra
 }
 
 func (ec *executionContext) _Share_url(ctx context.Context, field graphql.CollectedField, obj *ent.Share) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -153,7 +154,7 @@ func (ec *executionContext) fieldContext_Share_url(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Share_visibility(ctx context.Context, field graphql.CollectedField, obj *ent.Share) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -176,7 +177,7 @@ func (ec *executionContext) fieldContext_Share_visibility(_ context.Context, fie
 }
 
 func (ec *executionContext) _Share_hasPassword(ctx context.Context, field graphql.CollectedField, obj *ent.Share) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -199,7 +200,7 @@ func (ec *executionContext) fieldContext_Share_hasPassword(_ context.Context, fi
 }
 
 func (ec *executionContext) _Share_targetIds(ctx context.Context, field graphql.CollectedField, obj *ent.Share) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -222,7 +223,7 @@ func (ec *executionContext) fieldContext_Share_targetIds(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Share_creator(ctx context.Context, field graphql.CollectedField, obj *ent.Share) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -254,7 +255,7 @@ func (ec *executionContext) fieldContext_Share_creator(_ context.Context, field 
 }
 
 func (ec *executionContext) _Share_createdAt(ctx context.Context, field graphql.CollectedField, obj *ent.Share) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -277,7 +278,7 @@ func (ec *executionContext) fieldContext_Share_createdAt(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Share_expiresAt(ctx context.Context, field graphql.CollectedField, obj *ent.Share) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -300,7 +301,7 @@ func (ec *executionContext) fieldContext_Share_expiresAt(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Share_revokedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Share) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -323,7 +324,7 @@ func (ec *executionContext) fieldContext_Share_revokedAt(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Share_isActive(ctx context.Context, field graphql.CollectedField, obj *ent.Share) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -346,7 +347,7 @@ func (ec *executionContext) fieldContext_Share_isActive(_ context.Context, field
 }
 
 func (ec *executionContext) _Share_viewCount(ctx context.Context, field graphql.CollectedField, obj *ent.Share) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -369,7 +370,7 @@ func (ec *executionContext) fieldContext_Share_viewCount(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Share_lastViewedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Share) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -392,7 +393,7 @@ func (ec *executionContext) fieldContext_Share_lastViewedAt(_ context.Context, f
 }
 
 func (ec *executionContext) _Share_views(ctx context.Context, field graphql.CollectedField, obj *ent.Share) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -436,7 +437,7 @@ func (ec *executionContext) fieldContext_Share_views(ctx context.Context, field 
 }
 
 func (ec *executionContext) _ShareConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Share]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -468,7 +469,7 @@ func (ec *executionContext) fieldContext_ShareConnection_nodes(_ context.Context
 }
 
 func (ec *executionContext) _ShareConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Share]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -500,7 +501,7 @@ func (ec *executionContext) fieldContext_ShareConnection_edges(_ context.Context
 }
 
 func (ec *executionContext) _ShareConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Share]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -532,7 +533,7 @@ func (ec *executionContext) fieldContext_ShareConnection_pageInfo(_ context.Cont
 }
 
 func (ec *executionContext) _ShareConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Share]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -555,7 +556,7 @@ func (ec *executionContext) fieldContext_ShareConnection_totalCount(_ context.Co
 }
 
 func (ec *executionContext) _ShareEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Share]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -587,7 +588,7 @@ func (ec *executionContext) fieldContext_ShareEdge_node(_ context.Context, field
 }
 
 func (ec *executionContext) _ShareEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Share]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -610,7 +611,7 @@ func (ec *executionContext) fieldContext_ShareEdge_cursor(_ context.Context, fie
 }
 
 func (ec *executionContext) _SharePayload_share(ctx context.Context, field graphql.CollectedField, obj *model.SharePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -642,7 +643,7 @@ func (ec *executionContext) fieldContext_SharePayload_share(_ context.Context, f
 }
 
 func (ec *executionContext) _SharePayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.SharePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -674,7 +675,7 @@ func (ec *executionContext) fieldContext_SharePayload_userErrors(_ context.Conte
 }
 
 func (ec *executionContext) _ShareTemplate_id(ctx context.Context, field graphql.CollectedField, obj *ent.ShareTemplate) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -697,7 +698,7 @@ func (ec *executionContext) fieldContext_ShareTemplate_id(_ context.Context, fie
 }
 
 func (ec *executionContext) _ShareTemplate_name(ctx context.Context, field graphql.CollectedField, obj *ent.ShareTemplate) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -720,7 +721,7 @@ func (ec *executionContext) fieldContext_ShareTemplate_name(_ context.Context, f
 }
 
 func (ec *executionContext) _ShareTemplate_visibility(ctx context.Context, field graphql.CollectedField, obj *ent.ShareTemplate) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -743,7 +744,7 @@ func (ec *executionContext) fieldContext_ShareTemplate_visibility(_ context.Cont
 }
 
 func (ec *executionContext) _ShareTemplate_expiresInHours(ctx context.Context, field graphql.CollectedField, obj *ent.ShareTemplate) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -766,7 +767,7 @@ func (ec *executionContext) fieldContext_ShareTemplate_expiresInHours(_ context.
 }
 
 func (ec *executionContext) _ShareTemplateConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.ShareTemplate]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -798,7 +799,7 @@ func (ec *executionContext) fieldContext_ShareTemplateConnection_nodes(_ context
 }
 
 func (ec *executionContext) _ShareTemplateConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.ShareTemplate]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -830,7 +831,7 @@ func (ec *executionContext) fieldContext_ShareTemplateConnection_edges(_ context
 }
 
 func (ec *executionContext) _ShareTemplateConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.ShareTemplate]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -862,7 +863,7 @@ func (ec *executionContext) fieldContext_ShareTemplateConnection_pageInfo(_ cont
 }
 
 func (ec *executionContext) _ShareTemplateConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.ShareTemplate]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -885,7 +886,7 @@ func (ec *executionContext) fieldContext_ShareTemplateConnection_totalCount(_ co
 }
 
 func (ec *executionContext) _ShareTemplateEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.ShareTemplate]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -917,7 +918,7 @@ func (ec *executionContext) fieldContext_ShareTemplateEdge_node(_ context.Contex
 }
 
 func (ec *executionContext) _ShareTemplateEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.ShareTemplate]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -940,7 +941,7 @@ func (ec *executionContext) fieldContext_ShareTemplateEdge_cursor(_ context.Cont
 }
 
 func (ec *executionContext) _ShareTemplatePayload_shareTemplate(ctx context.Context, field graphql.CollectedField, obj *model.ShareTemplatePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -972,7 +973,7 @@ func (ec *executionContext) fieldContext_ShareTemplatePayload_shareTemplate(_ co
 }
 
 func (ec *executionContext) _ShareTemplatePayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.ShareTemplatePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1004,7 +1005,7 @@ func (ec *executionContext) fieldContext_ShareTemplatePayload_userErrors(_ conte
 }
 
 func (ec *executionContext) _ShareView_viewer(ctx context.Context, field graphql.CollectedField, obj *ent.ShareView) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1036,7 +1037,7 @@ func (ec *executionContext) fieldContext_ShareView_viewer(_ context.Context, fie
 }
 
 func (ec *executionContext) _ShareView_address(ctx context.Context, field graphql.CollectedField, obj *ent.ShareView) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1059,7 +1060,7 @@ func (ec *executionContext) fieldContext_ShareView_address(_ context.Context, fi
 }
 
 func (ec *executionContext) _ShareView_userAgent(ctx context.Context, field graphql.CollectedField, obj *ent.ShareView) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1082,7 +1083,7 @@ func (ec *executionContext) fieldContext_ShareView_userAgent(_ context.Context, 
 }
 
 func (ec *executionContext) _ShareView_viewedAt(ctx context.Context, field graphql.CollectedField, obj *ent.ShareView) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1105,7 +1106,7 @@ func (ec *executionContext) fieldContext_ShareView_viewedAt(_ context.Context, f
 }
 
 func (ec *executionContext) _ShareViewConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.ShareView]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1137,7 +1138,7 @@ func (ec *executionContext) fieldContext_ShareViewConnection_nodes(_ context.Con
 }
 
 func (ec *executionContext) _ShareViewConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.ShareView]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1169,7 +1170,7 @@ func (ec *executionContext) fieldContext_ShareViewConnection_edges(_ context.Con
 }
 
 func (ec *executionContext) _ShareViewConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.ShareView]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1201,7 +1202,7 @@ func (ec *executionContext) fieldContext_ShareViewConnection_pageInfo(_ context.
 }
 
 func (ec *executionContext) _ShareViewConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.ShareView]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1224,7 +1225,7 @@ func (ec *executionContext) fieldContext_ShareViewConnection_totalCount(_ contex
 }
 
 func (ec *executionContext) _ShareViewEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.ShareView]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1256,7 +1257,7 @@ func (ec *executionContext) fieldContext_ShareViewEdge_node(_ context.Context, f
 }
 
 func (ec *executionContext) _ShareViewEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.ShareView]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1428,88 +1429,82 @@ var shareImplementors = []string{"Share", "Node"}
 func (ec *executionContext) _Share(ctx context.Context, sel ast.SelectionSet, obj *ent.Share) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, shareImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Share")
+			out.Values[i] = serial.String("Share")
 		case "id":
 			out.Values[i] = ec._Share_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "name":
 			out.Values[i] = ec._Share_name(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "url":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Share_url(ctx, field, obj)
-				})
+			out.Values[i] = ec._Share_url(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "visibility":
 			out.Values[i] = ec._Share_visibility(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "hasPassword":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Share_hasPassword(ctx, field, obj)
-				})
+			out.Values[i] = ec._Share_hasPassword(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "targetIds":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Share_targetIds(ctx, field, obj)
-				})
+			out.Values[i] = ec._Share_targetIds(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "creator":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Share_creator(ctx, field, obj)
-				})
+			out.Values[i] = ec._Share_creator(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "createdAt":
 			out.Values[i] = ec._Share_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "expiresAt":
 			out.Values[i] = ec._Share_expiresAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "revokedAt":
 			out.Values[i] = ec._Share_revokedAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "isActive":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Share_isActive(ctx, field, obj)
-				})
+			out.Values[i] = ec._Share_isActive(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "viewCount":
 			out.Values[i] = ec._Share_viewCount(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "lastViewedAt":
 			out.Values[i] = ec._Share_lastViewedAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "views":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Share_views(ctx, field, obj)
-				})
+			out.Values[i] = ec._Share_views(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1532,33 +1527,32 @@ var shareConnectionImplementors = []string{"ShareConnection"}
 func (ec *executionContext) _ShareConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Share]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, shareConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ShareConnection")
+			out.Values[i] = serial.String("ShareConnection")
 		case "nodes":
 			out.Values[i] = ec._ShareConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._ShareConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._ShareConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._ShareConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._ShareConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1581,12 +1575,12 @@ var shareEdgeImplementors = []string{"ShareEdge"}
 func (ec *executionContext) _ShareEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Share]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, shareEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ShareEdge")
+			out.Values[i] = serial.String("ShareEdge")
 		case "node":
 			out.Values[i] = ec._ShareEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1619,12 +1613,12 @@ var sharePayloadImplementors = []string{"SharePayload"}
 func (ec *executionContext) _SharePayload(ctx context.Context, sel ast.SelectionSet, obj *model.SharePayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, sharePayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("SharePayload")
+			out.Values[i] = serial.String("SharePayload")
 		case "share":
 			out.Values[i] = ec._SharePayload_share(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1657,32 +1651,31 @@ var shareTemplateImplementors = []string{"ShareTemplate", "Node"}
 func (ec *executionContext) _ShareTemplate(ctx context.Context, sel ast.SelectionSet, obj *ent.ShareTemplate) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, shareTemplateImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ShareTemplate")
+			out.Values[i] = serial.String("ShareTemplate")
 		case "id":
 			out.Values[i] = ec._ShareTemplate_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "name":
 			out.Values[i] = ec._ShareTemplate_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "visibility":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._ShareTemplate_visibility(ctx, field, obj)
-				})
+			out.Values[i] = ec._ShareTemplate_visibility(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "expiresInHours":
 			out.Values[i] = ec._ShareTemplate_expiresInHours(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -1706,33 +1699,32 @@ var shareTemplateConnectionImplementors = []string{"ShareTemplateConnection"}
 func (ec *executionContext) _ShareTemplateConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.ShareTemplate]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, shareTemplateConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ShareTemplateConnection")
+			out.Values[i] = serial.String("ShareTemplateConnection")
 		case "nodes":
 			out.Values[i] = ec._ShareTemplateConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._ShareTemplateConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._ShareTemplateConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._ShareTemplateConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._ShareTemplateConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1755,12 +1747,12 @@ var shareTemplateEdgeImplementors = []string{"ShareTemplateEdge"}
 func (ec *executionContext) _ShareTemplateEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.ShareTemplate]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, shareTemplateEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ShareTemplateEdge")
+			out.Values[i] = serial.String("ShareTemplateEdge")
 		case "node":
 			out.Values[i] = ec._ShareTemplateEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1793,12 +1785,12 @@ var shareTemplatePayloadImplementors = []string{"ShareTemplatePayload"}
 func (ec *executionContext) _ShareTemplatePayload(ctx context.Context, sel ast.SelectionSet, obj *model.ShareTemplatePayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, shareTemplatePayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ShareTemplatePayload")
+			out.Values[i] = serial.String("ShareTemplatePayload")
 		case "shareTemplate":
 			out.Values[i] = ec._ShareTemplatePayload_shareTemplate(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1831,32 +1823,31 @@ var shareViewImplementors = []string{"ShareView"}
 func (ec *executionContext) _ShareView(ctx context.Context, sel ast.SelectionSet, obj *ent.ShareView) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, shareViewImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ShareView")
+			out.Values[i] = serial.String("ShareView")
 		case "viewer":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._ShareView_viewer(ctx, field, obj)
-				})
+			out.Values[i] = ec._ShareView_viewer(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "address":
 			out.Values[i] = ec._ShareView_address(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "userAgent":
 			out.Values[i] = ec._ShareView_userAgent(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "viewedAt":
 			out.Values[i] = ec._ShareView_viewedAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -1880,33 +1871,32 @@ var shareViewConnectionImplementors = []string{"ShareViewConnection"}
 func (ec *executionContext) _ShareViewConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.ShareView]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, shareViewConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ShareViewConnection")
+			out.Values[i] = serial.String("ShareViewConnection")
 		case "nodes":
 			out.Values[i] = ec._ShareViewConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._ShareViewConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._ShareViewConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._ShareViewConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._ShareViewConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1929,12 +1919,12 @@ var shareViewEdgeImplementors = []string{"ShareViewEdge"}
 func (ec *executionContext) _ShareViewEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.ShareView]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, shareViewEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ShareViewEdge")
+			out.Values[i] = serial.String("ShareViewEdge")
 		case "node":
 			out.Values[i] = ec._ShareViewEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1967,7 +1957,7 @@ func (ec *executionContext) _ShareViewEdge(ctx context.Context, sel ast.Selectio
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNShare2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Share) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNShare2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShare(ctx, sel, v[i])
@@ -2004,7 +1994,7 @@ func (ec *executionContext) unmarshalNShareCreateInput2githubᚗcomᚋseedᚑ4d5
 }
 
 func (ec *executionContext) marshalNShareEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Share]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNShareEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -2036,7 +2026,7 @@ func (ec *executionContext) marshalNSharePayload2ᚖgithubᚗcomᚋseedᚑ4d56ac
 }
 
 func (ec *executionContext) marshalNShareTemplate2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareTemplateᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ShareTemplate) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNShareTemplate2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareTemplate(ctx, sel, v[i])
@@ -2073,7 +2063,7 @@ func (ec *executionContext) unmarshalNShareTemplateCreateInput2githubᚗcomᚋse
 }
 
 func (ec *executionContext) marshalNShareTemplateEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.ShareTemplate]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNShareTemplateEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -2105,7 +2095,7 @@ func (ec *executionContext) marshalNShareTemplatePayload2ᚖgithubᚗcomᚋseed�
 }
 
 func (ec *executionContext) marshalNShareView2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareViewᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ShareView) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNShareView2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareView(ctx, sel, v[i])
@@ -2137,7 +2127,7 @@ func (ec *executionContext) marshalNShareViewConnection2ᚖgithubᚗcomᚋseed�
 }
 
 func (ec *executionContext) marshalNShareViewEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.ShareView]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNShareViewEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -2168,7 +2158,7 @@ func (ec *executionContext) unmarshalNShareVisibility2githubᚗcomᚋseedᚑ4d56
 
 func (ec *executionContext) marshalNShareVisibility2githubᚗcomᚋlockstepᚋlockstepᚋentᚋshareᚐVisibility(ctx context.Context, sel ast.SelectionSet, v share.Visibility) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "ShareVisibility!")
 	}
@@ -2204,7 +2194,7 @@ func (ec *executionContext) marshalOShareVisibility2ᚖgithubᚗcomᚋseedᚑ4d5
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 

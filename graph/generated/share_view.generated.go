@@ -11,6 +11,7 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/format/report"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -26,7 +27,7 @@ import (
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _SharedEntry_label(ctx context.Context, field graphql.CollectedField, obj *model.SharedEntry) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -49,7 +50,7 @@ func (ec *executionContext) fieldContext_SharedEntry_label(_ context.Context, fi
 }
 
 func (ec *executionContext) _SharedEntry_title(ctx context.Context, field graphql.CollectedField, obj *model.SharedEntry) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -72,7 +73,7 @@ func (ec *executionContext) fieldContext_SharedEntry_title(_ context.Context, fi
 }
 
 func (ec *executionContext) _SharedEntry_body(ctx context.Context, field graphql.CollectedField, obj *model.SharedEntry) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -95,7 +96,7 @@ func (ec *executionContext) fieldContext_SharedEntry_body(_ context.Context, fie
 }
 
 func (ec *executionContext) _SharedEntry_answer(ctx context.Context, field graphql.CollectedField, obj *model.SharedEntry) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -118,7 +119,7 @@ func (ec *executionContext) fieldContext_SharedEntry_answer(_ context.Context, f
 }
 
 func (ec *executionContext) _SharedEntry_notes(ctx context.Context, field graphql.CollectedField, obj *model.SharedEntry) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -141,7 +142,7 @@ func (ec *executionContext) fieldContext_SharedEntry_notes(_ context.Context, fi
 }
 
 func (ec *executionContext) _SharedEntry_at(ctx context.Context, field graphql.CollectedField, obj *model.SharedEntry) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -164,7 +165,7 @@ func (ec *executionContext) fieldContext_SharedEntry_at(_ context.Context, field
 }
 
 func (ec *executionContext) _SharedEntry_added(ctx context.Context, field graphql.CollectedField, obj *model.SharedEntry) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -187,7 +188,7 @@ func (ec *executionContext) fieldContext_SharedEntry_added(_ context.Context, fi
 }
 
 func (ec *executionContext) _SharedFact_label(ctx context.Context, field graphql.CollectedField, obj *report.Fact) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -210,7 +211,7 @@ func (ec *executionContext) fieldContext_SharedFact_label(_ context.Context, fie
 }
 
 func (ec *executionContext) _SharedFact_value(ctx context.Context, field graphql.CollectedField, obj *report.Fact) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -233,7 +234,7 @@ func (ec *executionContext) fieldContext_SharedFact_value(_ context.Context, fie
 }
 
 func (ec *executionContext) _SharedItem_kind(ctx context.Context, field graphql.CollectedField, obj *model.SharedItem) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -256,7 +257,7 @@ func (ec *executionContext) fieldContext_SharedItem_kind(_ context.Context, fiel
 }
 
 func (ec *executionContext) _SharedItem_title(ctx context.Context, field graphql.CollectedField, obj *model.SharedItem) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -279,7 +280,7 @@ func (ec *executionContext) fieldContext_SharedItem_title(_ context.Context, fie
 }
 
 func (ec *executionContext) _SharedItem_status(ctx context.Context, field graphql.CollectedField, obj *model.SharedItem) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -302,7 +303,7 @@ func (ec *executionContext) fieldContext_SharedItem_status(_ context.Context, fi
 }
 
 func (ec *executionContext) _SharedItem_tone(ctx context.Context, field graphql.CollectedField, obj *model.SharedItem) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -325,7 +326,7 @@ func (ec *executionContext) fieldContext_SharedItem_tone(_ context.Context, fiel
 }
 
 func (ec *executionContext) _SharedItem_summary(ctx context.Context, field graphql.CollectedField, obj *model.SharedItem) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -348,7 +349,7 @@ func (ec *executionContext) fieldContext_SharedItem_summary(_ context.Context, f
 }
 
 func (ec *executionContext) _SharedItem_startedAt(ctx context.Context, field graphql.CollectedField, obj *model.SharedItem) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -371,7 +372,7 @@ func (ec *executionContext) fieldContext_SharedItem_startedAt(_ context.Context,
 }
 
 func (ec *executionContext) _SharedItem_endedAt(ctx context.Context, field graphql.CollectedField, obj *model.SharedItem) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -394,7 +395,7 @@ func (ec *executionContext) fieldContext_SharedItem_endedAt(_ context.Context, f
 }
 
 func (ec *executionContext) _SharedItem_facts(ctx context.Context, field graphql.CollectedField, obj *model.SharedItem) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -426,7 +427,7 @@ func (ec *executionContext) fieldContext_SharedItem_facts(_ context.Context, fie
 }
 
 func (ec *executionContext) _SharedItem_sections(ctx context.Context, field graphql.CollectedField, obj *model.SharedItem) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -458,7 +459,7 @@ func (ec *executionContext) fieldContext_SharedItem_sections(_ context.Context, 
 }
 
 func (ec *executionContext) _SharedSection_heading(ctx context.Context, field graphql.CollectedField, obj *model.SharedSection) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -481,7 +482,7 @@ func (ec *executionContext) fieldContext_SharedSection_heading(_ context.Context
 }
 
 func (ec *executionContext) _SharedSection_entries(ctx context.Context, field graphql.CollectedField, obj *model.SharedSection) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -513,7 +514,7 @@ func (ec *executionContext) fieldContext_SharedSection_entries(_ context.Context
 }
 
 func (ec *executionContext) _SharedView_title(ctx context.Context, field graphql.CollectedField, obj *model.SharedView) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -536,7 +537,7 @@ func (ec *executionContext) fieldContext_SharedView_title(_ context.Context, fie
 }
 
 func (ec *executionContext) _SharedView_accountName(ctx context.Context, field graphql.CollectedField, obj *model.SharedView) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -559,7 +560,7 @@ func (ec *executionContext) fieldContext_SharedView_accountName(_ context.Contex
 }
 
 func (ec *executionContext) _SharedView_expiresAt(ctx context.Context, field graphql.CollectedField, obj *model.SharedView) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -582,7 +583,7 @@ func (ec *executionContext) fieldContext_SharedView_expiresAt(_ context.Context,
 }
 
 func (ec *executionContext) _SharedView_items(ctx context.Context, field graphql.CollectedField, obj *model.SharedView) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -630,12 +631,12 @@ var sharedEntryImplementors = []string{"SharedEntry"}
 func (ec *executionContext) _SharedEntry(ctx context.Context, sel ast.SelectionSet, obj *model.SharedEntry) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, sharedEntryImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("SharedEntry")
+			out.Values[i] = serial.String("SharedEntry")
 		case "label":
 			out.Values[i] = ec._SharedEntry_label(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -693,12 +694,12 @@ var sharedFactImplementors = []string{"SharedFact"}
 func (ec *executionContext) _SharedFact(ctx context.Context, sel ast.SelectionSet, obj *report.Fact) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, sharedFactImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("SharedFact")
+			out.Values[i] = serial.String("SharedFact")
 		case "label":
 			out.Values[i] = ec._SharedFact_label(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -731,12 +732,12 @@ var sharedItemImplementors = []string{"SharedItem"}
 func (ec *executionContext) _SharedItem(ctx context.Context, sel ast.SelectionSet, obj *model.SharedItem) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, sharedItemImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("SharedItem")
+			out.Values[i] = serial.String("SharedItem")
 		case "kind":
 			out.Values[i] = ec._SharedItem_kind(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -804,12 +805,12 @@ var sharedSectionImplementors = []string{"SharedSection"}
 func (ec *executionContext) _SharedSection(ctx context.Context, sel ast.SelectionSet, obj *model.SharedSection) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, sharedSectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("SharedSection")
+			out.Values[i] = serial.String("SharedSection")
 		case "heading":
 			out.Values[i] = ec._SharedSection_heading(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -842,12 +843,12 @@ var sharedViewImplementors = []string{"SharedView"}
 func (ec *executionContext) _SharedView(ctx context.Context, sel ast.SelectionSet, obj *model.SharedView) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, sharedViewImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("SharedView")
+			out.Values[i] = serial.String("SharedView")
 		case "title":
 			out.Values[i] = ec._SharedView_title(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -890,7 +891,7 @@ func (ec *executionContext) _SharedView(ctx context.Context, sel ast.SelectionSe
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNSharedEntry2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐSharedEntryᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.SharedEntry) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNSharedEntry2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐSharedEntry(ctx, sel, v[i])
@@ -914,7 +915,7 @@ func (ec *executionContext) marshalNSharedEntry2ᚖgithubᚗcomᚋseedᚑ4d56acb
 }
 
 func (ec *executionContext) marshalNSharedFact2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋreportᚐFactᚄ(ctx context.Context, sel ast.SelectionSet, v []*report.Fact) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNSharedFact2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋreportᚐFact(ctx, sel, v[i])
@@ -938,7 +939,7 @@ func (ec *executionContext) marshalNSharedFact2ᚖgithubᚗcomᚋlockstep
 }
 
 func (ec *executionContext) marshalNSharedItem2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐSharedItemᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.SharedItem) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNSharedItem2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐSharedItem(ctx, sel, v[i])
@@ -962,7 +963,7 @@ func (ec *executionContext) marshalNSharedItem2ᚖgithubᚗcomᚋlockstep
 }
 
 func (ec *executionContext) marshalNSharedSection2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐSharedSectionᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.SharedSection) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNSharedSection2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐSharedSection(ctx, sel, v[i])
@@ -993,7 +994,7 @@ func (ec *executionContext) unmarshalNSharedTone2githubᚗcomᚋlockstep�
 
 func (ec *executionContext) marshalNSharedTone2githubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋreportᚐTone(ctx context.Context, sel ast.SelectionSet, v report.Tone) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "SharedTone!")
 	}

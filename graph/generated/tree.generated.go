@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/treeproposal"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/format/decision"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
@@ -265,7 +266,7 @@ func (ec *executionContext) field_Tree_versions_args(ctx context.Context, rawArg
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _Tree_id(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -288,7 +289,7 @@ func (ec *executionContext) fieldContext_Tree_id(_ context.Context, field graphq
 }
 
 func (ec *executionContext) _Tree_name(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -311,7 +312,7 @@ func (ec *executionContext) fieldContext_Tree_name(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Tree_description(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -334,7 +335,7 @@ func (ec *executionContext) fieldContext_Tree_description(_ context.Context, fie
 }
 
 func (ec *executionContext) _Tree_category(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -357,7 +358,7 @@ func (ec *executionContext) fieldContext_Tree_category(_ context.Context, field 
 }
 
 func (ec *executionContext) _Tree_tags(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -380,7 +381,7 @@ func (ec *executionContext) fieldContext_Tree_tags(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Tree_visibility(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -403,7 +404,7 @@ func (ec *executionContext) fieldContext_Tree_visibility(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Tree_version(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -426,7 +427,7 @@ func (ec *executionContext) fieldContext_Tree_version(_ context.Context, field g
 }
 
 func (ec *executionContext) _Tree_author(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -458,7 +459,7 @@ func (ec *executionContext) fieldContext_Tree_author(_ context.Context, field gr
 }
 
 func (ec *executionContext) _Tree_canEdit(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -481,7 +482,7 @@ func (ec *executionContext) fieldContext_Tree_canEdit(_ context.Context, field g
 }
 
 func (ec *executionContext) _Tree_createdAt(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -504,7 +505,7 @@ func (ec *executionContext) fieldContext_Tree_createdAt(_ context.Context, field
 }
 
 func (ec *executionContext) _Tree_updatedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -527,7 +528,7 @@ func (ec *executionContext) fieldContext_Tree_updatedAt(_ context.Context, field
 }
 
 func (ec *executionContext) _Tree_deletedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -550,7 +551,7 @@ func (ec *executionContext) fieldContext_Tree_deletedAt(_ context.Context, field
 }
 
 func (ec *executionContext) _Tree_root(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -582,7 +583,7 @@ func (ec *executionContext) fieldContext_Tree_root(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Tree_nodes(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -614,7 +615,7 @@ func (ec *executionContext) fieldContext_Tree_nodes(_ context.Context, field gra
 }
 
 func (ec *executionContext) _Tree_export(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -658,7 +659,7 @@ func (ec *executionContext) fieldContext_Tree_export(ctx context.Context, field 
 }
 
 func (ec *executionContext) _Tree_versions(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -702,7 +703,7 @@ func (ec *executionContext) fieldContext_Tree_versions(ctx context.Context, fiel
 }
 
 func (ec *executionContext) _Tree_atVersion(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -746,7 +747,7 @@ func (ec *executionContext) fieldContext_Tree_atVersion(ctx context.Context, fie
 }
 
 func (ec *executionContext) _Tree_diff(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -790,7 +791,7 @@ func (ec *executionContext) fieldContext_Tree_diff(ctx context.Context, field gr
 }
 
 func (ec *executionContext) _Tree_parent(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -822,7 +823,7 @@ func (ec *executionContext) fieldContext_Tree_parent(_ context.Context, field gr
 }
 
 func (ec *executionContext) _Tree_parentVersion(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -845,7 +846,7 @@ func (ec *executionContext) fieldContext_Tree_parentVersion(_ context.Context, f
 }
 
 func (ec *executionContext) _Tree_forkReason(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -868,7 +869,7 @@ func (ec *executionContext) fieldContext_Tree_forkReason(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Tree_hasParentUpdates(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -891,7 +892,7 @@ func (ec *executionContext) fieldContext_Tree_hasParentUpdates(_ context.Context
 }
 
 func (ec *executionContext) _Tree_parentDiff(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -923,7 +924,7 @@ func (ec *executionContext) fieldContext_Tree_parentDiff(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Tree_forks(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -967,7 +968,7 @@ func (ec *executionContext) fieldContext_Tree_forks(ctx context.Context, field g
 }
 
 func (ec *executionContext) _Tree_proposals(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1011,7 +1012,7 @@ func (ec *executionContext) fieldContext_Tree_proposals(ctx context.Context, fie
 }
 
 func (ec *executionContext) _Tree_runs(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1055,7 +1056,7 @@ func (ec *executionContext) fieldContext_Tree_runs(ctx context.Context, field gr
 }
 
 func (ec *executionContext) _Tree_stats(ctx context.Context, field graphql.CollectedField, obj *ent.Tree) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1087,7 +1088,7 @@ func (ec *executionContext) fieldContext_Tree_stats(_ context.Context, field gra
 }
 
 func (ec *executionContext) _TreeConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Tree]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1119,7 +1120,7 @@ func (ec *executionContext) fieldContext_TreeConnection_nodes(_ context.Context,
 }
 
 func (ec *executionContext) _TreeConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Tree]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1151,7 +1152,7 @@ func (ec *executionContext) fieldContext_TreeConnection_edges(_ context.Context,
 }
 
 func (ec *executionContext) _TreeConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Tree]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1183,7 +1184,7 @@ func (ec *executionContext) fieldContext_TreeConnection_pageInfo(_ context.Conte
 }
 
 func (ec *executionContext) _TreeConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Tree]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1206,7 +1207,7 @@ func (ec *executionContext) fieldContext_TreeConnection_totalCount(_ context.Con
 }
 
 func (ec *executionContext) _TreeEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Tree]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1238,7 +1239,7 @@ func (ec *executionContext) fieldContext_TreeEdge_node(_ context.Context, field 
 }
 
 func (ec *executionContext) _TreeEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Tree]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1261,7 +1262,7 @@ func (ec *executionContext) fieldContext_TreeEdge_cursor(_ context.Context, fiel
 }
 
 func (ec *executionContext) _TreeNode_key(ctx context.Context, field graphql.CollectedField, obj *model.TreeNode) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1284,7 +1285,7 @@ func (ec *executionContext) fieldContext_TreeNode_key(_ context.Context, field g
 }
 
 func (ec *executionContext) _TreeNode_type(ctx context.Context, field graphql.CollectedField, obj *model.TreeNode) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1307,7 +1308,7 @@ func (ec *executionContext) fieldContext_TreeNode_type(_ context.Context, field 
 }
 
 func (ec *executionContext) _TreeNode_title(ctx context.Context, field graphql.CollectedField, obj *model.TreeNode) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1330,7 +1331,7 @@ func (ec *executionContext) fieldContext_TreeNode_title(_ context.Context, field
 }
 
 func (ec *executionContext) _TreeNode_body(ctx context.Context, field graphql.CollectedField, obj *model.TreeNode) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1353,7 +1354,7 @@ func (ec *executionContext) fieldContext_TreeNode_body(_ context.Context, field 
 }
 
 func (ec *executionContext) _TreeNode_options(ctx context.Context, field graphql.CollectedField, obj *model.TreeNode) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1385,7 +1386,7 @@ func (ec *executionContext) fieldContext_TreeNode_options(_ context.Context, fie
 }
 
 func (ec *executionContext) _TreeNode_nextKey(ctx context.Context, field graphql.CollectedField, obj *model.TreeNode) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1408,7 +1409,7 @@ func (ec *executionContext) fieldContext_TreeNode_nextKey(_ context.Context, fie
 }
 
 func (ec *executionContext) _TreeNodeChange_key(ctx context.Context, field graphql.CollectedField, obj *model.TreeNodeChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1431,7 +1432,7 @@ func (ec *executionContext) fieldContext_TreeNodeChange_key(_ context.Context, f
 }
 
 func (ec *executionContext) _TreeNodeChange_kind(ctx context.Context, field graphql.CollectedField, obj *model.TreeNodeChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1454,7 +1455,7 @@ func (ec *executionContext) fieldContext_TreeNodeChange_kind(_ context.Context, 
 }
 
 func (ec *executionContext) _TreeNodeChange_fields(ctx context.Context, field graphql.CollectedField, obj *model.TreeNodeChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1477,7 +1478,7 @@ func (ec *executionContext) fieldContext_TreeNodeChange_fields(_ context.Context
 }
 
 func (ec *executionContext) _TreeNodeChange_before(ctx context.Context, field graphql.CollectedField, obj *model.TreeNodeChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1509,7 +1510,7 @@ func (ec *executionContext) fieldContext_TreeNodeChange_before(_ context.Context
 }
 
 func (ec *executionContext) _TreeNodeChange_after(ctx context.Context, field graphql.CollectedField, obj *model.TreeNodeChange) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1541,7 +1542,7 @@ func (ec *executionContext) fieldContext_TreeNodeChange_after(_ context.Context,
 }
 
 func (ec *executionContext) _TreeOption_key(ctx context.Context, field graphql.CollectedField, obj *model.TreeOption) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1564,7 +1565,7 @@ func (ec *executionContext) fieldContext_TreeOption_key(_ context.Context, field
 }
 
 func (ec *executionContext) _TreeOption_label(ctx context.Context, field graphql.CollectedField, obj *model.TreeOption) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1587,7 +1588,7 @@ func (ec *executionContext) fieldContext_TreeOption_label(_ context.Context, fie
 }
 
 func (ec *executionContext) _TreeOption_nextKey(ctx context.Context, field graphql.CollectedField, obj *model.TreeOption) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1610,7 +1611,7 @@ func (ec *executionContext) fieldContext_TreeOption_nextKey(_ context.Context, f
 }
 
 func (ec *executionContext) _TreePayload_tree(ctx context.Context, field graphql.CollectedField, obj *model.TreePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1642,7 +1643,7 @@ func (ec *executionContext) fieldContext_TreePayload_tree(_ context.Context, fie
 }
 
 func (ec *executionContext) _TreePayload_warnings(ctx context.Context, field graphql.CollectedField, obj *model.TreePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1674,7 +1675,7 @@ func (ec *executionContext) fieldContext_TreePayload_warnings(_ context.Context,
 }
 
 func (ec *executionContext) _TreePayload_conflicts(ctx context.Context, field graphql.CollectedField, obj *model.TreePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1706,7 +1707,7 @@ func (ec *executionContext) fieldContext_TreePayload_conflicts(_ context.Context
 }
 
 func (ec *executionContext) _TreePayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.TreePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1738,7 +1739,7 @@ func (ec *executionContext) fieldContext_TreePayload_userErrors(_ context.Contex
 }
 
 func (ec *executionContext) _TreeVersion_number(ctx context.Context, field graphql.CollectedField, obj *ent.TreeVersion) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1761,7 +1762,7 @@ func (ec *executionContext) fieldContext_TreeVersion_number(_ context.Context, f
 }
 
 func (ec *executionContext) _TreeVersion_nodes(ctx context.Context, field graphql.CollectedField, obj *ent.TreeVersion) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1793,7 +1794,7 @@ func (ec *executionContext) fieldContext_TreeVersion_nodes(_ context.Context, fi
 }
 
 func (ec *executionContext) _TreeVersion_author(ctx context.Context, field graphql.CollectedField, obj *ent.TreeVersion) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1825,7 +1826,7 @@ func (ec *executionContext) fieldContext_TreeVersion_author(_ context.Context, f
 }
 
 func (ec *executionContext) _TreeVersion_createdAt(ctx context.Context, field graphql.CollectedField, obj *ent.TreeVersion) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1848,7 +1849,7 @@ func (ec *executionContext) fieldContext_TreeVersion_createdAt(_ context.Context
 }
 
 func (ec *executionContext) _TreeVersionConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.TreeVersion]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1880,7 +1881,7 @@ func (ec *executionContext) fieldContext_TreeVersionConnection_nodes(_ context.C
 }
 
 func (ec *executionContext) _TreeVersionConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.TreeVersion]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1912,7 +1913,7 @@ func (ec *executionContext) fieldContext_TreeVersionConnection_edges(_ context.C
 }
 
 func (ec *executionContext) _TreeVersionConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.TreeVersion]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1944,7 +1945,7 @@ func (ec *executionContext) fieldContext_TreeVersionConnection_pageInfo(_ contex
 }
 
 func (ec *executionContext) _TreeVersionConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.TreeVersion]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1967,7 +1968,7 @@ func (ec *executionContext) fieldContext_TreeVersionConnection_totalCount(_ cont
 }
 
 func (ec *executionContext) _TreeVersionEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.TreeVersion]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1999,7 +2000,7 @@ func (ec *executionContext) fieldContext_TreeVersionEdge_node(_ context.Context,
 }
 
 func (ec *executionContext) _TreeVersionEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.TreeVersion]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -2336,162 +2337,147 @@ var treeImplementors = []string{"Tree", "Node"}
 func (ec *executionContext) _Tree(ctx context.Context, sel ast.SelectionSet, obj *ent.Tree) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Tree")
+			out.Values[i] = serial.String("Tree")
 		case "id":
 			out.Values[i] = ec._Tree_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "name":
 			out.Values[i] = ec._Tree_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "description":
 			out.Values[i] = ec._Tree_description(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "category":
 			out.Values[i] = ec._Tree_category(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "tags":
 			out.Values[i] = ec._Tree_tags(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "visibility":
 			out.Values[i] = ec._Tree_visibility(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "version":
 			out.Values[i] = ec._Tree_version(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "author":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_author(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_author(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "canEdit":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_canEdit(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_canEdit(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "createdAt":
 			out.Values[i] = ec._Tree_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "updatedAt":
 			out.Values[i] = ec._Tree_updatedAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "deletedAt":
 			out.Values[i] = ec._Tree_deletedAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "root":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_root(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_root(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "nodes":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_nodes(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_nodes(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "export":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_export(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_export(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "versions":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_versions(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_versions(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "atVersion":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_atVersion(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_atVersion(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "diff":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_diff(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_diff(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "parent":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_parent(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_parent(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "parentVersion":
 			out.Values[i] = ec._Tree_parentVersion(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "forkReason":
 			out.Values[i] = ec._Tree_forkReason(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "hasParentUpdates":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_hasParentUpdates(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_hasParentUpdates(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "parentDiff":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_parentDiff(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_parentDiff(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "forks":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_forks(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_forks(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "proposals":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_proposals(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_proposals(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "runs":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_runs(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_runs(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "stats":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tree_stats(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tree_stats(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -2514,33 +2500,32 @@ var treeConnectionImplementors = []string{"TreeConnection"}
 func (ec *executionContext) _TreeConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Tree]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeConnection")
+			out.Values[i] = serial.String("TreeConnection")
 		case "nodes":
 			out.Values[i] = ec._TreeConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._TreeConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._TreeConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._TreeConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._TreeConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -2563,12 +2548,12 @@ var treeEdgeImplementors = []string{"TreeEdge"}
 func (ec *executionContext) _TreeEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Tree]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeEdge")
+			out.Values[i] = serial.String("TreeEdge")
 		case "node":
 			out.Values[i] = ec._TreeEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2601,12 +2586,12 @@ var treeNodeImplementors = []string{"TreeNode"}
 func (ec *executionContext) _TreeNode(ctx context.Context, sel ast.SelectionSet, obj *model.TreeNode) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeNodeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeNode")
+			out.Values[i] = serial.String("TreeNode")
 		case "key":
 			out.Values[i] = ec._TreeNode_key(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2659,12 +2644,12 @@ var treeNodeChangeImplementors = []string{"TreeNodeChange"}
 func (ec *executionContext) _TreeNodeChange(ctx context.Context, sel ast.SelectionSet, obj *model.TreeNodeChange) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeNodeChangeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeNodeChange")
+			out.Values[i] = serial.String("TreeNodeChange")
 		case "key":
 			out.Values[i] = ec._TreeNodeChange_key(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2712,12 +2697,12 @@ var treeOptionImplementors = []string{"TreeOption"}
 func (ec *executionContext) _TreeOption(ctx context.Context, sel ast.SelectionSet, obj *model.TreeOption) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeOptionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeOption")
+			out.Values[i] = serial.String("TreeOption")
 		case "key":
 			out.Values[i] = ec._TreeOption_key(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2755,12 +2740,12 @@ var treePayloadImplementors = []string{"TreePayload"}
 func (ec *executionContext) _TreePayload(ctx context.Context, sel ast.SelectionSet, obj *model.TreePayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treePayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreePayload")
+			out.Values[i] = serial.String("TreePayload")
 		case "tree":
 			out.Values[i] = ec._TreePayload_tree(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -2803,33 +2788,31 @@ var treeVersionImplementors = []string{"TreeVersion"}
 func (ec *executionContext) _TreeVersion(ctx context.Context, sel ast.SelectionSet, obj *ent.TreeVersion) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeVersionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeVersion")
+			out.Values[i] = serial.String("TreeVersion")
 		case "number":
 			out.Values[i] = ec._TreeVersion_number(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "nodes":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._TreeVersion_nodes(ctx, field, obj)
-				})
+			out.Values[i] = ec._TreeVersion_nodes(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "author":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._TreeVersion_author(ctx, field, obj)
-				})
+			out.Values[i] = ec._TreeVersion_author(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "createdAt":
 			out.Values[i] = ec._TreeVersion_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -2853,33 +2836,32 @@ var treeVersionConnectionImplementors = []string{"TreeVersionConnection"}
 func (ec *executionContext) _TreeVersionConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.TreeVersion]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeVersionConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeVersionConnection")
+			out.Values[i] = serial.String("TreeVersionConnection")
 		case "nodes":
 			out.Values[i] = ec._TreeVersionConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._TreeVersionConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._TreeVersionConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._TreeVersionConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._TreeVersionConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -2902,12 +2884,12 @@ var treeVersionEdgeImplementors = []string{"TreeVersionEdge"}
 func (ec *executionContext) _TreeVersionEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.TreeVersion]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeVersionEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeVersionEdge")
+			out.Values[i] = serial.String("TreeVersionEdge")
 		case "node":
 			out.Values[i] = ec._TreeVersionEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2957,7 +2939,7 @@ func (ec *executionContext) unmarshalNStepType2githubᚗcomᚋlockstepᚋ
 
 func (ec *executionContext) marshalNStepType2githubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋdecisionᚐType(ctx context.Context, sel ast.SelectionSet, v decision.Type) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "StepType!")
 	}
@@ -2965,7 +2947,7 @@ func (ec *executionContext) marshalNStepType2githubᚗcomᚋlockstepᚋlo
 }
 
 func (ec *executionContext) marshalNTree2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Tree) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTree2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTree(ctx, sel, v[i])
@@ -2996,7 +2978,7 @@ func (ec *executionContext) unmarshalNTreeChangeKind2githubᚗcomᚋseedᚑ4d56a
 
 func (ec *executionContext) marshalNTreeChangeKind2githubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋdecisionᚐChangeKind(ctx context.Context, sel ast.SelectionSet, v decision.ChangeKind) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "TreeChangeKind!")
 	}
@@ -3017,7 +2999,7 @@ func (ec *executionContext) unmarshalNTreeCreateInput2githubᚗcomᚋseedᚑ4d56
 }
 
 func (ec *executionContext) marshalNTreeEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Tree]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTreeEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -3048,7 +3030,7 @@ func (ec *executionContext) unmarshalNTreeField2githubᚗcomᚋlockstep�
 
 func (ec *executionContext) marshalNTreeField2githubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋdecisionᚐField(ctx context.Context, sel ast.SelectionSet, v decision.Field) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "TreeField!")
 	}
@@ -3070,7 +3052,7 @@ func (ec *executionContext) unmarshalNTreeField2ᚕgithubᚗcomᚋseedᚑ4d56acb
 }
 
 func (ec *executionContext) marshalNTreeField2ᚕgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋdecisionᚐFieldᚄ(ctx context.Context, sel ast.SelectionSet, v []decision.Field) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTreeField2githubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋdecisionᚐField(ctx, sel, v[i])
@@ -3096,7 +3078,7 @@ func (ec *executionContext) marshalNTreeFormat2githubᚗcomᚋlockstepᚋ
 }
 
 func (ec *executionContext) marshalNTreeNode2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐTreeNodeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.TreeNode) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTreeNode2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐTreeNode(ctx, sel, v[i])
@@ -3120,7 +3102,7 @@ func (ec *executionContext) marshalNTreeNode2ᚖgithubᚗcomᚋlockstep�
 }
 
 func (ec *executionContext) marshalNTreeNodeChange2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐTreeNodeChangeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.TreeNodeChange) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTreeNodeChange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐTreeNodeChange(ctx, sel, v[i])
@@ -3163,7 +3145,7 @@ func (ec *executionContext) unmarshalNTreeNodeInput2ᚖgithubᚗcomᚋseedᚑ4d5
 }
 
 func (ec *executionContext) marshalNTreeOption2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐTreeOptionᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.TreeOption) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTreeOption2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐTreeOption(ctx, sel, v[i])
@@ -3205,7 +3187,7 @@ func (ec *executionContext) unmarshalNTreeUpdateInput2githubᚗcomᚋseedᚑ4d56
 }
 
 func (ec *executionContext) marshalNTreeVersion2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeVersionᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.TreeVersion) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTreeVersion2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeVersion(ctx, sel, v[i])
@@ -3237,7 +3219,7 @@ func (ec *executionContext) marshalNTreeVersionConnection2ᚖgithubᚗcomᚋseed
 }
 
 func (ec *executionContext) marshalNTreeVersionEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.TreeVersion]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTreeVersionEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -3268,7 +3250,7 @@ func (ec *executionContext) unmarshalNVisibility2githubᚗcomᚋlockstep�
 
 func (ec *executionContext) marshalNVisibility2githubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋviewerᚐVisibility(ctx context.Context, sel ast.SelectionSet, v viewer.Visibility) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "Visibility!")
 	}
@@ -3290,7 +3272,7 @@ func (ec *executionContext) marshalOStepType2ᚖgithubᚗcomᚋlockstep�
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 
@@ -3312,7 +3294,7 @@ func (ec *executionContext) marshalOTreeNodeChange2ᚕᚖgithubᚗcomᚋseedᚑ4
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTreeNodeChange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐTreeNodeChange(ctx, sel, v[i])
@@ -3390,7 +3372,7 @@ func (ec *executionContext) marshalOVisibility2ᚖgithubᚗcomᚋlockstep
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/treeproposal"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/format/decision"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -37,7 +38,7 @@ type TreeProposalResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _TreeCategoryForkPayload_trees(ctx context.Context, field graphql.CollectedField, obj *model.TreeCategoryForkPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -69,7 +70,7 @@ func (ec *executionContext) fieldContext_TreeCategoryForkPayload_trees(_ context
 }
 
 func (ec *executionContext) _TreeCategoryForkPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.TreeCategoryForkPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -101,7 +102,7 @@ func (ec *executionContext) fieldContext_TreeCategoryForkPayload_userErrors(_ co
 }
 
 func (ec *executionContext) _TreeConflict_id(ctx context.Context, field graphql.CollectedField, obj *model.TreeConflict) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -124,7 +125,7 @@ func (ec *executionContext) fieldContext_TreeConflict_id(_ context.Context, fiel
 }
 
 func (ec *executionContext) _TreeConflict_nodeKey(ctx context.Context, field graphql.CollectedField, obj *model.TreeConflict) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -147,7 +148,7 @@ func (ec *executionContext) fieldContext_TreeConflict_nodeKey(_ context.Context,
 }
 
 func (ec *executionContext) _TreeConflict_optionKey(ctx context.Context, field graphql.CollectedField, obj *model.TreeConflict) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -170,7 +171,7 @@ func (ec *executionContext) fieldContext_TreeConflict_optionKey(_ context.Contex
 }
 
 func (ec *executionContext) _TreeConflict_field(ctx context.Context, field graphql.CollectedField, obj *model.TreeConflict) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -193,7 +194,7 @@ func (ec *executionContext) fieldContext_TreeConflict_field(_ context.Context, f
 }
 
 func (ec *executionContext) _TreeConflict_message(ctx context.Context, field graphql.CollectedField, obj *model.TreeConflict) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -216,7 +217,7 @@ func (ec *executionContext) fieldContext_TreeConflict_message(_ context.Context,
 }
 
 func (ec *executionContext) _TreeConflict_base(ctx context.Context, field graphql.CollectedField, obj *model.TreeConflict) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -239,7 +240,7 @@ func (ec *executionContext) fieldContext_TreeConflict_base(_ context.Context, fi
 }
 
 func (ec *executionContext) _TreeConflict_fork(ctx context.Context, field graphql.CollectedField, obj *model.TreeConflict) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -262,7 +263,7 @@ func (ec *executionContext) fieldContext_TreeConflict_fork(_ context.Context, fi
 }
 
 func (ec *executionContext) _TreeConflict_parent(ctx context.Context, field graphql.CollectedField, obj *model.TreeConflict) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -285,7 +286,7 @@ func (ec *executionContext) fieldContext_TreeConflict_parent(_ context.Context, 
 }
 
 func (ec *executionContext) _TreeProposal_id(ctx context.Context, field graphql.CollectedField, obj *ent.TreeProposal) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -308,7 +309,7 @@ func (ec *executionContext) fieldContext_TreeProposal_id(_ context.Context, fiel
 }
 
 func (ec *executionContext) _TreeProposal_tree(ctx context.Context, field graphql.CollectedField, obj *ent.TreeProposal) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -340,7 +341,7 @@ func (ec *executionContext) fieldContext_TreeProposal_tree(_ context.Context, fi
 }
 
 func (ec *executionContext) _TreeProposal_fork(ctx context.Context, field graphql.CollectedField, obj *ent.TreeProposal) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -372,7 +373,7 @@ func (ec *executionContext) fieldContext_TreeProposal_fork(_ context.Context, fi
 }
 
 func (ec *executionContext) _TreeProposal_author(ctx context.Context, field graphql.CollectedField, obj *ent.TreeProposal) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -404,7 +405,7 @@ func (ec *executionContext) fieldContext_TreeProposal_author(_ context.Context, 
 }
 
 func (ec *executionContext) _TreeProposal_message(ctx context.Context, field graphql.CollectedField, obj *ent.TreeProposal) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -427,7 +428,7 @@ func (ec *executionContext) fieldContext_TreeProposal_message(_ context.Context,
 }
 
 func (ec *executionContext) _TreeProposal_changes(ctx context.Context, field graphql.CollectedField, obj *ent.TreeProposal) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -459,7 +460,7 @@ func (ec *executionContext) fieldContext_TreeProposal_changes(_ context.Context,
 }
 
 func (ec *executionContext) _TreeProposal_status(ctx context.Context, field graphql.CollectedField, obj *ent.TreeProposal) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -482,7 +483,7 @@ func (ec *executionContext) fieldContext_TreeProposal_status(_ context.Context, 
 }
 
 func (ec *executionContext) _TreeProposal_reply(ctx context.Context, field graphql.CollectedField, obj *ent.TreeProposal) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -505,7 +506,7 @@ func (ec *executionContext) fieldContext_TreeProposal_reply(_ context.Context, f
 }
 
 func (ec *executionContext) _TreeProposal_createdAt(ctx context.Context, field graphql.CollectedField, obj *ent.TreeProposal) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -528,7 +529,7 @@ func (ec *executionContext) fieldContext_TreeProposal_createdAt(_ context.Contex
 }
 
 func (ec *executionContext) _TreeProposal_closedAt(ctx context.Context, field graphql.CollectedField, obj *ent.TreeProposal) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -551,7 +552,7 @@ func (ec *executionContext) fieldContext_TreeProposal_closedAt(_ context.Context
 }
 
 func (ec *executionContext) _TreeProposalConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.TreeProposal]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -583,7 +584,7 @@ func (ec *executionContext) fieldContext_TreeProposalConnection_nodes(_ context.
 }
 
 func (ec *executionContext) _TreeProposalConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.TreeProposal]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -615,7 +616,7 @@ func (ec *executionContext) fieldContext_TreeProposalConnection_edges(_ context.
 }
 
 func (ec *executionContext) _TreeProposalConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.TreeProposal]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -647,7 +648,7 @@ func (ec *executionContext) fieldContext_TreeProposalConnection_pageInfo(_ conte
 }
 
 func (ec *executionContext) _TreeProposalConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.TreeProposal]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -670,7 +671,7 @@ func (ec *executionContext) fieldContext_TreeProposalConnection_totalCount(_ con
 }
 
 func (ec *executionContext) _TreeProposalEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.TreeProposal]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -702,7 +703,7 @@ func (ec *executionContext) fieldContext_TreeProposalEdge_node(_ context.Context
 }
 
 func (ec *executionContext) _TreeProposalEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.TreeProposal]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -725,7 +726,7 @@ func (ec *executionContext) fieldContext_TreeProposalEdge_cursor(_ context.Conte
 }
 
 func (ec *executionContext) _TreeProposalPayload_proposal(ctx context.Context, field graphql.CollectedField, obj *model.TreeProposalPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -757,7 +758,7 @@ func (ec *executionContext) fieldContext_TreeProposalPayload_proposal(_ context.
 }
 
 func (ec *executionContext) _TreeProposalPayload_conflicts(ctx context.Context, field graphql.CollectedField, obj *model.TreeProposalPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -789,7 +790,7 @@ func (ec *executionContext) fieldContext_TreeProposalPayload_conflicts(_ context
 }
 
 func (ec *executionContext) _TreeProposalPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.TreeProposalPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -886,12 +887,12 @@ var treeCategoryForkPayloadImplementors = []string{"TreeCategoryForkPayload"}
 func (ec *executionContext) _TreeCategoryForkPayload(ctx context.Context, sel ast.SelectionSet, obj *model.TreeCategoryForkPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeCategoryForkPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeCategoryForkPayload")
+			out.Values[i] = serial.String("TreeCategoryForkPayload")
 		case "trees":
 			out.Values[i] = ec._TreeCategoryForkPayload_trees(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -924,12 +925,12 @@ var treeConflictImplementors = []string{"TreeConflict"}
 func (ec *executionContext) _TreeConflict(ctx context.Context, sel ast.SelectionSet, obj *model.TreeConflict) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeConflictImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeConflict")
+			out.Values[i] = serial.String("TreeConflict")
 		case "id":
 			out.Values[i] = ec._TreeConflict_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -992,65 +993,61 @@ var treeProposalImplementors = []string{"TreeProposal", "Node"}
 func (ec *executionContext) _TreeProposal(ctx context.Context, sel ast.SelectionSet, obj *ent.TreeProposal) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeProposalImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeProposal")
+			out.Values[i] = serial.String("TreeProposal")
 		case "id":
 			out.Values[i] = ec._TreeProposal_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "tree":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._TreeProposal_tree(ctx, field, obj)
-				})
+			out.Values[i] = ec._TreeProposal_tree(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "fork":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._TreeProposal_fork(ctx, field, obj)
-				})
+			out.Values[i] = ec._TreeProposal_fork(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "author":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._TreeProposal_author(ctx, field, obj)
-				})
+			out.Values[i] = ec._TreeProposal_author(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "message":
 			out.Values[i] = ec._TreeProposal_message(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "changes":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._TreeProposal_changes(ctx, field, obj)
-				})
+			out.Values[i] = ec._TreeProposal_changes(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "status":
 			out.Values[i] = ec._TreeProposal_status(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "reply":
 			out.Values[i] = ec._TreeProposal_reply(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "createdAt":
 			out.Values[i] = ec._TreeProposal_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "closedAt":
 			out.Values[i] = ec._TreeProposal_closedAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -1074,33 +1071,32 @@ var treeProposalConnectionImplementors = []string{"TreeProposalConnection"}
 func (ec *executionContext) _TreeProposalConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.TreeProposal]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeProposalConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeProposalConnection")
+			out.Values[i] = serial.String("TreeProposalConnection")
 		case "nodes":
 			out.Values[i] = ec._TreeProposalConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._TreeProposalConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._TreeProposalConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._TreeProposalConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._TreeProposalConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1123,12 +1119,12 @@ var treeProposalEdgeImplementors = []string{"TreeProposalEdge"}
 func (ec *executionContext) _TreeProposalEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.TreeProposal]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeProposalEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeProposalEdge")
+			out.Values[i] = serial.String("TreeProposalEdge")
 		case "node":
 			out.Values[i] = ec._TreeProposalEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1161,12 +1157,12 @@ var treeProposalPayloadImplementors = []string{"TreeProposalPayload"}
 func (ec *executionContext) _TreeProposalPayload(ctx context.Context, sel ast.SelectionSet, obj *model.TreeProposalPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeProposalPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeProposalPayload")
+			out.Values[i] = serial.String("TreeProposalPayload")
 		case "proposal":
 			out.Values[i] = ec._TreeProposalPayload_proposal(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1211,7 +1207,7 @@ func (ec *executionContext) unmarshalNMergeSide2githubᚗcomᚋlockstep�
 
 func (ec *executionContext) marshalNMergeSide2githubᚗcomᚋlockstepᚋlockstepᚋinternalᚋformatᚋdecisionᚐSide(ctx context.Context, sel ast.SelectionSet, v decision.Side) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "MergeSide!")
 	}
@@ -1227,7 +1223,7 @@ func (ec *executionContext) marshalNTreeCategoryForkPayload2ᚖgithubᚗcomᚋse
 }
 
 func (ec *executionContext) marshalNTreeConflict2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐTreeConflictᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.TreeConflict) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTreeConflict2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐTreeConflict(ctx, sel, v[i])
@@ -1251,7 +1247,7 @@ func (ec *executionContext) marshalNTreeConflict2ᚖgithubᚗcomᚋseedᚑ4d56ac
 }
 
 func (ec *executionContext) marshalNTreeProposal2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeProposalᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.TreeProposal) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTreeProposal2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeProposal(ctx, sel, v[i])
@@ -1266,7 +1262,7 @@ func (ec *executionContext) marshalNTreeProposal2ᚕᚖgithubᚗcomᚋseedᚑ4d5
 	return ret
 }
 
-func (ec *executionContext) marshalNTreeProposal2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeProposal(ctx context.Context, sel ast.SelectionSet, v *ent.TreeProposal) graphql.Marshaler {
+func (ec *executionContext) marshalNTreeProposal2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeProposal(ctx context.Context, sel ast.SelectionSet, v *model.TreeProposal) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "TreeProposal!")
 		return graphql.Null
@@ -1283,7 +1279,7 @@ func (ec *executionContext) marshalNTreeProposalConnection2ᚖgithubᚗcomᚋsee
 }
 
 func (ec *executionContext) marshalNTreeProposalEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.TreeProposal]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTreeProposalEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -1322,7 +1318,7 @@ func (ec *executionContext) unmarshalNTreeProposalStatus2githubᚗcomᚋseedᚑ4
 
 func (ec *executionContext) marshalNTreeProposalStatus2githubᚗcomᚋlockstepᚋlockstepᚋentᚋtreeproposalᚐStatus(ctx context.Context, sel ast.SelectionSet, v treeproposal.Status) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "TreeProposalStatus!")
 	}
@@ -1349,7 +1345,7 @@ func (ec *executionContext) marshalOMergeSide2ᚖgithubᚗcomᚋlockstep�
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 
@@ -1375,7 +1371,7 @@ func (ec *executionContext) marshalOTreeProposalStatus2ᚖgithubᚗcomᚋseedᚑ
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 

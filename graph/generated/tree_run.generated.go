@@ -15,6 +15,7 @@ import (
 	"github.com/lockstep/lockstep/ent/run"
 	"github.com/lockstep/lockstep/ent/runentry"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/format/decision"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
@@ -135,7 +136,7 @@ func (ec *executionContext) field_Run_shares_args(ctx context.Context, rawArgs m
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _CustomStep_id(ctx context.Context, field graphql.CollectedField, obj *model.CustomStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -158,7 +159,7 @@ func (ec *executionContext) fieldContext_CustomStep_id(_ context.Context, field 
 }
 
 func (ec *executionContext) _CustomStep_type(ctx context.Context, field graphql.CollectedField, obj *model.CustomStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -181,7 +182,7 @@ func (ec *executionContext) fieldContext_CustomStep_type(_ context.Context, fiel
 }
 
 func (ec *executionContext) _CustomStep_title(ctx context.Context, field graphql.CollectedField, obj *model.CustomStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -204,7 +205,7 @@ func (ec *executionContext) fieldContext_CustomStep_title(_ context.Context, fie
 }
 
 func (ec *executionContext) _CustomStep_content(ctx context.Context, field graphql.CollectedField, obj *model.CustomStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -227,7 +228,7 @@ func (ec *executionContext) fieldContext_CustomStep_content(_ context.Context, f
 }
 
 func (ec *executionContext) _CustomStep_notes(ctx context.Context, field graphql.CollectedField, obj *model.CustomStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -250,7 +251,7 @@ func (ec *executionContext) fieldContext_CustomStep_notes(_ context.Context, fie
 }
 
 func (ec *executionContext) _CustomStep_source(ctx context.Context, field graphql.CollectedField, obj *model.CustomStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -273,7 +274,7 @@ func (ec *executionContext) fieldContext_CustomStep_source(_ context.Context, fi
 }
 
 func (ec *executionContext) _CustomStep_sourceStepId(ctx context.Context, field graphql.CollectedField, obj *model.CustomStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -296,7 +297,7 @@ func (ec *executionContext) fieldContext_CustomStep_sourceStepId(_ context.Conte
 }
 
 func (ec *executionContext) _CustomStep_sourceTreeId(ctx context.Context, field graphql.CollectedField, obj *model.CustomStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -319,7 +320,7 @@ func (ec *executionContext) fieldContext_CustomStep_sourceTreeId(_ context.Conte
 }
 
 func (ec *executionContext) _CustomStep_insertedAt(ctx context.Context, field graphql.CollectedField, obj *model.CustomStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -342,7 +343,7 @@ func (ec *executionContext) fieldContext_CustomStep_insertedAt(_ context.Context
 }
 
 func (ec *executionContext) _CustomStep_insertedAfterNodeKey(ctx context.Context, field graphql.CollectedField, obj *model.CustomStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -365,7 +366,7 @@ func (ec *executionContext) fieldContext_CustomStep_insertedAfterNodeKey(_ conte
 }
 
 func (ec *executionContext) _OutcomeCount_outcome(ctx context.Context, field graphql.CollectedField, obj *model.OutcomeCount) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -388,7 +389,7 @@ func (ec *executionContext) fieldContext_OutcomeCount_outcome(_ context.Context,
 }
 
 func (ec *executionContext) _OutcomeCount_count(ctx context.Context, field graphql.CollectedField, obj *model.OutcomeCount) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -411,7 +412,7 @@ func (ec *executionContext) fieldContext_OutcomeCount_count(_ context.Context, f
 }
 
 func (ec *executionContext) _Run_id(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -434,7 +435,7 @@ func (ec *executionContext) fieldContext_Run_id(_ context.Context, field graphql
 }
 
 func (ec *executionContext) _Run_tree(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -466,7 +467,7 @@ func (ec *executionContext) fieldContext_Run_tree(_ context.Context, field graph
 }
 
 func (ec *executionContext) _Run_treeName(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -489,7 +490,7 @@ func (ec *executionContext) fieldContext_Run_treeName(_ context.Context, field g
 }
 
 func (ec *executionContext) _Run_treeVersion(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -512,7 +513,7 @@ func (ec *executionContext) fieldContext_Run_treeVersion(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Run_user(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -544,7 +545,7 @@ func (ec *executionContext) fieldContext_Run_user(_ context.Context, field graph
 }
 
 func (ec *executionContext) _Run_currentNode(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -576,7 +577,7 @@ func (ec *executionContext) fieldContext_Run_currentNode(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Run_answers(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -608,7 +609,7 @@ func (ec *executionContext) fieldContext_Run_answers(_ context.Context, field gr
 }
 
 func (ec *executionContext) _Run_customSteps(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -640,7 +641,7 @@ func (ec *executionContext) fieldContext_Run_customSteps(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Run_suggestedSteps(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -672,7 +673,7 @@ func (ec *executionContext) fieldContext_Run_suggestedSteps(_ context.Context, f
 }
 
 func (ec *executionContext) _Run_outcome(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -695,7 +696,7 @@ func (ec *executionContext) fieldContext_Run_outcome(_ context.Context, field gr
 }
 
 func (ec *executionContext) _Run_outcomeNotes(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -718,7 +719,7 @@ func (ec *executionContext) fieldContext_Run_outcomeNotes(_ context.Context, fie
 }
 
 func (ec *executionContext) _Run_startedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -741,7 +742,7 @@ func (ec *executionContext) fieldContext_Run_startedAt(_ context.Context, field 
 }
 
 func (ec *executionContext) _Run_completedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -764,7 +765,7 @@ func (ec *executionContext) fieldContext_Run_completedAt(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Run_export(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -808,7 +809,7 @@ func (ec *executionContext) fieldContext_Run_export(ctx context.Context, field g
 }
 
 func (ec *executionContext) _Run_cases(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -852,7 +853,7 @@ func (ec *executionContext) fieldContext_Run_cases(ctx context.Context, field gr
 }
 
 func (ec *executionContext) _Run_shares(ctx context.Context, field graphql.CollectedField, obj *ent.Run) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -896,7 +897,7 @@ func (ec *executionContext) fieldContext_Run_shares(ctx context.Context, field g
 }
 
 func (ec *executionContext) _RunAnswer_node(ctx context.Context, field graphql.CollectedField, obj *model.RunAnswer) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -928,7 +929,7 @@ func (ec *executionContext) fieldContext_RunAnswer_node(_ context.Context, field
 }
 
 func (ec *executionContext) _RunAnswer_option(ctx context.Context, field graphql.CollectedField, obj *model.RunAnswer) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -960,7 +961,7 @@ func (ec *executionContext) fieldContext_RunAnswer_option(_ context.Context, fie
 }
 
 func (ec *executionContext) _RunAnswer_notes(ctx context.Context, field graphql.CollectedField, obj *model.RunAnswer) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -983,7 +984,7 @@ func (ec *executionContext) fieldContext_RunAnswer_notes(_ context.Context, fiel
 }
 
 func (ec *executionContext) _RunAnswer_answeredAt(ctx context.Context, field graphql.CollectedField, obj *model.RunAnswer) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1006,7 +1007,7 @@ func (ec *executionContext) fieldContext_RunAnswer_answeredAt(_ context.Context,
 }
 
 func (ec *executionContext) _RunConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Run]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1038,7 +1039,7 @@ func (ec *executionContext) fieldContext_RunConnection_nodes(_ context.Context, 
 }
 
 func (ec *executionContext) _RunConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Run]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1070,7 +1071,7 @@ func (ec *executionContext) fieldContext_RunConnection_edges(_ context.Context, 
 }
 
 func (ec *executionContext) _RunConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Run]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1102,7 +1103,7 @@ func (ec *executionContext) fieldContext_RunConnection_pageInfo(_ context.Contex
 }
 
 func (ec *executionContext) _RunConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Run]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1125,7 +1126,7 @@ func (ec *executionContext) fieldContext_RunConnection_totalCount(_ context.Cont
 }
 
 func (ec *executionContext) _RunEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Run]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1157,7 +1158,7 @@ func (ec *executionContext) fieldContext_RunEdge_node(_ context.Context, field g
 }
 
 func (ec *executionContext) _RunEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Run]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1180,7 +1181,7 @@ func (ec *executionContext) fieldContext_RunEdge_cursor(_ context.Context, field
 }
 
 func (ec *executionContext) _RunPayload_run(ctx context.Context, field graphql.CollectedField, obj *model.RunPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1212,7 +1213,7 @@ func (ec *executionContext) fieldContext_RunPayload_run(_ context.Context, field
 }
 
 func (ec *executionContext) _RunPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.RunPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1244,7 +1245,7 @@ func (ec *executionContext) fieldContext_RunPayload_userErrors(_ context.Context
 }
 
 func (ec *executionContext) _StepSuggestion_type(ctx context.Context, field graphql.CollectedField, obj *model.StepSuggestion) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1267,7 +1268,7 @@ func (ec *executionContext) fieldContext_StepSuggestion_type(_ context.Context, 
 }
 
 func (ec *executionContext) _StepSuggestion_content(ctx context.Context, field graphql.CollectedField, obj *model.StepSuggestion) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1290,7 +1291,7 @@ func (ec *executionContext) fieldContext_StepSuggestion_content(_ context.Contex
 }
 
 func (ec *executionContext) _StepSuggestion_step(ctx context.Context, field graphql.CollectedField, obj *model.StepSuggestion) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1322,7 +1323,7 @@ func (ec *executionContext) fieldContext_StepSuggestion_step(_ context.Context, 
 }
 
 func (ec *executionContext) _StepSuggestion_runCount(ctx context.Context, field graphql.CollectedField, obj *model.StepSuggestion) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1345,7 +1346,7 @@ func (ec *executionContext) fieldContext_StepSuggestion_runCount(_ context.Conte
 }
 
 func (ec *executionContext) _StuckNode_key(ctx context.Context, field graphql.CollectedField, obj *model.StuckNode) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1368,7 +1369,7 @@ func (ec *executionContext) fieldContext_StuckNode_key(_ context.Context, field 
 }
 
 func (ec *executionContext) _StuckNode_node(ctx context.Context, field graphql.CollectedField, obj *model.StuckNode) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1400,7 +1401,7 @@ func (ec *executionContext) fieldContext_StuckNode_node(_ context.Context, field
 }
 
 func (ec *executionContext) _StuckNode_unresolvedCount(ctx context.Context, field graphql.CollectedField, obj *model.StuckNode) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1423,7 +1424,7 @@ func (ec *executionContext) fieldContext_StuckNode_unresolvedCount(_ context.Con
 }
 
 func (ec *executionContext) _StuckNode_abandonedCount(ctx context.Context, field graphql.CollectedField, obj *model.StuckNode) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1446,7 +1447,7 @@ func (ec *executionContext) fieldContext_StuckNode_abandonedCount(_ context.Cont
 }
 
 func (ec *executionContext) _TreeStats_runCount(ctx context.Context, field graphql.CollectedField, obj *model.TreeStats) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1469,7 +1470,7 @@ func (ec *executionContext) fieldContext_TreeStats_runCount(_ context.Context, f
 }
 
 func (ec *executionContext) _TreeStats_openCount(ctx context.Context, field graphql.CollectedField, obj *model.TreeStats) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1492,7 +1493,7 @@ func (ec *executionContext) fieldContext_TreeStats_openCount(_ context.Context, 
 }
 
 func (ec *executionContext) _TreeStats_outcomes(ctx context.Context, field graphql.CollectedField, obj *model.TreeStats) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1524,7 +1525,7 @@ func (ec *executionContext) fieldContext_TreeStats_outcomes(_ context.Context, f
 }
 
 func (ec *executionContext) _TreeStats_stuckNodes(ctx context.Context, field graphql.CollectedField, obj *model.TreeStats) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1656,12 +1657,12 @@ var customStepImplementors = []string{"CustomStep"}
 func (ec *executionContext) _CustomStep(ctx context.Context, sel ast.SelectionSet, obj *model.CustomStep) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, customStepImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("CustomStep")
+			out.Values[i] = serial.String("CustomStep")
 		case "id":
 			out.Values[i] = ec._CustomStep_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1734,12 +1735,12 @@ var outcomeCountImplementors = []string{"OutcomeCount"}
 func (ec *executionContext) _OutcomeCount(ctx context.Context, sel ast.SelectionSet, obj *model.OutcomeCount) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, outcomeCountImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("OutcomeCount")
+			out.Values[i] = serial.String("OutcomeCount")
 		case "outcome":
 			out.Values[i] = ec._OutcomeCount_outcome(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1772,101 +1773,92 @@ var runImplementors = []string{"Run", "Node"}
 func (ec *executionContext) _Run(ctx context.Context, sel ast.SelectionSet, obj *ent.Run) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, runImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Run")
+			out.Values[i] = serial.String("Run")
 		case "id":
 			out.Values[i] = ec._Run_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "tree":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Run_tree(ctx, field, obj)
-				})
+			out.Values[i] = ec._Run_tree(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "treeName":
 			out.Values[i] = ec._Run_treeName(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "treeVersion":
 			out.Values[i] = ec._Run_treeVersion(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "user":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Run_user(ctx, field, obj)
-				})
+			out.Values[i] = ec._Run_user(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "currentNode":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Run_currentNode(ctx, field, obj)
-				})
+			out.Values[i] = ec._Run_currentNode(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "answers":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Run_answers(ctx, field, obj)
-				})
+			out.Values[i] = ec._Run_answers(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "customSteps":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Run_customSteps(ctx, field, obj)
-				})
+			out.Values[i] = ec._Run_customSteps(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "suggestedSteps":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Run_suggestedSteps(ctx, field, obj)
-				})
+			out.Values[i] = ec._Run_suggestedSteps(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "outcome":
 			out.Values[i] = ec._Run_outcome(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "outcomeNotes":
 			out.Values[i] = ec._Run_outcomeNotes(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "startedAt":
 			out.Values[i] = ec._Run_startedAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "completedAt":
 			out.Values[i] = ec._Run_completedAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "export":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Run_export(ctx, field, obj)
-				})
+			out.Values[i] = ec._Run_export(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "cases":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Run_cases(ctx, field, obj)
-				})
+			out.Values[i] = ec._Run_cases(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "shares":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Run_shares(ctx, field, obj)
-				})
+			out.Values[i] = ec._Run_shares(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1889,12 +1881,12 @@ var runAnswerImplementors = []string{"RunAnswer"}
 func (ec *executionContext) _RunAnswer(ctx context.Context, sel ast.SelectionSet, obj *model.RunAnswer) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, runAnswerImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("RunAnswer")
+			out.Values[i] = serial.String("RunAnswer")
 		case "node":
 			out.Values[i] = ec._RunAnswer_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1937,33 +1929,32 @@ var runConnectionImplementors = []string{"RunConnection"}
 func (ec *executionContext) _RunConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Run]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, runConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("RunConnection")
+			out.Values[i] = serial.String("RunConnection")
 		case "nodes":
 			out.Values[i] = ec._RunConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._RunConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._RunConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._RunConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._RunConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1986,12 +1977,12 @@ var runEdgeImplementors = []string{"RunEdge"}
 func (ec *executionContext) _RunEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Run]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, runEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("RunEdge")
+			out.Values[i] = serial.String("RunEdge")
 		case "node":
 			out.Values[i] = ec._RunEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2024,12 +2015,12 @@ var runPayloadImplementors = []string{"RunPayload"}
 func (ec *executionContext) _RunPayload(ctx context.Context, sel ast.SelectionSet, obj *model.RunPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, runPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("RunPayload")
+			out.Values[i] = serial.String("RunPayload")
 		case "run":
 			out.Values[i] = ec._RunPayload_run(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -2062,12 +2053,12 @@ var stepSuggestionImplementors = []string{"StepSuggestion"}
 func (ec *executionContext) _StepSuggestion(ctx context.Context, sel ast.SelectionSet, obj *model.StepSuggestion) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, stepSuggestionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("StepSuggestion")
+			out.Values[i] = serial.String("StepSuggestion")
 		case "type":
 			out.Values[i] = ec._StepSuggestion_type(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2110,12 +2101,12 @@ var stuckNodeImplementors = []string{"StuckNode"}
 func (ec *executionContext) _StuckNode(ctx context.Context, sel ast.SelectionSet, obj *model.StuckNode) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, stuckNodeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("StuckNode")
+			out.Values[i] = serial.String("StuckNode")
 		case "key":
 			out.Values[i] = ec._StuckNode_key(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2158,12 +2149,12 @@ var treeStatsImplementors = []string{"TreeStats"}
 func (ec *executionContext) _TreeStats(ctx context.Context, sel ast.SelectionSet, obj *model.TreeStats) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, treeStatsImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TreeStats")
+			out.Values[i] = serial.String("TreeStats")
 		case "runCount":
 			out.Values[i] = ec._TreeStats_runCount(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2206,7 +2197,7 @@ func (ec *executionContext) _TreeStats(ctx context.Context, sel ast.SelectionSet
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNCustomStep2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐCustomStepᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.CustomStep) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNCustomStep2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐCustomStep(ctx, sel, v[i])
@@ -2230,7 +2221,7 @@ func (ec *executionContext) marshalNCustomStep2ᚖgithubᚗcomᚋlockstep
 }
 
 func (ec *executionContext) marshalNOutcomeCount2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐOutcomeCountᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.OutcomeCount) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNOutcomeCount2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐOutcomeCount(ctx, sel, v[i])
@@ -2254,7 +2245,7 @@ func (ec *executionContext) marshalNOutcomeCount2ᚖgithubᚗcomᚋseedᚑ4d56ac
 }
 
 func (ec *executionContext) marshalNRun2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐRunᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Run) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRun2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐRun(ctx, sel, v[i])
@@ -2278,7 +2269,7 @@ func (ec *executionContext) marshalNRun2ᚖgithubᚗcomᚋlockstepᚋlock
 }
 
 func (ec *executionContext) marshalNRunAnswer2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐRunAnswerᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.RunAnswer) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRunAnswer2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐRunAnswer(ctx, sel, v[i])
@@ -2310,7 +2301,7 @@ func (ec *executionContext) marshalNRunConnection2ᚖgithubᚗcomᚋseedᚑ4d56a
 }
 
 func (ec *executionContext) marshalNRunEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Run]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRunEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -2351,7 +2342,7 @@ func (ec *executionContext) unmarshalNRunOutcome2githubᚗcomᚋlockstep�
 
 func (ec *executionContext) marshalNRunOutcome2githubᚗcomᚋlockstepᚋlockstepᚋentᚋrunᚐOutcome(ctx context.Context, sel ast.SelectionSet, v run.Outcome) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "RunOutcome!")
 	}
@@ -2379,7 +2370,7 @@ func (ec *executionContext) unmarshalNStepSource2githubᚗcomᚋlockstep�
 
 func (ec *executionContext) marshalNStepSource2githubᚗcomᚋlockstepᚋlockstepᚋentᚋrunentryᚐSource(ctx context.Context, sel ast.SelectionSet, v runentry.Source) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "StepSource!")
 	}
@@ -2387,7 +2378,7 @@ func (ec *executionContext) marshalNStepSource2githubᚗcomᚋlockstepᚋ
 }
 
 func (ec *executionContext) marshalNStepSuggestion2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐStepSuggestionᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.StepSuggestion) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNStepSuggestion2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐStepSuggestion(ctx, sel, v[i])
@@ -2411,7 +2402,7 @@ func (ec *executionContext) marshalNStepSuggestion2ᚖgithubᚗcomᚋseedᚑ4d56
 }
 
 func (ec *executionContext) marshalNStuckNode2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐStuckNodeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.StuckNode) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNStuckNode2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐStuckNode(ctx, sel, v[i])
@@ -2464,7 +2455,7 @@ func (ec *executionContext) marshalORunOutcome2ᚖgithubᚗcomᚋlockstep
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/format/decision"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
@@ -42,7 +43,7 @@ type StepUseResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _RecurringStep_key(ctx context.Context, field graphql.CollectedField, obj *model.RecurringStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -65,7 +66,7 @@ func (ec *executionContext) fieldContext_RecurringStep_key(_ context.Context, fi
 }
 
 func (ec *executionContext) _RecurringStep_type(ctx context.Context, field graphql.CollectedField, obj *model.RecurringStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -88,7 +89,7 @@ func (ec *executionContext) fieldContext_RecurringStep_type(_ context.Context, f
 }
 
 func (ec *executionContext) _RecurringStep_content(ctx context.Context, field graphql.CollectedField, obj *model.RecurringStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -111,7 +112,7 @@ func (ec *executionContext) fieldContext_RecurringStep_content(_ context.Context
 }
 
 func (ec *executionContext) _RecurringStep_runCount(ctx context.Context, field graphql.CollectedField, obj *model.RecurringStep) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -134,7 +135,7 @@ func (ec *executionContext) fieldContext_RecurringStep_runCount(_ context.Contex
 }
 
 func (ec *executionContext) _Step_id(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -157,7 +158,7 @@ func (ec *executionContext) fieldContext_Step_id(_ context.Context, field graphq
 }
 
 func (ec *executionContext) _Step_type(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -180,7 +181,7 @@ func (ec *executionContext) fieldContext_Step_type(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Step_title(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -203,7 +204,7 @@ func (ec *executionContext) fieldContext_Step_title(_ context.Context, field gra
 }
 
 func (ec *executionContext) _Step_content(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -226,7 +227,7 @@ func (ec *executionContext) fieldContext_Step_content(_ context.Context, field g
 }
 
 func (ec *executionContext) _Step_category(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -249,7 +250,7 @@ func (ec *executionContext) fieldContext_Step_category(_ context.Context, field 
 }
 
 func (ec *executionContext) _Step_tags(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -272,7 +273,7 @@ func (ec *executionContext) fieldContext_Step_tags(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Step_visibility(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -295,7 +296,7 @@ func (ec *executionContext) fieldContext_Step_visibility(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Step_author(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -327,7 +328,7 @@ func (ec *executionContext) fieldContext_Step_author(_ context.Context, field gr
 }
 
 func (ec *executionContext) _Step_canEdit(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -350,7 +351,7 @@ func (ec *executionContext) fieldContext_Step_canEdit(_ context.Context, field g
 }
 
 func (ec *executionContext) _Step_usageCount(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -373,7 +374,7 @@ func (ec *executionContext) fieldContext_Step_usageCount(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Step_ratingAverage(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -396,7 +397,7 @@ func (ec *executionContext) fieldContext_Step_ratingAverage(_ context.Context, f
 }
 
 func (ec *executionContext) _Step_ratingCount(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -419,7 +420,7 @@ func (ec *executionContext) fieldContext_Step_ratingCount(_ context.Context, fie
 }
 
 func (ec *executionContext) _Step_myRating(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -442,7 +443,7 @@ func (ec *executionContext) fieldContext_Step_myRating(_ context.Context, field 
 }
 
 func (ec *executionContext) _Step_createdAt(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -465,7 +466,7 @@ func (ec *executionContext) fieldContext_Step_createdAt(_ context.Context, field
 }
 
 func (ec *executionContext) _Step_updatedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Step) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -488,7 +489,7 @@ func (ec *executionContext) fieldContext_Step_updatedAt(_ context.Context, field
 }
 
 func (ec *executionContext) _StepConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Step]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -520,7 +521,7 @@ func (ec *executionContext) fieldContext_StepConnection_nodes(_ context.Context,
 }
 
 func (ec *executionContext) _StepConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Step]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -552,7 +553,7 @@ func (ec *executionContext) fieldContext_StepConnection_edges(_ context.Context,
 }
 
 func (ec *executionContext) _StepConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Step]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -584,7 +585,7 @@ func (ec *executionContext) fieldContext_StepConnection_pageInfo(_ context.Conte
 }
 
 func (ec *executionContext) _StepConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Step]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -607,7 +608,7 @@ func (ec *executionContext) fieldContext_StepConnection_totalCount(_ context.Con
 }
 
 func (ec *executionContext) _StepEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Step]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -639,7 +640,7 @@ func (ec *executionContext) fieldContext_StepEdge_node(_ context.Context, field 
 }
 
 func (ec *executionContext) _StepEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Step]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -662,7 +663,7 @@ func (ec *executionContext) fieldContext_StepEdge_cursor(_ context.Context, fiel
 }
 
 func (ec *executionContext) _StepPayload_step(ctx context.Context, field graphql.CollectedField, obj *model.StepPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -694,7 +695,7 @@ func (ec *executionContext) fieldContext_StepPayload_step(_ context.Context, fie
 }
 
 func (ec *executionContext) _StepPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.StepPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -726,7 +727,7 @@ func (ec *executionContext) fieldContext_StepPayload_userErrors(_ context.Contex
 }
 
 func (ec *executionContext) _StepUse_stepId(ctx context.Context, field graphql.CollectedField, obj *ent.StepUse) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -749,7 +750,7 @@ func (ec *executionContext) fieldContext_StepUse_stepId(_ context.Context, field
 }
 
 func (ec *executionContext) _StepUse_user(ctx context.Context, field graphql.CollectedField, obj *ent.StepUse) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -781,7 +782,7 @@ func (ec *executionContext) fieldContext_StepUse_user(_ context.Context, field g
 }
 
 func (ec *executionContext) _StepUse_run(ctx context.Context, field graphql.CollectedField, obj *ent.StepUse) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -813,7 +814,7 @@ func (ec *executionContext) fieldContext_StepUse_run(_ context.Context, field gr
 }
 
 func (ec *executionContext) _StepUse_usedAt(ctx context.Context, field graphql.CollectedField, obj *ent.StepUse) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -836,7 +837,7 @@ func (ec *executionContext) fieldContext_StepUse_usedAt(_ context.Context, field
 }
 
 func (ec *executionContext) _StepUseConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.StepUse]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -868,7 +869,7 @@ func (ec *executionContext) fieldContext_StepUseConnection_nodes(_ context.Conte
 }
 
 func (ec *executionContext) _StepUseConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.StepUse]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -900,7 +901,7 @@ func (ec *executionContext) fieldContext_StepUseConnection_edges(_ context.Conte
 }
 
 func (ec *executionContext) _StepUseConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.StepUse]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -932,7 +933,7 @@ func (ec *executionContext) fieldContext_StepUseConnection_pageInfo(_ context.Co
 }
 
 func (ec *executionContext) _StepUseConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.StepUse]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -955,7 +956,7 @@ func (ec *executionContext) fieldContext_StepUseConnection_totalCount(_ context.
 }
 
 func (ec *executionContext) _StepUseEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.StepUse]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -987,7 +988,7 @@ func (ec *executionContext) fieldContext_StepUseEdge_node(_ context.Context, fie
 }
 
 func (ec *executionContext) _StepUseEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.StepUse]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1258,12 +1259,12 @@ var recurringStepImplementors = []string{"RecurringStep"}
 func (ec *executionContext) _RecurringStep(ctx context.Context, sel ast.SelectionSet, obj *model.RecurringStep) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, recurringStepImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("RecurringStep")
+			out.Values[i] = serial.String("RecurringStep")
 		case "key":
 			out.Values[i] = ec._RecurringStep_key(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1306,90 +1307,86 @@ var stepImplementors = []string{"Step", "Node"}
 func (ec *executionContext) _Step(ctx context.Context, sel ast.SelectionSet, obj *ent.Step) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, stepImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Step")
+			out.Values[i] = serial.String("Step")
 		case "id":
 			out.Values[i] = ec._Step_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "type":
 			out.Values[i] = ec._Step_type(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "title":
 			out.Values[i] = ec._Step_title(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "content":
 			out.Values[i] = ec._Step_content(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "category":
 			out.Values[i] = ec._Step_category(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "tags":
 			out.Values[i] = ec._Step_tags(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "visibility":
 			out.Values[i] = ec._Step_visibility(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "author":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Step_author(ctx, field, obj)
-				})
+			out.Values[i] = ec._Step_author(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "canEdit":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Step_canEdit(ctx, field, obj)
-				})
+			out.Values[i] = ec._Step_canEdit(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "usageCount":
 			out.Values[i] = ec._Step_usageCount(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "ratingAverage":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Step_ratingAverage(ctx, field, obj)
-				})
+			out.Values[i] = ec._Step_ratingAverage(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "ratingCount":
 			out.Values[i] = ec._Step_ratingCount(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "myRating":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Step_myRating(ctx, field, obj)
-				})
+			out.Values[i] = ec._Step_myRating(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "createdAt":
 			out.Values[i] = ec._Step_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "updatedAt":
 			out.Values[i] = ec._Step_updatedAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -1413,33 +1410,32 @@ var stepConnectionImplementors = []string{"StepConnection"}
 func (ec *executionContext) _StepConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Step]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, stepConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("StepConnection")
+			out.Values[i] = serial.String("StepConnection")
 		case "nodes":
 			out.Values[i] = ec._StepConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._StepConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._StepConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._StepConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._StepConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1462,12 +1458,12 @@ var stepEdgeImplementors = []string{"StepEdge"}
 func (ec *executionContext) _StepEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Step]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, stepEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("StepEdge")
+			out.Values[i] = serial.String("StepEdge")
 		case "node":
 			out.Values[i] = ec._StepEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1500,12 +1496,12 @@ var stepPayloadImplementors = []string{"StepPayload"}
 func (ec *executionContext) _StepPayload(ctx context.Context, sel ast.SelectionSet, obj *model.StepPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, stepPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("StepPayload")
+			out.Values[i] = serial.String("StepPayload")
 		case "step":
 			out.Values[i] = ec._StepPayload_step(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1538,33 +1534,31 @@ var stepUseImplementors = []string{"StepUse"}
 func (ec *executionContext) _StepUse(ctx context.Context, sel ast.SelectionSet, obj *ent.StepUse) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, stepUseImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("StepUse")
+			out.Values[i] = serial.String("StepUse")
 		case "stepId":
 			out.Values[i] = ec._StepUse_stepId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "user":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._StepUse_user(ctx, field, obj)
-				})
+			out.Values[i] = ec._StepUse_user(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "run":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._StepUse_run(ctx, field, obj)
-				})
+			out.Values[i] = ec._StepUse_run(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "usedAt":
 			out.Values[i] = ec._StepUse_usedAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -1588,33 +1582,32 @@ var stepUseConnectionImplementors = []string{"StepUseConnection"}
 func (ec *executionContext) _StepUseConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.StepUse]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, stepUseConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("StepUseConnection")
+			out.Values[i] = serial.String("StepUseConnection")
 		case "nodes":
 			out.Values[i] = ec._StepUseConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._StepUseConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._StepUseConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._StepUseConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._StepUseConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1637,12 +1630,12 @@ var stepUseEdgeImplementors = []string{"StepUseEdge"}
 func (ec *executionContext) _StepUseEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.StepUse]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, stepUseEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("StepUseEdge")
+			out.Values[i] = serial.String("StepUseEdge")
 		case "node":
 			out.Values[i] = ec._StepUseEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1675,7 +1668,7 @@ func (ec *executionContext) _StepUseEdge(ctx context.Context, sel ast.SelectionS
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNRecurringStep2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐRecurringStepᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.RecurringStep) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRecurringStep2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐRecurringStep(ctx, sel, v[i])
@@ -1699,7 +1692,7 @@ func (ec *executionContext) marshalNRecurringStep2ᚖgithubᚗcomᚋseedᚑ4d56a
 }
 
 func (ec *executionContext) marshalNStep2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Step) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNStep2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStep(ctx, sel, v[i])
@@ -1714,7 +1707,7 @@ func (ec *executionContext) marshalNStep2ᚕᚖgithubᚗcomᚋlockstepᚋ
 	return ret
 }
 
-func (ec *executionContext) marshalNStep2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStep(ctx context.Context, sel ast.SelectionSet, v *ent.Step) graphql.Marshaler {
+func (ec *executionContext) marshalNStep2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStep(ctx context.Context, sel ast.SelectionSet, v *model.Step) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Step!")
 		return graphql.Null
@@ -1736,7 +1729,7 @@ func (ec *executionContext) unmarshalNStepCreateInput2githubᚗcomᚋseedᚑ4d56
 }
 
 func (ec *executionContext) marshalNStepEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Step]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNStepEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -1778,7 +1771,7 @@ func (ec *executionContext) unmarshalNStepUpdateInput2githubᚗcomᚋseedᚑ4d56
 }
 
 func (ec *executionContext) marshalNStepUse2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUseᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.StepUse) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNStepUse2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUse(ctx, sel, v[i])
@@ -1793,7 +1786,7 @@ func (ec *executionContext) marshalNStepUse2ᚕᚖgithubᚗcomᚋlockstep
 	return ret
 }
 
-func (ec *executionContext) marshalNStepUse2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUse(ctx context.Context, sel ast.SelectionSet, v *model.StepUse) graphql.Marshaler {
+func (ec *executionContext) marshalNStepUse2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUse(ctx context.Context, sel ast.SelectionSet, v *ent.StepUse) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "StepUse!")
 		return graphql.Null
@@ -1810,7 +1803,7 @@ func (ec *executionContext) marshalNStepUseConnection2ᚖgithubᚗcomᚋseedᚑ4
 }
 
 func (ec *executionContext) marshalNStepUseEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.StepUse]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNStepUseEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])

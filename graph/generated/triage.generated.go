@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/review"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -75,7 +76,7 @@ func (ec *executionContext) field_TriageRow_cases_args(ctx context.Context, rawA
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _AffectedSource_name(ctx context.Context, field graphql.CollectedField, obj *model.AffectedSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -98,7 +99,7 @@ func (ec *executionContext) fieldContext_AffectedSource_name(_ context.Context, 
 }
 
 func (ec *executionContext) _AffectedSource_posture(ctx context.Context, field graphql.CollectedField, obj *model.AffectedSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -121,7 +122,7 @@ func (ec *executionContext) fieldContext_AffectedSource_posture(_ context.Contex
 }
 
 func (ec *executionContext) _AffectedSource_reasonCode(ctx context.Context, field graphql.CollectedField, obj *model.AffectedSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -144,7 +145,7 @@ func (ec *executionContext) fieldContext_AffectedSource_reasonCode(_ context.Con
 }
 
 func (ec *executionContext) _AffectedSource_description(ctx context.Context, field graphql.CollectedField, obj *model.AffectedSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -167,7 +168,7 @@ func (ec *executionContext) fieldContext_AffectedSource_description(_ context.Co
 }
 
 func (ec *executionContext) _Review_id(ctx context.Context, field graphql.CollectedField, obj *ent.Review) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -190,7 +191,7 @@ func (ec *executionContext) fieldContext_Review_id(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Review_tenant(ctx context.Context, field graphql.CollectedField, obj *ent.Review) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -222,7 +223,7 @@ func (ec *executionContext) fieldContext_Review_tenant(_ context.Context, field 
 }
 
 func (ec *executionContext) _Review_family(ctx context.Context, field graphql.CollectedField, obj *ent.Review) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -245,7 +246,7 @@ func (ec *executionContext) fieldContext_Review_family(_ context.Context, field 
 }
 
 func (ec *executionContext) _Review_mark(ctx context.Context, field graphql.CollectedField, obj *ent.Review) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -268,7 +269,7 @@ func (ec *executionContext) fieldContext_Review_mark(_ context.Context, field gr
 }
 
 func (ec *executionContext) _Review_note(ctx context.Context, field graphql.CollectedField, obj *ent.Review) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -291,7 +292,7 @@ func (ec *executionContext) fieldContext_Review_note(_ context.Context, field gr
 }
 
 func (ec *executionContext) _Review_fingerprint(ctx context.Context, field graphql.CollectedField, obj *ent.Review) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -314,7 +315,7 @@ func (ec *executionContext) fieldContext_Review_fingerprint(_ context.Context, f
 }
 
 func (ec *executionContext) _Review_reviewedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Review) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -337,7 +338,7 @@ func (ec *executionContext) fieldContext_Review_reviewedAt(_ context.Context, fi
 }
 
 func (ec *executionContext) _Review_reviewedBy(ctx context.Context, field graphql.CollectedField, obj *ent.Review) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -369,7 +370,7 @@ func (ec *executionContext) fieldContext_Review_reviewedBy(_ context.Context, fi
 }
 
 func (ec *executionContext) _Review_resolvedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Review) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -392,7 +393,7 @@ func (ec *executionContext) fieldContext_Review_resolvedAt(_ context.Context, fi
 }
 
 func (ec *executionContext) _Review_snapshot(ctx context.Context, field graphql.CollectedField, obj *ent.Review) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -415,7 +416,7 @@ func (ec *executionContext) fieldContext_Review_snapshot(_ context.Context, fiel
 }
 
 func (ec *executionContext) _ReviewConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Review]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -447,7 +448,7 @@ func (ec *executionContext) fieldContext_ReviewConnection_nodes(_ context.Contex
 }
 
 func (ec *executionContext) _ReviewConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Review]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -479,7 +480,7 @@ func (ec *executionContext) fieldContext_ReviewConnection_edges(_ context.Contex
 }
 
 func (ec *executionContext) _ReviewConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Review]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -511,7 +512,7 @@ func (ec *executionContext) fieldContext_ReviewConnection_pageInfo(_ context.Con
 }
 
 func (ec *executionContext) _ReviewConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Review]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -534,7 +535,7 @@ func (ec *executionContext) fieldContext_ReviewConnection_totalCount(_ context.C
 }
 
 func (ec *executionContext) _ReviewEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Review]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -566,7 +567,7 @@ func (ec *executionContext) fieldContext_ReviewEdge_node(_ context.Context, fiel
 }
 
 func (ec *executionContext) _ReviewEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Review]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -589,7 +590,7 @@ func (ec *executionContext) fieldContext_ReviewEdge_cursor(_ context.Context, fi
 }
 
 func (ec *executionContext) _TriageManyPayload_rows(ctx context.Context, field graphql.CollectedField, obj *model.TriageManyPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -621,7 +622,7 @@ func (ec *executionContext) fieldContext_TriageManyPayload_rows(_ context.Contex
 }
 
 func (ec *executionContext) _TriageManyPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.TriageManyPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -653,7 +654,7 @@ func (ec *executionContext) fieldContext_TriageManyPayload_userErrors(_ context.
 }
 
 func (ec *executionContext) _TriagePayload_row(ctx context.Context, field graphql.CollectedField, obj *model.TriagePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -685,7 +686,7 @@ func (ec *executionContext) fieldContext_TriagePayload_row(_ context.Context, fi
 }
 
 func (ec *executionContext) _TriagePayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.TriagePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -717,7 +718,7 @@ func (ec *executionContext) fieldContext_TriagePayload_userErrors(_ context.Cont
 }
 
 func (ec *executionContext) _TriageRow_posture(ctx context.Context, field graphql.CollectedField, obj *model.TriageRow) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -740,7 +741,7 @@ func (ec *executionContext) fieldContext_TriageRow_posture(_ context.Context, fi
 }
 
 func (ec *executionContext) _TriageRow_family(ctx context.Context, field graphql.CollectedField, obj *model.TriageRow) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -763,7 +764,7 @@ func (ec *executionContext) fieldContext_TriageRow_family(_ context.Context, fie
 }
 
 func (ec *executionContext) _TriageRow_tenant(ctx context.Context, field graphql.CollectedField, obj *model.TriageRow) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -795,7 +796,7 @@ func (ec *executionContext) fieldContext_TriageRow_tenant(_ context.Context, fie
 }
 
 func (ec *executionContext) _TriageRow_reasonCode(ctx context.Context, field graphql.CollectedField, obj *model.TriageRow) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -818,7 +819,7 @@ func (ec *executionContext) fieldContext_TriageRow_reasonCode(_ context.Context,
 }
 
 func (ec *executionContext) _TriageRow_description(ctx context.Context, field graphql.CollectedField, obj *model.TriageRow) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -841,7 +842,7 @@ func (ec *executionContext) fieldContext_TriageRow_description(_ context.Context
 }
 
 func (ec *executionContext) _TriageRow_affectedSources(ctx context.Context, field graphql.CollectedField, obj *model.TriageRow) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -873,7 +874,7 @@ func (ec *executionContext) fieldContext_TriageRow_affectedSources(_ context.Con
 }
 
 func (ec *executionContext) _TriageRow_affectedSourceCount(ctx context.Context, field graphql.CollectedField, obj *model.TriageRow) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -896,7 +897,7 @@ func (ec *executionContext) fieldContext_TriageRow_affectedSourceCount(_ context
 }
 
 func (ec *executionContext) _TriageRow_fingerprint(ctx context.Context, field graphql.CollectedField, obj *model.TriageRow) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -919,7 +920,7 @@ func (ec *executionContext) fieldContext_TriageRow_fingerprint(_ context.Context
 }
 
 func (ec *executionContext) _TriageRow_reviewState(ctx context.Context, field graphql.CollectedField, obj *model.TriageRow) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -942,7 +943,7 @@ func (ec *executionContext) fieldContext_TriageRow_reviewState(_ context.Context
 }
 
 func (ec *executionContext) _TriageRow_review(ctx context.Context, field graphql.CollectedField, obj *model.TriageRow) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -974,7 +975,7 @@ func (ec *executionContext) fieldContext_TriageRow_review(_ context.Context, fie
 }
 
 func (ec *executionContext) _TriageRow_cases(ctx context.Context, field graphql.CollectedField, obj *model.TriageRow) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1018,7 +1019,7 @@ func (ec *executionContext) fieldContext_TriageRow_cases(ctx context.Context, fi
 }
 
 func (ec *executionContext) _TriageRowConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.TriageRow]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1050,7 +1051,7 @@ func (ec *executionContext) fieldContext_TriageRowConnection_nodes(_ context.Con
 }
 
 func (ec *executionContext) _TriageRowConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.TriageRow]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1082,7 +1083,7 @@ func (ec *executionContext) fieldContext_TriageRowConnection_edges(_ context.Con
 }
 
 func (ec *executionContext) _TriageRowConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.TriageRow]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1114,7 +1115,7 @@ func (ec *executionContext) fieldContext_TriageRowConnection_pageInfo(_ context.
 }
 
 func (ec *executionContext) _TriageRowConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.TriageRow]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1137,7 +1138,7 @@ func (ec *executionContext) fieldContext_TriageRowConnection_totalCount(_ contex
 }
 
 func (ec *executionContext) _TriageRowEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.TriageRow]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1169,7 +1170,7 @@ func (ec *executionContext) fieldContext_TriageRowEdge_node(_ context.Context, f
 }
 
 func (ec *executionContext) _TriageRowEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.TriageRow]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1192,7 +1193,7 @@ func (ec *executionContext) fieldContext_TriageRowEdge_cursor(_ context.Context,
 }
 
 func (ec *executionContext) _TriageSummary_family(ctx context.Context, field graphql.CollectedField, obj *model.TriageSummary) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1215,7 +1216,7 @@ func (ec *executionContext) fieldContext_TriageSummary_family(_ context.Context,
 }
 
 func (ec *executionContext) _TriageSummary_affectedTotal(ctx context.Context, field graphql.CollectedField, obj *model.TriageSummary) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1238,7 +1239,7 @@ func (ec *executionContext) fieldContext_TriageSummary_affectedTotal(_ context.C
 }
 
 func (ec *executionContext) _TriageSummary_reviewedCount(ctx context.Context, field graphql.CollectedField, obj *model.TriageSummary) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1261,7 +1262,7 @@ func (ec *executionContext) fieldContext_TriageSummary_reviewedCount(_ context.C
 }
 
 func (ec *executionContext) _TriageSummary_followUpNeededCount(ctx context.Context, field graphql.CollectedField, obj *model.TriageSummary) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1284,7 +1285,7 @@ func (ec *executionContext) fieldContext_TriageSummary_followUpNeededCount(_ con
 }
 
 func (ec *executionContext) _TriageSummary_changedSinceReviewCount(ctx context.Context, field graphql.CollectedField, obj *model.TriageSummary) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1307,7 +1308,7 @@ func (ec *executionContext) fieldContext_TriageSummary_changedSinceReviewCount(_
 }
 
 func (ec *executionContext) _TriageSummary_notReviewedCount(ctx context.Context, field graphql.CollectedField, obj *model.TriageSummary) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1402,12 +1403,12 @@ var affectedSourceImplementors = []string{"AffectedSource"}
 func (ec *executionContext) _AffectedSource(ctx context.Context, sel ast.SelectionSet, obj *model.AffectedSource) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, affectedSourceImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("AffectedSource")
+			out.Values[i] = serial.String("AffectedSource")
 		case "name":
 			out.Values[i] = ec._AffectedSource_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1450,63 +1451,61 @@ var reviewImplementors = []string{"Review", "Node"}
 func (ec *executionContext) _Review(ctx context.Context, sel ast.SelectionSet, obj *ent.Review) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, reviewImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Review")
+			out.Values[i] = serial.String("Review")
 		case "id":
 			out.Values[i] = ec._Review_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "tenant":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Review_tenant(ctx, field, obj)
-				})
+			out.Values[i] = ec._Review_tenant(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "family":
 			out.Values[i] = ec._Review_family(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "mark":
 			out.Values[i] = ec._Review_mark(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "note":
 			out.Values[i] = ec._Review_note(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "fingerprint":
 			out.Values[i] = ec._Review_fingerprint(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "reviewedAt":
 			out.Values[i] = ec._Review_reviewedAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "reviewedBy":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Review_reviewedBy(ctx, field, obj)
-				})
+			out.Values[i] = ec._Review_reviewedBy(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "resolvedAt":
 			out.Values[i] = ec._Review_resolvedAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "snapshot":
 			out.Values[i] = ec._Review_snapshot(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -1530,33 +1529,32 @@ var reviewConnectionImplementors = []string{"ReviewConnection"}
 func (ec *executionContext) _ReviewConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Review]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, reviewConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ReviewConnection")
+			out.Values[i] = serial.String("ReviewConnection")
 		case "nodes":
 			out.Values[i] = ec._ReviewConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._ReviewConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._ReviewConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._ReviewConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._ReviewConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1579,12 +1577,12 @@ var reviewEdgeImplementors = []string{"ReviewEdge"}
 func (ec *executionContext) _ReviewEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Review]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, reviewEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("ReviewEdge")
+			out.Values[i] = serial.String("ReviewEdge")
 		case "node":
 			out.Values[i] = ec._ReviewEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1617,12 +1615,12 @@ var triageManyPayloadImplementors = []string{"TriageManyPayload"}
 func (ec *executionContext) _TriageManyPayload(ctx context.Context, sel ast.SelectionSet, obj *model.TriageManyPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, triageManyPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TriageManyPayload")
+			out.Values[i] = serial.String("TriageManyPayload")
 		case "rows":
 			out.Values[i] = ec._TriageManyPayload_rows(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1655,12 +1653,12 @@ var triagePayloadImplementors = []string{"TriagePayload"}
 func (ec *executionContext) _TriagePayload(ctx context.Context, sel ast.SelectionSet, obj *model.TriagePayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, triagePayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TriagePayload")
+			out.Values[i] = serial.String("TriagePayload")
 		case "row":
 			out.Values[i] = ec._TriagePayload_row(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1693,68 +1691,67 @@ var triageRowImplementors = []string{"TriageRow"}
 func (ec *executionContext) _TriageRow(ctx context.Context, sel ast.SelectionSet, obj *model.TriageRow) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, triageRowImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TriageRow")
+			out.Values[i] = serial.String("TriageRow")
 		case "posture":
 			out.Values[i] = ec._TriageRow_posture(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "family":
 			out.Values[i] = ec._TriageRow_family(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "tenant":
 			out.Values[i] = ec._TriageRow_tenant(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "reasonCode":
 			out.Values[i] = ec._TriageRow_reasonCode(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "description":
 			out.Values[i] = ec._TriageRow_description(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "affectedSources":
 			out.Values[i] = ec._TriageRow_affectedSources(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "affectedSourceCount":
 			out.Values[i] = ec._TriageRow_affectedSourceCount(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "fingerprint":
 			out.Values[i] = ec._TriageRow_fingerprint(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "reviewState":
 			out.Values[i] = ec._TriageRow_reviewState(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "review":
 			out.Values[i] = ec._TriageRow_review(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "cases":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._TriageRow_cases(ctx, field, obj)
-				})
+			out.Values[i] = ec._TriageRow_cases(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1777,33 +1774,32 @@ var triageRowConnectionImplementors = []string{"TriageRowConnection"}
 func (ec *executionContext) _TriageRowConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.TriageRow]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, triageRowConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TriageRowConnection")
+			out.Values[i] = serial.String("TriageRowConnection")
 		case "nodes":
 			out.Values[i] = ec._TriageRowConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._TriageRowConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._TriageRowConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._TriageRowConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._TriageRowConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1826,12 +1822,12 @@ var triageRowEdgeImplementors = []string{"TriageRowEdge"}
 func (ec *executionContext) _TriageRowEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.TriageRow]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, triageRowEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TriageRowEdge")
+			out.Values[i] = serial.String("TriageRowEdge")
 		case "node":
 			out.Values[i] = ec._TriageRowEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1864,12 +1860,12 @@ var triageSummaryImplementors = []string{"TriageSummary"}
 func (ec *executionContext) _TriageSummary(ctx context.Context, sel ast.SelectionSet, obj *model.TriageSummary) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, triageSummaryImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TriageSummary")
+			out.Values[i] = serial.String("TriageSummary")
 		case "family":
 			out.Values[i] = ec._TriageSummary_family(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1922,7 +1918,7 @@ func (ec *executionContext) _TriageSummary(ctx context.Context, sel ast.Selectio
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNAffectedSource2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐAffectedSourceᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.AffectedSource) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAffectedSource2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐAffectedSource(ctx, sel, v[i])
@@ -1953,7 +1949,7 @@ func (ec *executionContext) unmarshalNConcernFamily2githubᚗcomᚋseedᚑ4d56ac
 
 func (ec *executionContext) marshalNConcernFamily2githubᚗcomᚋlockstepᚋlockstepᚋentᚋreviewᚐFamily(ctx context.Context, sel ast.SelectionSet, v review.Family) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "ConcernFamily!")
 	}
@@ -1968,7 +1964,7 @@ func (ec *executionContext) unmarshalNPosture2githubᚗcomᚋlockstepᚋl
 
 func (ec *executionContext) marshalNPosture2githubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐPosture(ctx context.Context, sel ast.SelectionSet, v model.Posture) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "Posture!")
 	}
@@ -1976,7 +1972,7 @@ func (ec *executionContext) marshalNPosture2githubᚗcomᚋlockstepᚋloc
 }
 
 func (ec *executionContext) marshalNReview2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐReviewᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Review) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNReview2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐReview(ctx, sel, v[i])
@@ -1991,7 +1987,7 @@ func (ec *executionContext) marshalNReview2ᚕᚖgithubᚗcomᚋlockstep�
 	return ret
 }
 
-func (ec *executionContext) marshalNReview2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐReview(ctx context.Context, sel ast.SelectionSet, v *model.Review) graphql.Marshaler {
+func (ec *executionContext) marshalNReview2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐReview(ctx context.Context, sel ast.SelectionSet, v *ent.Review) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Review!")
 		return graphql.Null
@@ -2008,7 +2004,7 @@ func (ec *executionContext) marshalNReviewConnection2ᚖgithubᚗcomᚋseedᚑ4d
 }
 
 func (ec *executionContext) marshalNReviewEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Review]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNReviewEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -2039,7 +2035,7 @@ func (ec *executionContext) unmarshalNReviewMark2githubᚗcomᚋlockstep�
 
 func (ec *executionContext) marshalNReviewMark2githubᚗcomᚋlockstepᚋlockstepᚋentᚋreviewᚐMark(ctx context.Context, sel ast.SelectionSet, v review.Mark) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "ReviewMark!")
 	}
@@ -2073,7 +2069,7 @@ func (ec *executionContext) marshalNTriagePayload2ᚖgithubᚗcomᚋseedᚑ4d56a
 }
 
 func (ec *executionContext) marshalNTriageRow2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐTriageRowᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.TriageRow) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTriageRow2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐTriageRow(ctx, sel, v[i])
@@ -2105,7 +2101,7 @@ func (ec *executionContext) marshalNTriageRowConnection2ᚖgithubᚗcomᚋseed�
 }
 
 func (ec *executionContext) marshalNTriageRowEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.TriageRow]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTriageRowEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -2170,7 +2166,7 @@ func (ec *executionContext) marshalOConcernFamily2ᚖgithubᚗcomᚋseedᚑ4d56a
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 
@@ -2195,7 +2191,7 @@ func (ec *executionContext) marshalOPosture2ᚕgithubᚗcomᚋlockstepᚋ
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNPosture2githubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐPosture(ctx, sel, v[i])
@@ -2225,7 +2221,7 @@ func (ec *executionContext) marshalOPosture2ᚖgithubᚗcomᚋlockstepᚋ
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 
@@ -2257,7 +2253,7 @@ func (ec *executionContext) marshalOReviewState2ᚕgithubᚗcomᚋseedᚑ4d56acb
 	if v == nil {
 		return graphql.Null
 	}
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNReviewState2githubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐReviewState(ctx, sel, v[i])

@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/jobreport"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -32,7 +33,7 @@ type JobReportResolver interface {
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _JobReport_id(ctx context.Context, field graphql.CollectedField, obj *ent.JobReport) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -55,7 +56,7 @@ func (ec *executionContext) fieldContext_JobReport_id(_ context.Context, field g
 }
 
 func (ec *executionContext) _JobReport_kind(ctx context.Context, field graphql.CollectedField, obj *ent.JobReport) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -78,7 +79,7 @@ func (ec *executionContext) fieldContext_JobReport_kind(_ context.Context, field
 }
 
 func (ec *executionContext) _JobReport_result(ctx context.Context, field graphql.CollectedField, obj *ent.JobReport) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -101,7 +102,7 @@ func (ec *executionContext) fieldContext_JobReport_result(_ context.Context, fie
 }
 
 func (ec *executionContext) _JobReport_finishedAt(ctx context.Context, field graphql.CollectedField, obj *ent.JobReport) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -124,7 +125,7 @@ func (ec *executionContext) fieldContext_JobReport_finishedAt(_ context.Context,
 }
 
 func (ec *executionContext) _JobReport_source(ctx context.Context, field graphql.CollectedField, obj *ent.JobReport) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -147,7 +148,7 @@ func (ec *executionContext) fieldContext_JobReport_source(_ context.Context, fie
 }
 
 func (ec *executionContext) _JobReport_externalId(ctx context.Context, field graphql.CollectedField, obj *ent.JobReport) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -170,7 +171,7 @@ func (ec *executionContext) fieldContext_JobReport_externalId(_ context.Context,
 }
 
 func (ec *executionContext) _JobReport_dryRun(ctx context.Context, field graphql.CollectedField, obj *ent.JobReport) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -193,7 +194,7 @@ func (ec *executionContext) fieldContext_JobReport_dryRun(_ context.Context, fie
 }
 
 func (ec *executionContext) _JobReport_receivedAt(ctx context.Context, field graphql.CollectedField, obj *ent.JobReport) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -216,7 +217,7 @@ func (ec *executionContext) fieldContext_JobReport_receivedAt(_ context.Context,
 }
 
 func (ec *executionContext) _JobReportConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.JobReport]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -248,7 +249,7 @@ func (ec *executionContext) fieldContext_JobReportConnection_nodes(_ context.Con
 }
 
 func (ec *executionContext) _JobReportConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.JobReport]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -280,7 +281,7 @@ func (ec *executionContext) fieldContext_JobReportConnection_edges(_ context.Con
 }
 
 func (ec *executionContext) _JobReportConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.JobReport]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -312,7 +313,7 @@ func (ec *executionContext) fieldContext_JobReportConnection_pageInfo(_ context.
 }
 
 func (ec *executionContext) _JobReportConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.JobReport]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -335,7 +336,7 @@ func (ec *executionContext) fieldContext_JobReportConnection_totalCount(_ contex
 }
 
 func (ec *executionContext) _JobReportEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.JobReport]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -367,7 +368,7 @@ func (ec *executionContext) fieldContext_JobReportEdge_node(_ context.Context, f
 }
 
 func (ec *executionContext) _JobReportEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.JobReport]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -390,7 +391,7 @@ func (ec *executionContext) fieldContext_JobReportEdge_cursor(_ context.Context,
 }
 
 func (ec *executionContext) _JobReportPayload_tenant(ctx context.Context, field graphql.CollectedField, obj *model.JobReportPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -422,7 +423,7 @@ func (ec *executionContext) fieldContext_JobReportPayload_tenant(_ context.Conte
 }
 
 func (ec *executionContext) _JobReportPayload_addedCount(ctx context.Context, field graphql.CollectedField, obj *model.JobReportPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -445,7 +446,7 @@ func (ec *executionContext) fieldContext_JobReportPayload_addedCount(_ context.C
 }
 
 func (ec *executionContext) _JobReportPayload_repeatedCount(ctx context.Context, field graphql.CollectedField, obj *model.JobReportPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -468,7 +469,7 @@ func (ec *executionContext) fieldContext_JobReportPayload_repeatedCount(_ contex
 }
 
 func (ec *executionContext) _JobReportPayload_warnings(ctx context.Context, field graphql.CollectedField, obj *model.JobReportPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -491,7 +492,7 @@ func (ec *executionContext) fieldContext_JobReportPayload_warnings(_ context.Con
 }
 
 func (ec *executionContext) _JobReportPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.JobReportPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -620,52 +621,51 @@ var jobReportImplementors = []string{"JobReport", "Node"}
 func (ec *executionContext) _JobReport(ctx context.Context, sel ast.SelectionSet, obj *ent.JobReport) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, jobReportImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("JobReport")
+			out.Values[i] = serial.String("JobReport")
 		case "id":
 			out.Values[i] = ec._JobReport_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "kind":
 			out.Values[i] = ec._JobReport_kind(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "result":
 			out.Values[i] = ec._JobReport_result(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "finishedAt":
 			out.Values[i] = ec._JobReport_finishedAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "source":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, false,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._JobReport_source(ctx, field, obj)
-				})
+			out.Values[i] = ec._JobReport_source(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "externalId":
 			out.Values[i] = ec._JobReport_externalId(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "dryRun":
 			out.Values[i] = ec._JobReport_dryRun(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "receivedAt":
 			out.Values[i] = ec._JobReport_receivedAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -689,33 +689,32 @@ var jobReportConnectionImplementors = []string{"JobReportConnection"}
 func (ec *executionContext) _JobReportConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.JobReport]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, jobReportConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("JobReportConnection")
+			out.Values[i] = serial.String("JobReportConnection")
 		case "nodes":
 			out.Values[i] = ec._JobReportConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._JobReportConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._JobReportConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._JobReportConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._JobReportConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -738,12 +737,12 @@ var jobReportEdgeImplementors = []string{"JobReportEdge"}
 func (ec *executionContext) _JobReportEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.JobReport]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, jobReportEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("JobReportEdge")
+			out.Values[i] = serial.String("JobReportEdge")
 		case "node":
 			out.Values[i] = ec._JobReportEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -776,12 +775,12 @@ var jobReportPayloadImplementors = []string{"JobReportPayload"}
 func (ec *executionContext) _JobReportPayload(ctx context.Context, sel ast.SelectionSet, obj *model.JobReportPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, jobReportPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("JobReportPayload")
+			out.Values[i] = serial.String("JobReportPayload")
 		case "tenant":
 			out.Values[i] = ec._JobReportPayload_tenant(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -836,7 +835,7 @@ func (ec *executionContext) unmarshalNJobKind2githubᚗcomᚋlockstepᚋl
 
 func (ec *executionContext) marshalNJobKind2githubᚗcomᚋlockstepᚋlockstepᚋentᚋjobreportᚐKind(ctx context.Context, sel ast.SelectionSet, v jobreport.Kind) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "JobKind!")
 	}
@@ -844,7 +843,7 @@ func (ec *executionContext) marshalNJobKind2githubᚗcomᚋlockstepᚋloc
 }
 
 func (ec *executionContext) marshalNJobReport2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐJobReportᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.JobReport) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNJobReport2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐJobReport(ctx, sel, v[i])
@@ -876,7 +875,7 @@ func (ec *executionContext) marshalNJobReportConnection2ᚖgithubᚗcomᚋseed�
 }
 
 func (ec *executionContext) marshalNJobReportEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.JobReport]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNJobReportEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -934,7 +933,7 @@ func (ec *executionContext) unmarshalNJobResult2githubᚗcomᚋlockstep�
 
 func (ec *executionContext) marshalNJobResult2githubᚗcomᚋlockstepᚋlockstepᚋentᚋjobreportᚐResult(ctx context.Context, sel ast.SelectionSet, v jobreport.Result) graphql.Marshaler {
 	_ = sel
-	res := graphql.MarshalString(string(v))
+	res := serial.String(string(v))
 	if res == graphql.Null {
 		graphql.AddInvalidNullFromMarshaler(ctx, "JobResult!")
 	}
@@ -972,7 +971,7 @@ func (ec *executionContext) marshalOJobKind2ᚖgithubᚗcomᚋlockstepᚋ
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 
@@ -991,7 +990,7 @@ func (ec *executionContext) marshalOJobResult2ᚖgithubᚗcomᚋlockstep�
 	}
 	_ = sel
 	_ = ctx
-	res := graphql.MarshalString(string(*v))
+	res := serial.String(string(*v))
 	return res
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep/lockstep/ent/jobreport"
 	"github.com/lockstep/lockstep/ent/review"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/vektah/gqlparser/v2/ast"
 )
@@ -229,7 +230,7 @@ func (ec *executionContext) field_Tenant_triage_args(ctx context.Context, rawArg
 // region    **************************** field.gotpl *****************************
 
 func (ec *executionContext) _BackupSource_id(ctx context.Context, field graphql.CollectedField, obj *model.BackupSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -252,7 +253,7 @@ func (ec *executionContext) fieldContext_BackupSource_id(_ context.Context, fiel
 }
 
 func (ec *executionContext) _BackupSource_tenant(ctx context.Context, field graphql.CollectedField, obj *model.BackupSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -284,7 +285,7 @@ func (ec *executionContext) fieldContext_BackupSource_tenant(_ context.Context, 
 }
 
 func (ec *executionContext) _BackupSource_name(ctx context.Context, field graphql.CollectedField, obj *model.BackupSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -307,7 +308,7 @@ func (ec *executionContext) fieldContext_BackupSource_name(_ context.Context, fi
 }
 
 func (ec *executionContext) _BackupSource_posture(ctx context.Context, field graphql.CollectedField, obj *model.BackupSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -330,7 +331,7 @@ func (ec *executionContext) fieldContext_BackupSource_posture(_ context.Context,
 }
 
 func (ec *executionContext) _BackupSource_reasonCode(ctx context.Context, field graphql.CollectedField, obj *model.BackupSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -353,7 +354,7 @@ func (ec *executionContext) fieldContext_BackupSource_reasonCode(_ context.Conte
 }
 
 func (ec *executionContext) _BackupSource_lastResult(ctx context.Context, field graphql.CollectedField, obj *model.BackupSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -376,7 +377,7 @@ func (ec *executionContext) fieldContext_BackupSource_lastResult(_ context.Conte
 }
 
 func (ec *executionContext) _BackupSource_lastFinishedAt(ctx context.Context, field graphql.CollectedField, obj *model.BackupSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -399,7 +400,7 @@ func (ec *executionContext) fieldContext_BackupSource_lastFinishedAt(_ context.C
 }
 
 func (ec *executionContext) _BackupSource_lastSucceededAt(ctx context.Context, field graphql.CollectedField, obj *model.BackupSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -422,7 +423,7 @@ func (ec *executionContext) fieldContext_BackupSource_lastSucceededAt(_ context.
 }
 
 func (ec *executionContext) _BackupSource_schedule(ctx context.Context, field graphql.CollectedField, obj *model.BackupSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -445,7 +446,7 @@ func (ec *executionContext) fieldContext_BackupSource_schedule(_ context.Context
 }
 
 func (ec *executionContext) _BackupSource_graceMinutes(ctx context.Context, field graphql.CollectedField, obj *model.BackupSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -468,7 +469,7 @@ func (ec *executionContext) fieldContext_BackupSource_graceMinutes(_ context.Con
 }
 
 func (ec *executionContext) _BackupSource_retiredAt(ctx context.Context, field graphql.CollectedField, obj *model.BackupSource) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -491,7 +492,7 @@ func (ec *executionContext) fieldContext_BackupSource_retiredAt(_ context.Contex
 }
 
 func (ec *executionContext) _BackupSourceConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.BackupSource]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -523,7 +524,7 @@ func (ec *executionContext) fieldContext_BackupSourceConnection_nodes(_ context.
 }
 
 func (ec *executionContext) _BackupSourceConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.BackupSource]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -555,7 +556,7 @@ func (ec *executionContext) fieldContext_BackupSourceConnection_edges(_ context.
 }
 
 func (ec *executionContext) _BackupSourceConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.BackupSource]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -587,7 +588,7 @@ func (ec *executionContext) fieldContext_BackupSourceConnection_pageInfo(_ conte
 }
 
 func (ec *executionContext) _BackupSourceConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.BackupSource]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -610,7 +611,7 @@ func (ec *executionContext) fieldContext_BackupSourceConnection_totalCount(_ con
 }
 
 func (ec *executionContext) _BackupSourceEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.BackupSource]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -642,7 +643,7 @@ func (ec *executionContext) fieldContext_BackupSourceEdge_node(_ context.Context
 }
 
 func (ec *executionContext) _BackupSourceEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.BackupSource]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -665,7 +666,7 @@ func (ec *executionContext) fieldContext_BackupSourceEdge_cursor(_ context.Conte
 }
 
 func (ec *executionContext) _BackupSourcePayload_backupSource(ctx context.Context, field graphql.CollectedField, obj *model.BackupSourcePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -697,7 +698,7 @@ func (ec *executionContext) fieldContext_BackupSourcePayload_backupSource(_ cont
 }
 
 func (ec *executionContext) _BackupSourcePayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.BackupSourcePayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -729,7 +730,7 @@ func (ec *executionContext) fieldContext_BackupSourcePayload_userErrors(_ contex
 }
 
 func (ec *executionContext) _Tenant_id(ctx context.Context, field graphql.CollectedField, obj *ent.Tenant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -752,7 +753,7 @@ func (ec *executionContext) fieldContext_Tenant_id(_ context.Context, field grap
 }
 
 func (ec *executionContext) _Tenant_name(ctx context.Context, field graphql.CollectedField, obj *ent.Tenant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -775,7 +776,7 @@ func (ec *executionContext) fieldContext_Tenant_name(_ context.Context, field gr
 }
 
 func (ec *executionContext) _Tenant_tags(ctx context.Context, field graphql.CollectedField, obj *ent.Tenant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -798,7 +799,7 @@ func (ec *executionContext) fieldContext_Tenant_tags(_ context.Context, field gr
 }
 
 func (ec *executionContext) _Tenant_timeZone(ctx context.Context, field graphql.CollectedField, obj *ent.Tenant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -821,7 +822,7 @@ func (ec *executionContext) fieldContext_Tenant_timeZone(_ context.Context, fiel
 }
 
 func (ec *executionContext) _Tenant_windowHours(ctx context.Context, field graphql.CollectedField, obj *ent.Tenant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -844,7 +845,7 @@ func (ec *executionContext) fieldContext_Tenant_windowHours(_ context.Context, f
 }
 
 func (ec *executionContext) _Tenant_isRestricted(ctx context.Context, field graphql.CollectedField, obj *ent.Tenant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -867,7 +868,7 @@ func (ec *executionContext) fieldContext_Tenant_isRestricted(_ context.Context, 
 }
 
 func (ec *executionContext) _Tenant_members(ctx context.Context, field graphql.CollectedField, obj *ent.Tenant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -899,7 +900,7 @@ func (ec *executionContext) fieldContext_Tenant_members(_ context.Context, field
 }
 
 func (ec *executionContext) _Tenant_createdAt(ctx context.Context, field graphql.CollectedField, obj *ent.Tenant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -922,7 +923,7 @@ func (ec *executionContext) fieldContext_Tenant_createdAt(_ context.Context, fie
 }
 
 func (ec *executionContext) _Tenant_archivedAt(ctx context.Context, field graphql.CollectedField, obj *ent.Tenant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -945,7 +946,7 @@ func (ec *executionContext) fieldContext_Tenant_archivedAt(_ context.Context, fi
 }
 
 func (ec *executionContext) _Tenant_triage(ctx context.Context, field graphql.CollectedField, obj *ent.Tenant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -989,7 +990,7 @@ func (ec *executionContext) fieldContext_Tenant_triage(ctx context.Context, fiel
 }
 
 func (ec *executionContext) _Tenant_sources(ctx context.Context, field graphql.CollectedField, obj *ent.Tenant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1033,7 +1034,7 @@ func (ec *executionContext) fieldContext_Tenant_sources(ctx context.Context, fie
 }
 
 func (ec *executionContext) _Tenant_reports(ctx context.Context, field graphql.CollectedField, obj *ent.Tenant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1077,7 +1078,7 @@ func (ec *executionContext) fieldContext_Tenant_reports(ctx context.Context, fie
 }
 
 func (ec *executionContext) _Tenant_reviews(ctx context.Context, field graphql.CollectedField, obj *ent.Tenant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1121,7 +1122,7 @@ func (ec *executionContext) fieldContext_Tenant_reviews(ctx context.Context, fie
 }
 
 func (ec *executionContext) _Tenant_cases(ctx context.Context, field graphql.CollectedField, obj *ent.Tenant) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1165,7 +1166,7 @@ func (ec *executionContext) fieldContext_Tenant_cases(ctx context.Context, field
 }
 
 func (ec *executionContext) _TenantConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Tenant]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1197,7 +1198,7 @@ func (ec *executionContext) fieldContext_TenantConnection_nodes(_ context.Contex
 }
 
 func (ec *executionContext) _TenantConnection_edges(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Tenant]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1229,7 +1230,7 @@ func (ec *executionContext) fieldContext_TenantConnection_edges(_ context.Contex
 }
 
 func (ec *executionContext) _TenantConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Tenant]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1261,7 +1262,7 @@ func (ec *executionContext) fieldContext_TenantConnection_pageInfo(_ context.Con
 }
 
 func (ec *executionContext) _TenantConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *page.Connection[*model.Tenant]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1284,7 +1285,7 @@ func (ec *executionContext) fieldContext_TenantConnection_totalCount(_ context.C
 }
 
 func (ec *executionContext) _TenantEdge_node(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Tenant]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1316,7 +1317,7 @@ func (ec *executionContext) fieldContext_TenantEdge_node(_ context.Context, fiel
 }
 
 func (ec *executionContext) _TenantEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *page.Edge[*model.Tenant]) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1339,7 +1340,7 @@ func (ec *executionContext) fieldContext_TenantEdge_cursor(_ context.Context, fi
 }
 
 func (ec *executionContext) _TenantPayload_tenant(ctx context.Context, field graphql.CollectedField, obj *model.TenantPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1371,7 +1372,7 @@ func (ec *executionContext) fieldContext_TenantPayload_tenant(_ context.Context,
 }
 
 func (ec *executionContext) _TenantPayload_userErrors(ctx context.Context, field graphql.CollectedField, obj *model.TenantPayload) (ret graphql.Marshaler) {
-	return graphql.ResolveField(
+	return serial.Field(
 		ctx,
 		ec.OperationContext,
 		field,
@@ -1531,12 +1532,12 @@ var backupSourceImplementors = []string{"BackupSource", "Node"}
 func (ec *executionContext) _BackupSource(ctx context.Context, sel ast.SelectionSet, obj *model.BackupSource) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, backupSourceImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("BackupSource")
+			out.Values[i] = serial.String("BackupSource")
 		case "id":
 			out.Values[i] = ec._BackupSource_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1614,33 +1615,32 @@ var backupSourceConnectionImplementors = []string{"BackupSourceConnection"}
 func (ec *executionContext) _BackupSourceConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.BackupSource]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, backupSourceConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("BackupSourceConnection")
+			out.Values[i] = serial.String("BackupSourceConnection")
 		case "nodes":
 			out.Values[i] = ec._BackupSourceConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._BackupSourceConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._BackupSourceConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._BackupSourceConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._BackupSourceConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1663,12 +1663,12 @@ var backupSourceEdgeImplementors = []string{"BackupSourceEdge"}
 func (ec *executionContext) _BackupSourceEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.BackupSource]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, backupSourceEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("BackupSourceEdge")
+			out.Values[i] = serial.String("BackupSourceEdge")
 		case "node":
 			out.Values[i] = ec._BackupSourceEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1701,12 +1701,12 @@ var backupSourcePayloadImplementors = []string{"BackupSourcePayload"}
 func (ec *executionContext) _BackupSourcePayload(ctx context.Context, sel ast.SelectionSet, obj *model.BackupSourcePayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, backupSourcePayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("BackupSourcePayload")
+			out.Values[i] = serial.String("BackupSourcePayload")
 		case "backupSource":
 			out.Values[i] = ec._BackupSourcePayload_backupSource(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1739,88 +1739,82 @@ var tenantImplementors = []string{"Tenant", "Node"}
 func (ec *executionContext) _Tenant(ctx context.Context, sel ast.SelectionSet, obj *ent.Tenant) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, tenantImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("Tenant")
+			out.Values[i] = serial.String("Tenant")
 		case "id":
 			out.Values[i] = ec._Tenant_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "name":
 			out.Values[i] = ec._Tenant_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "tags":
 			out.Values[i] = ec._Tenant_tags(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "timeZone":
 			out.Values[i] = ec._Tenant_timeZone(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "windowHours":
 			out.Values[i] = ec._Tenant_windowHours(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "isRestricted":
 			out.Values[i] = ec._Tenant_isRestricted(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "members":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tenant_members(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tenant_members(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "createdAt":
 			out.Values[i] = ec._Tenant_createdAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "archivedAt":
 			out.Values[i] = ec._Tenant_archivedAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "triage":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tenant_triage(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tenant_triage(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "sources":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tenant_sources(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tenant_sources(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "reports":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tenant_reports(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tenant_reports(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "reviews":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tenant_reviews(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tenant_reviews(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		case "cases":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._Tenant_cases(ctx, field, obj)
-				})
+			out.Values[i] = ec._Tenant_cases(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1843,33 +1837,32 @@ var tenantConnectionImplementors = []string{"TenantConnection"}
 func (ec *executionContext) _TenantConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Tenant]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, tenantConnectionImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TenantConnection")
+			out.Values[i] = serial.String("TenantConnection")
 		case "nodes":
 			out.Values[i] = ec._TenantConnection_nodes(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "edges":
 			out.Values[i] = ec._TenantConnection_edges(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "pageInfo":
 			out.Values[i] = ec._TenantConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				atomic.AddUint32(&out.Invalids, 1)
+				out.Invalids++
 			}
 		case "totalCount":
-			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
-				true, true,
-				func(ctx context.Context) graphql.Marshaler {
-					return ec._TenantConnection_totalCount(ctx, field, obj)
-				})
+			out.Values[i] = ec._TenantConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1892,12 +1885,12 @@ var tenantEdgeImplementors = []string{"TenantEdge"}
 func (ec *executionContext) _TenantEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Tenant]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, tenantEdgeImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TenantEdge")
+			out.Values[i] = serial.String("TenantEdge")
 		case "node":
 			out.Values[i] = ec._TenantEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1930,12 +1923,12 @@ var tenantPayloadImplementors = []string{"TenantPayload"}
 func (ec *executionContext) _TenantPayload(ctx context.Context, sel ast.SelectionSet, obj *model.TenantPayload) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, tenantPayloadImplementors)
 
-	out := graphql.NewFieldSet(fields)
-	deferred := graphql.NewDeferredGroup(ctx)
+	out := serial.NewObject(fields)
+	deferred := graphql.DeferredGroup{}
 	for i, field := range fields {
 		switch field.Name {
 		case "__typename":
-			out.Values[i] = graphql.MarshalString("TenantPayload")
+			out.Values[i] = serial.String("TenantPayload")
 		case "tenant":
 			out.Values[i] = ec._TenantPayload_tenant(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
@@ -1968,7 +1961,7 @@ func (ec *executionContext) _TenantPayload(ctx context.Context, sel ast.Selectio
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNBackupSource2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐBackupSourceᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.BackupSource) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNBackupSource2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋgraphᚋinternalᚋmodelᚐBackupSource(ctx, sel, v[i])
@@ -2000,7 +1993,7 @@ func (ec *executionContext) marshalNBackupSourceConnection2ᚖgithubᚗcomᚋsee
 }
 
 func (ec *executionContext) marshalNBackupSourceEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.BackupSource]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNBackupSourceEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])
@@ -2037,7 +2030,7 @@ func (ec *executionContext) unmarshalNBackupSourceUpdateInput2githubᚗcomᚋsee
 }
 
 func (ec *executionContext) marshalNTenant2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTenantᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Tenant) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTenant2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTenant(ctx, sel, v[i])
@@ -2069,7 +2062,7 @@ func (ec *executionContext) marshalNTenantConnection2ᚖgithubᚗcomᚋseedᚑ4d
 }
 
 func (ec *executionContext) marshalNTenantEdge2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*page.Edge[*model.Tenant]) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNTenantEdge2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋinternalᚋplatformᚋpageᚐEdge(ctx, sel, v[i])

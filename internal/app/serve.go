@@ -18,6 +18,7 @@ func Run(ctx context.Context, config Config, env Environment, out io.Writer) (er
 	if err := config.Check(); err != nil {
 		return err
 	}
+	defer reserveHeap()()
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", config.Listen)
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --listen", err)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 
+	"github.com/lockstep/lockstep/graph/internal/serial"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
@@ -34,7 +35,7 @@ type File struct {
 
 // MarshalTime writes a time in UTC, whatever zone the database answered in.
 func MarshalTime(t time.Time) graphql.Marshaler {
-	return graphql.MarshalString(t.UTC().Format(time.RFC3339Nano))
+	return serial.String(t.UTC().Format(time.RFC3339Nano))
 }
 
 // UnmarshalTime reads an RFC 3339 time that both databases can hold.

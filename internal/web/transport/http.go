@@ -48,7 +48,7 @@ func (h *Handler) serveRequest(w http.ResponseWriter, r *http.Request) {
 	case operation.Operation.Operation == ast.Subscription:
 		writeErrors(w, r, requestErrorStatus(r), invalid("Send a subscription over WebSocket, or with 'Accept: text/event-stream'."))
 	default:
-		writeJSON(w, r, http.StatusOK, h.execute(ctx, operation))
+		writeJSON(w, r, http.StatusOK, encodeAnswer(h.execute(ctx, operation)))
 	}
 }
 

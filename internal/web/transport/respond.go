@@ -5,8 +5,11 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
+	"slices"
+	"strconv"
 	"strings"
 
+	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/lockstep/lockstep/graph"
@@ -64,18 +67,27 @@ type requestErrors struct {
 }
 
 func writeErrors(w http.ResponseWriter, r *http.Request, status int, errs gqlerror.List) {
-	writeJSON(w, r, status, requestErrors{errs})
+	writeJSON(w, r, status, encode(requestErrors{errs}))
 }
 
-func writeJSON(w http.ResponseWriter, r *http.Request, status int, body any) {
+func writeJSON(w http.ResponseWriter, r *http.Request, status int, body []byte) {
 	mediaType := "application/json"
 	if acceptsResponseMedia(r) {
 		mediaType = responseMediaType
 	}
 	w.Header().Set("Content-Type", mediaType+"; charset=utf-8")
 	w.Header().Set("Cache-Control", "no-store")
+	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
 	w.WriteHeader(status)
-	writeSteadily(w, encode(body))
+	writeSteadily(w, body)
+}
+
+// encodeAnswer spares data, which is JSON already, from being parsed again. The result may span lines.
+func encodeAnswer(answer *graphql.Response) []byte {
+	if len(answer.Errors) > 0 || len(answer.Data) == 0 {
+		return encode(answer)
+	}
+	return slices.Concat([]byte(`{"data":`), answer.Data, []byte(`}`))
 }
 
 func encode(value any) []byte {
