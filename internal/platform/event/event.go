@@ -50,7 +50,8 @@ type body struct {
 type Event struct {
 	body
 	position
-	At time.Time `json:"at"`
+	At        time.Time `json:"at"`
+	accountID string    // Set when it is read from the table.
 
 	// Shared lets watchers that would compute the same thing from this event compute it once.
 	Shared sync.Map `json:"-"`

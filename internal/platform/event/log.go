@@ -37,7 +37,8 @@ type Log struct {
 
 	mu       sync.Mutex
 	feeds    map[string]*feed
-	relaying map[string]bool // Accounts being relayed; true if more events have come since.
+	due      map[string]struct{} // Accounts with events for the relay's next pass.
+	relaying bool
 }
 
 // NewLog returns a log that runs until Close. With a nil bus, other nodes'
@@ -45,7 +46,7 @@ type Log struct {
 func NewLog(database *db.DB, clock *clock.Clock, bus Bus, logger *slog.Logger) *Log {
 	l := &Log{
 		db: database, clock: clock, bus: bus, logger: logger,
-		guards: map[string]Guard{}, feeds: map[string]*feed{}, relaying: map[string]bool{},
+		guards: map[string]Guard{}, feeds: map[string]*feed{}, due: map[string]struct{}{},
 	}
 	l.ctx, l.stop = context.WithCancel(context.Background())
 	l.work.Go(l.catchUpPeriodically)

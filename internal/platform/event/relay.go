@@ -1,7 +1,6 @@
 package event
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"maps"
@@ -11,86 +10,70 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/db"
 )
 
-const relayBatch = 500
-
 // message is what nodes tell each other.
 type message struct {
 	AccountID string   `json:"account"`
 	Events    []*Event `json:"events"`
 }
 
-// relaySoon numbers an account's waiting events in the background. One
-// goroutine serves an account, so under load a pass takes many events at once.
-func (l *Log) relaySoon(accountID string) {
+// relaySoon numbers the accounts' waiting events in the background. One goroutine
+// serves all accounts, so under load one commit numbers many events.
+func (l *Log) relaySoon(accountIDs ...string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	_, running := l.relaying[accountID]
-	l.relaying[accountID] = true
-	if running || l.ctx.Err() != nil {
+	for _, accountID := range accountIDs {
+		l.due[accountID] = struct{}{}
+	}
+	if l.relaying || len(l.due) == 0 || l.ctx.Err() != nil {
 		return
 	}
+	l.relaying = true
 	l.work.Go(func() {
-		for l.takeRelayTurn(accountID) {
-			l.warn("relaying events failed; it will be tried again", l.relay(l.ctx, accountID))
+		for due := l.takeDue(); len(due) > 0; due = l.takeDue() {
+			l.warn("relaying events failed; it will be tried again", l.relay(l.ctx, due...))
 		}
 	})
 }
 
-func (l *Log) takeRelayTurn(accountID string) bool {
+func (l *Log) takeDue() []string {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if !l.relaying[accountID] {
-		delete(l.relaying, accountID)
-		return false
-	}
-	l.relaying[accountID] = false
-	return true
+	due := slices.Collect(maps.Keys(l.due))
+	clear(l.due)
+	l.relaying = len(due) > 0
+	return due
 }
 
-func (l *Log) relay(ctx context.Context, accountID string) error {
-	for {
-		events, err := l.number(ctx, accountID)
-		if err != nil || len(events) == 0 {
+// relay numbers all that the accounts have waiting, and hands it to this node's streams and to the other nodes.
+func (l *Log) relay(ctx context.Context, accountIDs ...string) error {
+	for len(accountIDs) > 0 {
+		numbered, err := l.number(ctx, accountIDs)
+		if err != nil {
 			return err
 		}
-		l.offer(accountID, events)
-		if l.bus != nil {
-			encoded, err := json.Marshal(message{AccountID: accountID, Events: events})
-			if err != nil {
+		accountIDs = nil
+		for accountID, events := range numbered {
+			if err := l.publish(accountID, events); err != nil {
 				return err
 			}
-			l.bus.Publish(encoded)
-		}
-		if len(events) < relayBatch {
-			return nil
+			l.offer(accountID, events)
+			if len(events) == relayBatch {
+				accountIDs = append(accountIDs, accountID)
+			}
 		}
 	}
+	return nil
 }
 
-// number gives waiting events the next numbers, under the account's counter row.
-func (l *Log) number(ctx context.Context, accountID string) ([]*Event, error) {
-	const lockCounter = `
-		INSERT INTO event_counters (id, last_number) VALUES ($1, 0)
-		ON CONFLICT (id) DO UPDATE SET last_number = event_counters.last_number
-		RETURNING last_number`
-	const assign = `
-		UPDATE event_records SET number = waiting.place + $2
-		FROM (SELECT id, row_number() OVER (ORDER BY id) AS place FROM event_records
-		      WHERE account_id = $1 AND number IS NULL ORDER BY id LIMIT $3) AS waiting
-		WHERE event_records.id = waiting.id
-		RETURNING number, stamp, at, body`
-	return db.Tx(ctx, l.db, func(ctx context.Context) ([]*Event, error) {
-		last, err := db.Select[int64](ctx, l.db, lockCounter, accountID)
-		if err != nil {
-			return nil, err
-		}
-		events, err := l.selectEvents(ctx, assign, accountID, last[0], relayBatch)
-		if err != nil || len(events) == 0 {
-			return nil, err
-		}
-		slices.SortFunc(events, func(a, b *Event) int { return cmp.Compare(a.Number, b.Number) })
-		return events, l.db.EventCounter.Update().Where(db.In("id", []string{accountID})).AddLastNumber(int64(len(events))).Exec(ctx)
-	})
+func (l *Log) publish(accountID string, events []*Event) error {
+	if l.bus == nil {
+		return nil
+	}
+	encoded, err := json.Marshal(message{AccountID: accountID, Events: events})
+	if err == nil {
+		l.bus.Publish(encoded)
+	}
+	return err
 }
 
 func (l *Log) receive(encoded []byte) {
@@ -125,9 +108,7 @@ func (l *Log) catchUp(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for _, accountID := range waiting {
-		l.relaySoon(accountID)
-	}
+	l.relaySoon(waiting...)
 	l.mu.Lock()
 	feeds := maps.Clone(l.feeds)
 	l.mu.Unlock()

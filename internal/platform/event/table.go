@@ -12,10 +12,14 @@ import (
 // Retention is how long a cursor can be resumed from.
 const Retention = 7 * 24 * time.Hour
 
-const readBatch = 500
+const (
+	readBatch    = 500
+	eventColumns = "account_id, number, stamp, at, body"
+)
 
 func (l *Log) selectEvents(ctx context.Context, statement string, args ...any) ([]*Event, error) {
 	rows, err := db.Select[struct {
+		AccountID     string `sql:"account_id"`
 		Number, Stamp int64
 		At            time.Time
 		Body          string
@@ -25,7 +29,7 @@ func (l *Log) selectEvents(ctx context.Context, statement string, args ...any) (
 	}
 	events := make([]*Event, len(rows))
 	for i, row := range rows {
-		events[i] = &Event{position: position{Number: row.Number, Stamp: row.Stamp}, At: row.At}
+		events[i] = &Event{position: position{Number: row.Number, Stamp: row.Stamp}, At: row.At, accountID: row.AccountID}
 		if err := json.Unmarshal([]byte(row.Body), &events[i].body); err != nil {
 			return nil, fmt.Errorf("decode event %d: %w", row.Number, err)
 		}
@@ -37,7 +41,7 @@ func (l *Log) selectEvents(ctx context.Context, statement string, args ...any) (
 // intact as false if the first of them has been pruned.
 func (l *Log) read(ctx context.Context, accountID string, after, through int64) (events []*Event, intact bool, err error) {
 	events, err = l.selectEvents(ctx, `
-		SELECT number, stamp, at, body FROM event_records
+		SELECT `+eventColumns+` FROM event_records
 		WHERE account_id = $1 AND number > $2 AND number <= $3 ORDER BY number`,
 		accountID, after, min(through, after+readBatch))
 	return events, len(events) > 0 && events[0].Number == after+1, err
