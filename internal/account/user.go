@@ -23,12 +23,12 @@ func (s *Service) Viewer(ctx context.Context) (*ent.User, error) {
 	return s.DB.User.Get(ctx, v.UserID)
 }
 
-// Users returns those of the users who are in the caller's account.
+// Users returns, for the answer, those of the users who are in the caller's account.
 func (s *Service) Users(ctx context.Context, ids []string) ([]*ent.User, error) {
 	if err := viewer.Check(ctx, viewer.RoleViewer); err != nil {
 		return nil, err
 	}
-	return s.DB.User.Query().Where(db.In("id", ids)).All(ctx)
+	return s.DB.User.Query().Where(db.In("id", ids), db.OnlyShown).All(ctx)
 }
 
 // Members returns the account's users, in the order that they joined.

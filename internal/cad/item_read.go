@@ -52,7 +52,7 @@ func (s *Service) ListItems(ctx context.Context, filter ItemFilter, args page.Ar
 	if err := s.check(ctx, viewer.RoleViewer); err != nil {
 		return nil, err
 	}
-	query := s.DB.Item.Query()
+	query := s.DB.Item.Query().Where(db.OnlyShown)
 	if filter.Project != nil {
 		query.Where(func(items *sql.Selector) {
 			items.Where(sql.In(items.C(item.FieldID), sql.Select(itemproject.FieldItemID).From(sql.Table(itemproject.Table)).Where(sql.And(

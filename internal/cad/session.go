@@ -65,7 +65,7 @@ func (s *Service) sessionsBy(column string) batch.Rows[*ent.EditSession] {
 		if err := s.check(ctx, viewer.RoleViewer); err != nil {
 			return nil, err
 		}
-		return s.live().Where(db.In(column, ids)).Order(editsession.ByID()).All(ctx)
+		return s.live().Where(db.In(column, ids), db.OnlyShown).Order(editsession.ByID()).All(ctx)
 	}
 }
 

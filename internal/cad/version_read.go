@@ -37,7 +37,7 @@ func (s *Service) Heads(ctx context.Context, ids []string) ([]*ent.ItemVersion, 
 	if err := s.check(ctx, viewer.RoleViewer); err != nil {
 		return nil, err
 	}
-	return s.DB.ItemVersion.Query().Where(db.In(itemversion.FieldID, ids), itemversion.StateEQ(itemversion.StatePUBLISHED)).All(ctx)
+	return s.DB.ItemVersion.Query().Where(db.In(itemversion.FieldID, ids), itemversion.StateEQ(itemversion.StatePUBLISHED), db.OnlyShown).All(ctx)
 }
 
 // Checkpoints returns an item's checkpoints, newest first, in any of the states or in all.
@@ -45,7 +45,7 @@ func (s *Service) Checkpoints(ctx context.Context, of *ent.Item, states []itemve
 	if err := s.check(ctx, viewer.RoleViewer); err != nil {
 		return nil, err
 	}
-	query := s.visibleVersions(ctx).Where(itemversion.NumberIsNil())
+	query := s.visibleVersions(ctx).Where(itemversion.NumberIsNil(), db.OnlyShown)
 	if len(states) > 0 {
 		query.Where(itemversion.StateIn(states...))
 	}
@@ -60,7 +60,7 @@ func (s *Service) Revisions(ctx context.Context, of *ent.Item, args page.Args) (
 	if err := s.check(ctx, viewer.RoleViewer); err != nil {
 		return nil, err
 	}
-	return page.ReadChildren(ctx, of, s.DB.ItemVersion.Query().Where(itemversion.NumberNotNil()), page.Children[*ent.ItemVersion, int]{
+	return page.ReadChildren(ctx, of, s.DB.ItemVersion.Query().Where(itemversion.NumberNotNil(), db.OnlyShown), page.Children[*ent.ItemVersion, int]{
 		Name: "revisions", ParentColumn: itemversion.FieldItemID, ParentID: itemIDOf,
 		Order: page.Order[*ent.ItemVersion, int]{
 			Column: itemversion.FieldNumber, Value: func(v *ent.ItemVersion) int { return v.Number }, Descending: true, Unique: true,

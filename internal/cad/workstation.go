@@ -90,7 +90,7 @@ func (s *Service) Workstations(ctx context.Context, ids []string) ([]*ent.Workst
 	if err := s.check(ctx, viewer.RoleViewer); err != nil {
 		return nil, err
 	}
-	return s.DB.Workstation.Query().Where(db.In(workstation.FieldID, ids)).All(ctx)
+	return s.DB.Workstation.Query().Where(db.In(workstation.FieldID, ids), db.OnlyShown).All(ctx)
 }
 
 // ListWorkstations returns the caller's workstations or, to an admin, another user's.

@@ -41,8 +41,9 @@ func (d *DB) LockName(ctx context.Context, name string) error {
 // the statement stays prepared and no limit on arguments applies.
 func In(column string, values []string) func(*sql.Selector) {
 	return func(s *sql.Selector) {
+		qualified := s.C(column) // Named now, as the selector may get an alias once it is a subquery.
 		s.Where(sql.P(func(b *sql.Builder) {
-			b.WriteString(s.C(column))
+			b.WriteString(qualified)
 			if s.Dialect() == dialect.Postgres {
 				b.WriteString(" = ANY(").Arg(List(values)).WriteString(")")
 			} else {

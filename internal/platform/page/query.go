@@ -2,8 +2,8 @@ package page
 
 import (
 	"context"
-	"strings"
 
+	"entgo.io/ent/dialect"
 	"entgo.io/ent/dialect/sql"
 
 	"github.com/lockstep/lockstep/internal/platform/batch"
@@ -49,13 +49,11 @@ type Children[T batch.Row, K any] struct {
 // the parents in the answer, so the query names none of them.
 func ReadChildren[P, T batch.Row, K any, Q Query[T, Q]](ctx context.Context, parent P, query Q, list Children[T, K], args Args) (*Connection[T], error) {
 	return batch.Load(ctx, list.Name+args.String(), parent, P.NodeID, func(ctx context.Context, ids []string) (map[string]*Connection[T], error) {
-		query := query.Clone()
-		query.WhereP(db.In(list.ParentColumn, ids))
 		limited, size, err := bound(query, list.Order, args)
 		if err != nil {
 			return nil, err
 		}
-		limited.WhereP(func(s *sql.Selector) { firstOfEach(s, list.ParentColumn, list.Order.terms(s, args), size+1) })
+		limited.WhereP(func(s *sql.Selector) { firstOfEach(s, list.ParentColumn, ids, list.Order.terms(s, args), size+1) })
 		rows, err := limited.All(ctx)
 		if err != nil {
 			return nil, err
@@ -65,7 +63,9 @@ func ReadChildren[P, T batch.Row, K any, Q Query[T, Q]](ctx context.Context, par
 			byParent[list.ParentID(row)] = append(byParent[list.ParentID(row)], row)
 		}
 		counts := Counts(func(ctx context.Context, into *[]Count) error {
-			return query.Clone().ScanCounts(ctx, list.ParentColumn, into)
+			all := query.Clone()
+			all.WhereP(db.In(list.ParentColumn, ids))
+			return all.ScanCounts(ctx, list.ParentColumn, into)
 		})
 		pages := make(map[string]*Connection[T], len(ids))
 		for _, id := range ids {
@@ -87,11 +87,28 @@ func bound[T batch.Row, K any, Q Query[T, Q]](query Q, order Order[T, K], args A
 	return limited, size, err
 }
 
-// firstOfEach keeps the first rows of each parent, by ranking what s selects so far.
-func firstOfEach(s *sql.Selector, parentColumn string, order []string, limit int) {
-	rank := "row_number() OVER (PARTITION BY " + s.C(parentColumn) + " ORDER BY " + strings.Join(order, ", ") + ") AS place"
+// firstOfEach narrows what s selects to the first rows of each parent. It looks
+// up each parent by itself, so the cost does not grow with the length of their lists.
+func firstOfEach(s *sql.Selector, parentColumn string, parentIDs, order []string, limit int) {
+	ofParent := sql.Dialect(s.Dialect()).Select().From(s.Table()).Where(sql.ExprP(s.C(parentColumn) + " = parent.value"))
+	if filter := s.P(); filter != nil {
+		ofParent.Where(filter)
+	}
+	ofParent.OrderBy(order...).Limit(limit)
+
 	table := s.TableName()
-	ranked := sql.Dialect(s.Dialect()).Select().From(s.Table()).Where(s.P()).
-		AppendSelectExpr(sql.Raw(`"`+table+`".*`), sql.Raw(rank))
-	s.From(ranked.As(table)).SetP(sql.LTE("place", limit)).OrderBy("place")
+	if s.Dialect() == dialect.Postgres {
+		// The WITH query takes the table's name, so the rest of s needs no change.
+		s.SetP(nil).Prefix(sql.ExprFunc(func(b *sql.Builder) {
+			b.WriteString("WITH ").Ident(table).WriteString(" AS (SELECT child.* FROM unnest(").Arg(db.List(parentIDs))
+			b.WriteString("::text[]) AS parent(value), LATERAL (").Join(ofParent).WriteString(") AS child)")
+		}))
+	} else {
+		// SQLite has no lateral join, but a condition may hold a correlated subquery.
+		s.SetP(sql.P(func(b *sql.Builder) {
+			b.WriteString("rowid IN (SELECT child.rowid FROM json_each(").Arg(db.List(parentIDs)).WriteString(") AS parent CROSS JOIN ")
+			b.Ident(table).WriteString(" AS child ON child.rowid IN (").Join(ofParent.Select("rowid")).WriteString("))")
+		}))
+	}
+	s.OrderBy(order...)
 }
