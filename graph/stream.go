@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 	"time"
+	"unique"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -30,7 +31,7 @@ type Subscription struct {
 	After *string
 
 	operation *Operation
-	group     group
+	group     unique.Handle[group] // A handle is quicker to look up, once for each delivery.
 }
 
 // group is the subscribers who get the same bytes for an event, unless resolving it asks who they are.
@@ -66,7 +67,7 @@ func (e *Engine) Subscribe(ctx context.Context, operation *Operation) (*Subscrip
 	if err != nil {
 		return nil, gqlerror.List{Present(ctx, e.logger, err)}
 	}
-	s := &Subscription{operation: operation, group: group{selection: selectionKey(operation), role: v.Role}}
+	s := &Subscription{operation: operation, group: unique.Make(group{selection: selectionKey(operation), role: v.Role})}
 	if response := e.Execute(context.WithValue(ctx, openingKey{}, s), operation); response != nil {
 		return nil, response.Errors
 	}

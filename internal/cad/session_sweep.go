@@ -90,11 +90,21 @@ func (s *Service) creditDowntime(ctx context.Context, now time.Time) error {
 		return err
 	}
 	live, err := s.live().Select(editsession.FieldRenewedAt).All(ctx)
-	for i := 0; i < len(live) && err == nil; i++ {
-		credited := now.Add(-max(lastUp.Sub(live[i].RenewedAt), 0))
-		err = s.DB.EditSession.Update().Where(editsession.ID(live[i].ID), editsession.RenewedAtLT(credited)).SetRenewedAt(credited).Exec(ctx)
+	if err != nil {
+		return err
 	}
-	return err
+	// A heartbeat or a sweep renews many locks at one instant, so they need few statements.
+	byCredit := map[time.Time][]string{}
+	for _, session := range live {
+		credited := now.Add(-max(lastUp.Sub(session.RenewedAt), 0))
+		byCredit[credited] = append(byCredit[credited], session.ID)
+	}
+	for credited, ids := range byCredit {
+		if err := s.DB.EditSession.Update().Where(db.In(editsession.FieldID, ids), editsession.RenewedAtLT(credited)).SetRenewedAt(credited).Exec(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // pruneSessions forgets ended locks once no push with them can be expected.

@@ -14,6 +14,10 @@ type feed struct {
 	accountID string
 	users     int // Guarded by log.mu.
 
+	heads   sharedReads[struct{}, *Event]
+	cursors sharedReads[[2]position, bool]
+	replays sharedReads[[2]int64, []*Event]
+
 	mu      sync.Mutex
 	started bool
 	sent    position // The newest event handed on.

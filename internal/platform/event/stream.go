@@ -28,6 +28,7 @@ type Stream struct {
 	// These belong to the caller of Next.
 	replayed position
 	through  int64
+	marker   *Event // The stream.live at the head, shared with the streams that started alongside.
 	resumed  bool
 	resync   bool
 	live     bool
@@ -61,17 +62,17 @@ func (l *Log) Subscribe(ctx context.Context, watch Watch, after *string, wake fu
 }
 
 func (s *Stream) start(ctx context.Context, after *string) error {
-	log, accountID := s.feed.log, s.feed.accountID
-	head, err := log.head(ctx, accountID)
+	marker, err := s.feed.head(ctx)
 	if err != nil {
 		return err
 	}
-	s.replayed = head
+	head := marker.position
+	s.replayed, s.marker = head, marker
 	if after != nil {
 		if s.replayed, err = parseCursor(*after); err != nil {
 			return err
 		}
-		resumable, err := log.resumable(ctx, accountID, s.replayed, head)
+		resumable, err := s.feed.resumable(ctx, s.replayed, head)
 		if err != nil {
 			return err
 		}
@@ -118,26 +119,29 @@ func (s *Stream) Next(ctx context.Context) ([]*Event, error) {
 }
 
 func (s *Stream) replay(ctx context.Context) ([]*Event, error) {
-	log, accountID := s.feed.log, s.feed.accountID
 	for !s.resync && s.replayed.Number < s.through {
-		events, intact, err := log.read(ctx, accountID, s.replayed.Number, s.through)
+		events, err := s.feed.read(ctx, s.replayed.Number, s.through)
 		if err != nil {
 			return nil, err
 		}
-		if !intact {
+		if len(events) == 0 {
 			return s.restart(ctx)
 		}
 		s.replayed = events[len(events)-1].position
-		if events = slices.DeleteFunc(events, func(e *Event) bool { return !s.watch.wants(e) }); len(events) > 0 {
+		if events = slices.DeleteFunc(slices.Clone(events), func(e *Event) bool { return !s.watch.wants(e) }); len(events) > 0 {
 			return events, nil
 		}
 	}
 	if s.resync {
 		s.resync, s.resumed = false, false
-		return []*Event{log.marker(TypeResyncRequired, s.replayed)}, nil
+		return []*Event{s.feed.log.marker(TypeResyncRequired, s.replayed)}, nil
 	}
-	s.live = true
-	return s.greet(ctx, log.marker(TypeLive, s.replayed))
+	live := s.marker
+	if live.position != s.replayed {
+		live = s.feed.log.marker(TypeLive, s.replayed)
+	}
+	s.live, s.marker = true, nil
+	return s.greet(ctx, live)
 }
 
 func (s *Stream) greet(ctx context.Context, live *Event) ([]*Event, error) {

@@ -48,6 +48,7 @@ type Handler struct {
 	callers  *caller.Callers
 	upgrader websocket.Upgrader
 	metrics  *metrics
+	workers  workers
 
 	closing chan struct{}
 	work    sync.WaitGroup

@@ -31,7 +31,6 @@ const initTimeout = 10 * time.Second
 type socket struct {
 	*Handler
 	conn     *websocket.Conn
-	wire     *corkedConn
 	protocol *protocol
 	ctx      context.Context // Ends with the socket.
 	cancel   context.CancelFunc
@@ -50,13 +49,12 @@ type socket struct {
 }
 
 func (h *Handler) serveSocket(w http.ResponseWriter, r *http.Request) {
-	hijacker := &corkingHijacker{ResponseWriter: w}
-	conn, err := h.upgrader.Upgrade(hijacker, r, nil)
+	conn, err := h.upgrader.Upgrade(w, r, nil)
 	if err != nil {
 		return // Upgrade has answered.
 	}
 	s := &socket{
-		Handler: h, conn: conn, wire: hijacker.conn, protocol: protocolNamed(conn.Subprotocol()),
+		Handler: h, conn: conn, protocol: protocolNamed(conn.Subprotocol()),
 		opened: time.Now(), token: caller.Token(r), operations: map[string]*socketOperation{},
 	}
 	// Nothing of the request is kept, and the handler returns, so its buffers are freed.
@@ -77,6 +75,10 @@ func (s *socket) read() {
 
 	s.conn.SetReadLimit(smallRequestBytes) // Until it has shown a token.
 	s.conn.SetPongHandler(func(string) error { return s.heard() })
+	s.conn.SetCloseHandler(func(code int, _ string) error {
+		s.close(code, "")
+		return nil
+	})
 	for s.heard() == nil {
 		_, text, err := s.conn.ReadMessage()
 		if err != nil {
@@ -95,42 +97,6 @@ func (s *socket) heard() error {
 	return s.conn.SetReadDeadline(time.Now().Add(peerTimeout))
 }
 
-// send writes messages with as few system calls as it can.
-func (s *socket) send(id, messageType string, payloads ...[]byte) error {
-	s.writing.Lock()
-	defer s.writing.Unlock()
-	err := s.conn.SetWriteDeadline(time.Now().Add(writeTimeout))
-	s.wire.cork()
-	scratch := buffers.Get().(*[]byte)
-	defer buffers.Put(scratch)
-	for i := 0; i < max(len(payloads), 1) && err == nil; i++ {
-		var payload []byte
-		if len(payloads) > 0 {
-			payload = payloads[i]
-		}
-		*scratch = appendMessage((*scratch)[:0], id, messageType, payload)
-		err = s.conn.WriteMessage(websocket.TextMessage, *scratch)
-	}
-	if flushErr := s.wire.uncork(); err == nil {
-		err = flushErr
-	}
-	if err != nil && !s.closing.Load() {
-		_ = s.conn.Close() // Half a frame may have gone, so nothing more can be said.
-	}
-	return err
-}
-
-// close says why, and gives the peer a moment to answer: hanging up at once could discard the reason.
-func (s *socket) close(code int, reason string) {
-	if s.closing.Swap(true) {
-		return
-	}
-	s.cancel()
-	deadline := time.Now().Add(time.Second)
-	_ = s.conn.WriteControl(websocket.CloseMessage, websocket.FormatCloseMessage(code, reason), deadline) // The peer may have gone.
-	time.AfterFunc(time.Until(deadline), func() { _ = s.conn.Close() })
-}
-
 func (s *socket) tick(now time.Time, keepAlive bool) {
 	switch v := s.identity.Load(); {
 	case s.closing.Load():
@@ -140,14 +106,6 @@ func (s *socket) tick(now time.Time, keepAlive bool) {
 		go s.close(closeForbidden, "The token has expired")
 	case v != nil && keepAlive:
 		go s.ping()
-	}
-}
-
-func (s *socket) ping() {
-	// A failure shows as the peer's silence.
-	_ = s.conn.WriteControl(websocket.PingMessage, nil, time.Now().Add(writeTimeout))
-	if s.protocol.keepAlive != "" {
-		_ = s.send("", s.protocol.keepAlive)
 	}
 }
 

@@ -155,7 +155,7 @@ func (o *socketOperation) wake() {
 	defer o.mu.Unlock()
 	if o.again = o.busy; !o.busy {
 		o.busy = true
-		go o.pump()
+		o.socket.workers.add(o)
 	}
 }
 

@@ -28,18 +28,6 @@ func protocolNamed(name string) *protocol {
 	return currentProtocol
 }
 
-// appendMessage appends a message whose id and payload are already JSON.
-func appendMessage(text []byte, id, messageType string, payload []byte) []byte {
-	text = append(append(append(text, `{"type":"`...), messageType...), '"')
-	if id != "" {
-		text = append(append(text, `,"id":`...), id...)
-	}
-	if payload != nil {
-		text = append(append(text, `,"payload":`...), payload...)
-	}
-	return append(text, '}')
-}
-
 func (s *socket) handle(text []byte) {
 	var message struct {
 		Type    string
