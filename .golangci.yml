@@ -41,7 +41,7 @@ linters:
             - *app
             - &web { pkg: github.com/lockstep/lockstep/internal/web, desc: imports run one way }
         domains:
-          files: ["**/internal/{account,billing,cad,tree,share,cases,triage}/*.go", "!**/internal/format/**", "!$test"]
+          files: ["**/internal/{account,billing,cad,tree,share,cases,triage,webhook}/*.go", "!**/internal/format/**", "!$test"]
           deny:
             - *cli
             - *app
@@ -53,13 +53,14 @@ linters:
             - &share { pkg: github.com/lockstep/lockstep/internal/share$, desc: domains meet through interfaces that the caller declares }
             - &cases { pkg: github.com/lockstep/lockstep/internal/cases$, desc: domains meet through interfaces that the caller declares }
             - &triage { pkg: github.com/lockstep/lockstep/internal/triage$, desc: domains meet through interfaces that the caller declares }
+            - &webhook { pkg: github.com/lockstep/lockstep/internal/webhook$, desc: domains meet through interfaces that the caller declares }
         platform:
           files: ["**/internal/platform/**", "**/ent/schema/**", "!$test"]
-          deny: [*cli, *app, *web, *graph, *account, *cad, *tree, *share, *cases, *triage]
+          deny: [*cli, *app, *web, *graph, *account, *cad, *tree, *share, *cases, *triage, *webhook]
         format:
           files: ["**/internal/format/**", "!$test"]
           deny:
-            [*cli, *app, *web, *graph, *account, *cad, *tree, *share, *cases, *triage,
+            [*cli, *app, *web, *graph, *account, *cad, *tree, *share, *cases, *triage, *webhook,
              { pkg: github.com/lockstep/lockstep/ent, desc: formats use no database },
              { pkg: github.com/lockstep/lockstep/internal/platform/db, desc: formats use no database }]
   exclusions:

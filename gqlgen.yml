@@ -67,4 +67,5 @@ models:
   BackupSourceUpdateInput:
     fields: { schedule: { omittable: true }, graceMinutes: { omittable: true } }
 
-  # Merging
+  # Webhooks
+  WebhookUpdateInput: { fields: { types: { omittable: true } } }

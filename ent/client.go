@@ -64,7 +64,6 @@ import (
 	"github.com/lockstep/lockstep/ent/sharetarget"
 	"github.com/lockstep/lockstep/ent/sharetemplate"
 	"github.com/lockstep/lockstep/ent/shareview"
-	"github.com/lockstep/lockstep/ent/signincounter"
 	"github.com/lockstep/lockstep/ent/step"
 	"github.com/lockstep/lockstep/ent/steprating"
 	"github.com/lockstep/lockstep/ent/stepuse"
@@ -78,6 +77,8 @@ import (
 	"github.com/lockstep/lockstep/ent/treeversion"
 	"github.com/lockstep/lockstep/ent/user"
 	"github.com/lockstep/lockstep/ent/versionmerge"
+	"github.com/lockstep/lockstep/ent/webhook"
+	"github.com/lockstep/lockstep/ent/webhookdelivery"
 	"github.com/lockstep/lockstep/ent/workstation"
 
 	stdsql "database/sql"
@@ -186,8 +187,6 @@ type Client struct {
 	ShareTemplate *ShareTemplateClient
 	// ShareView is the client for interacting with the ShareView builders.
 	ShareView *ShareViewClient
-	// SignInCounter is the client for interacting with the SignInCounter builders.
-	SignInCounter *SignInCounterClient
 	// Step is the client for interacting with the Step builders.
 	Step *StepClient
 	// StepRating is the client for interacting with the StepRating builders.
@@ -214,6 +213,10 @@ type Client struct {
 	User *UserClient
 	// VersionMerge is the client for interacting with the VersionMerge builders.
 	VersionMerge *VersionMergeClient
+	// Webhook is the client for interacting with the Webhook builders.
+	Webhook *WebhookClient
+	// WebhookDelivery is the client for interacting with the WebhookDelivery builders.
+	WebhookDelivery *WebhookDeliveryClient
 	// Workstation is the client for interacting with the Workstation builders.
 	Workstation *WorkstationClient
 }
@@ -276,7 +279,6 @@ func (c *Client) init() {
 	c.ShareTarget = NewShareTargetClient(c.config)
 	c.ShareTemplate = NewShareTemplateClient(c.config)
 	c.ShareView = NewShareViewClient(c.config)
-	c.SignInCounter = NewSignInCounterClient(c.config)
 	c.Step = NewStepClient(c.config)
 	c.StepRating = NewStepRatingClient(c.config)
 	c.StepUse = NewStepUseClient(c.config)
@@ -290,6 +292,8 @@ func (c *Client) init() {
 	c.TreeVersion = NewTreeVersionClient(c.config)
 	c.User = NewUserClient(c.config)
 	c.VersionMerge = NewVersionMergeClient(c.config)
+	c.Webhook = NewWebhookClient(c.config)
+	c.WebhookDelivery = NewWebhookDeliveryClient(c.config)
 	c.Workstation = NewWorkstationClient(c.config)
 }
 
@@ -432,7 +436,6 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		ShareTarget:       NewShareTargetClient(cfg),
 		ShareTemplate:     NewShareTemplateClient(cfg),
 		ShareView:         NewShareViewClient(cfg),
-		SignInCounter:     NewSignInCounterClient(cfg),
 		Step:              NewStepClient(cfg),
 		StepRating:        NewStepRatingClient(cfg),
 		StepUse:           NewStepUseClient(cfg),
@@ -446,6 +449,8 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		TreeVersion:       NewTreeVersionClient(cfg),
 		User:              NewUserClient(cfg),
 		VersionMerge:      NewVersionMergeClient(cfg),
+		Webhook:           NewWebhookClient(cfg),
+		WebhookDelivery:   NewWebhookDeliveryClient(cfg),
 		Workstation:       NewWorkstationClient(cfg),
 	}, nil
 }
@@ -515,7 +520,6 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		ShareTarget:       NewShareTargetClient(cfg),
 		ShareTemplate:     NewShareTemplateClient(cfg),
 		ShareView:         NewShareViewClient(cfg),
-		SignInCounter:     NewSignInCounterClient(cfg),
 		Step:              NewStepClient(cfg),
 		StepRating:        NewStepRatingClient(cfg),
 		StepUse:           NewStepUseClient(cfg),
@@ -529,6 +533,8 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		TreeVersion:       NewTreeVersionClient(cfg),
 		User:              NewUserClient(cfg),
 		VersionMerge:      NewVersionMergeClient(cfg),
+		Webhook:           NewWebhookClient(cfg),
+		WebhookDelivery:   NewWebhookDeliveryClient(cfg),
 		Workstation:       NewWorkstationClient(cfg),
 	}, nil
 }
@@ -568,9 +574,10 @@ func (c *Client) Use(hooks ...Hook) {
 		c.ItemVersion, c.Job, c.JobReport, c.LocalFile, c.LogPattern, c.Login,
 		c.LoginToken, c.PartSubscription, c.Plan, c.RemovedVersion, c.Review, c.Run,
 		c.RunEntry, c.RunTally, c.Setting, c.Share, c.ShareTarget, c.ShareTemplate,
-		c.ShareView, c.SignInCounter, c.Step, c.StepRating, c.StepUse, c.Tenant,
-		c.TenantMember, c.TenantOutlook, c.TenantTag, c.ThrottleCount, c.Tree,
-		c.TreeProposal, c.TreeVersion, c.User, c.VersionMerge, c.Workstation,
+		c.ShareView, c.Step, c.StepRating, c.StepUse, c.Tenant, c.TenantMember,
+		c.TenantOutlook, c.TenantTag, c.ThrottleCount, c.Tree, c.TreeProposal,
+		c.TreeVersion, c.User, c.VersionMerge, c.Webhook, c.WebhookDelivery,
+		c.Workstation,
 	} {
 		n.Use(hooks...)
 	}
@@ -589,9 +596,10 @@ func (c *Client) Intercept(interceptors ...Interceptor) {
 		c.ItemVersion, c.Job, c.JobReport, c.LocalFile, c.LogPattern, c.Login,
 		c.LoginToken, c.PartSubscription, c.Plan, c.RemovedVersion, c.Review, c.Run,
 		c.RunEntry, c.RunTally, c.Setting, c.Share, c.ShareTarget, c.ShareTemplate,
-		c.ShareView, c.SignInCounter, c.Step, c.StepRating, c.StepUse, c.Tenant,
-		c.TenantMember, c.TenantOutlook, c.TenantTag, c.ThrottleCount, c.Tree,
-		c.TreeProposal, c.TreeVersion, c.User, c.VersionMerge, c.Workstation,
+		c.ShareView, c.Step, c.StepRating, c.StepUse, c.Tenant, c.TenantMember,
+		c.TenantOutlook, c.TenantTag, c.ThrottleCount, c.Tree, c.TreeProposal,
+		c.TreeVersion, c.User, c.VersionMerge, c.Webhook, c.WebhookDelivery,
+		c.Workstation,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -698,8 +706,6 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.ShareTemplate.mutate(ctx, m)
 	case *ShareViewMutation:
 		return c.ShareView.mutate(ctx, m)
-	case *SignInCounterMutation:
-		return c.SignInCounter.mutate(ctx, m)
 	case *StepMutation:
 		return c.Step.mutate(ctx, m)
 	case *StepRatingMutation:
@@ -726,6 +732,10 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.User.mutate(ctx, m)
 	case *VersionMergeMutation:
 		return c.VersionMerge.mutate(ctx, m)
+	case *WebhookMutation:
+		return c.Webhook.mutate(ctx, m)
+	case *WebhookDeliveryMutation:
+		return c.WebhookDelivery.mutate(ctx, m)
 	case *WorkstationMutation:
 		return c.Workstation.mutate(ctx, m)
 	default:
@@ -9086,139 +9096,6 @@ func (c *ShareViewClient) mutate(ctx context.Context, m *ShareViewMutation) (Val
 	}
 }
 
-// SignInCounterClient is a client for the SignInCounter schema.
-type SignInCounterClient struct {
-	config
-}
-
-// NewSignInCounterClient returns a client for the SignInCounter from the given config.
-func NewSignInCounterClient(c config) *SignInCounterClient {
-	return &SignInCounterClient{config: c}
-}
-
-// Use adds a list of mutation hooks to the hooks stack.
-// A call to `Use(f, g, h)` equals to `signincounter.Hooks(f(g(h())))`.
-func (c *SignInCounterClient) Use(hooks ...Hook) {
-	c.hooks.SignInCounter = append(c.hooks.SignInCounter, hooks...)
-}
-
-// Intercept adds a list of query interceptors to the interceptors stack.
-// A call to `Intercept(f, g, h)` equals to `signincounter.Intercept(f(g(h())))`.
-func (c *SignInCounterClient) Intercept(interceptors ...Interceptor) {
-	c.inters.SignInCounter = append(c.inters.SignInCounter, interceptors...)
-}
-
-// Create returns a builder for creating a SignInCounter entity.
-func (c *SignInCounterClient) Create() *SignInCounterCreate {
-	mutation := newSignInCounterMutation(c.config, OpCreate)
-	return &SignInCounterCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
-}
-
-// CreateBulk returns a builder for creating a bulk of SignInCounter entities.
-func (c *SignInCounterClient) CreateBulk(builders ...*SignInCounterCreate) *SignInCounterCreateBulk {
-	return &SignInCounterCreateBulk{config: c.config, builders: builders}
-}
-
-// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
-// a builder and applies setFunc on it.
-func (c *SignInCounterClient) MapCreateBulk(slice any, setFunc func(*SignInCounterCreate, int)) *SignInCounterCreateBulk {
-	rv := reflect.ValueOf(slice)
-	if rv.Kind() != reflect.Slice {
-		return &SignInCounterCreateBulk{err: fmt.Errorf("calling to SignInCounterClient.MapCreateBulk with wrong type %T, need slice", slice)}
-	}
-	builders := make([]*SignInCounterCreate, rv.Len())
-	for i := 0; i < rv.Len(); i++ {
-		builders[i] = c.Create()
-		setFunc(builders[i], i)
-	}
-	return &SignInCounterCreateBulk{config: c.config, builders: builders}
-}
-
-// Update returns an update builder for SignInCounter.
-func (c *SignInCounterClient) Update() *SignInCounterUpdate {
-	mutation := newSignInCounterMutation(c.config, OpUpdate)
-	return &SignInCounterUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
-}
-
-// UpdateOne returns an update builder for the given entity.
-func (c *SignInCounterClient) UpdateOne(_m *SignInCounter) *SignInCounterUpdateOne {
-	mutation := newSignInCounterMutation(c.config, OpUpdateOne, withSignInCounter(_m))
-	return &SignInCounterUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
-}
-
-// UpdateOneID returns an update builder for the given id.
-func (c *SignInCounterClient) UpdateOneID(id string) *SignInCounterUpdateOne {
-	mutation := newSignInCounterMutation(c.config, OpUpdateOne, withSignInCounterID(id))
-	return &SignInCounterUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
-}
-
-// Delete returns a delete builder for SignInCounter.
-func (c *SignInCounterClient) Delete() *SignInCounterDelete {
-	mutation := newSignInCounterMutation(c.config, OpDelete)
-	return &SignInCounterDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
-}
-
-// DeleteOne returns a builder for deleting the given entity.
-func (c *SignInCounterClient) DeleteOne(_m *SignInCounter) *SignInCounterDeleteOne {
-	return c.DeleteOneID(_m.ID)
-}
-
-// DeleteOneID returns a builder for deleting the given entity by its id.
-func (c *SignInCounterClient) DeleteOneID(id string) *SignInCounterDeleteOne {
-	builder := c.Delete().Where(signincounter.ID(id))
-	builder.mutation.id = &id
-	builder.mutation.op = OpDeleteOne
-	return &SignInCounterDeleteOne{builder}
-}
-
-// Query returns a query builder for SignInCounter.
-func (c *SignInCounterClient) Query() *SignInCounterQuery {
-	return &SignInCounterQuery{
-		config: c.config,
-		ctx:    &QueryContext{Type: TypeSignInCounter},
-		inters: c.Interceptors(),
-	}
-}
-
-// Get returns a SignInCounter entity by its id.
-func (c *SignInCounterClient) Get(ctx context.Context, id string) (*SignInCounter, error) {
-	return c.Query().Where(signincounter.ID(id)).Only(ctx)
-}
-
-// GetX is like Get, but panics if an error occurs.
-func (c *SignInCounterClient) GetX(ctx context.Context, id string) *SignInCounter {
-	obj, err := c.Get(ctx, id)
-	if err != nil {
-		panic(err)
-	}
-	return obj
-}
-
-// Hooks returns the client hooks.
-func (c *SignInCounterClient) Hooks() []Hook {
-	return c.hooks.SignInCounter
-}
-
-// Interceptors returns the client interceptors.
-func (c *SignInCounterClient) Interceptors() []Interceptor {
-	return c.inters.SignInCounter
-}
-
-func (c *SignInCounterClient) mutate(ctx context.Context, m *SignInCounterMutation) (Value, error) {
-	switch m.Op() {
-	case OpCreate:
-		return (&SignInCounterCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
-	case OpUpdate:
-		return (&SignInCounterUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
-	case OpUpdateOne:
-		return (&SignInCounterUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
-	case OpDelete, OpDeleteOne:
-		return (&SignInCounterDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
-	default:
-		return nil, fmt.Errorf("ent: unknown SignInCounter mutation op: %q", m.Op())
-	}
-}
-
 // StepClient is a client for the Step schema.
 type StepClient struct {
 	config
@@ -11500,6 +11377,340 @@ func (c *VersionMergeClient) mutate(ctx context.Context, m *VersionMergeMutation
 	}
 }
 
+// WebhookClient is a client for the Webhook schema.
+type WebhookClient struct {
+	config
+}
+
+// NewWebhookClient returns a client for the Webhook from the given config.
+func NewWebhookClient(c config) *WebhookClient {
+	return &WebhookClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `webhook.Hooks(f(g(h())))`.
+func (c *WebhookClient) Use(hooks ...Hook) {
+	c.hooks.Webhook = append(c.hooks.Webhook, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `webhook.Intercept(f(g(h())))`.
+func (c *WebhookClient) Intercept(interceptors ...Interceptor) {
+	c.inters.Webhook = append(c.inters.Webhook, interceptors...)
+}
+
+// Create returns a builder for creating a Webhook entity.
+func (c *WebhookClient) Create() *WebhookCreate {
+	mutation := newWebhookMutation(c.config, OpCreate)
+	return &WebhookCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of Webhook entities.
+func (c *WebhookClient) CreateBulk(builders ...*WebhookCreate) *WebhookCreateBulk {
+	return &WebhookCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *WebhookClient) MapCreateBulk(slice any, setFunc func(*WebhookCreate, int)) *WebhookCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &WebhookCreateBulk{err: fmt.Errorf("calling to WebhookClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*WebhookCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &WebhookCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for Webhook.
+func (c *WebhookClient) Update() *WebhookUpdate {
+	mutation := newWebhookMutation(c.config, OpUpdate)
+	return &WebhookUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *WebhookClient) UpdateOne(_m *Webhook) *WebhookUpdateOne {
+	mutation := newWebhookMutation(c.config, OpUpdateOne, withWebhook(_m))
+	return &WebhookUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *WebhookClient) UpdateOneID(id string) *WebhookUpdateOne {
+	mutation := newWebhookMutation(c.config, OpUpdateOne, withWebhookID(id))
+	return &WebhookUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for Webhook.
+func (c *WebhookClient) Delete() *WebhookDelete {
+	mutation := newWebhookMutation(c.config, OpDelete)
+	return &WebhookDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *WebhookClient) DeleteOne(_m *Webhook) *WebhookDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *WebhookClient) DeleteOneID(id string) *WebhookDeleteOne {
+	builder := c.Delete().Where(webhook.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &WebhookDeleteOne{builder}
+}
+
+// Query returns a query builder for Webhook.
+func (c *WebhookClient) Query() *WebhookQuery {
+	return &WebhookQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeWebhook},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a Webhook entity by its id.
+func (c *WebhookClient) Get(ctx context.Context, id string) (*Webhook, error) {
+	return c.Query().Where(webhook.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *WebhookClient) GetX(ctx context.Context, id string) *Webhook {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a Webhook.
+func (c *WebhookClient) QueryAccount(_m *Webhook) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(webhook.Table, webhook.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, webhook.AccountTable, webhook.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryCreator queries the creator edge of a Webhook.
+func (c *WebhookClient) QueryCreator(_m *Webhook) *UserQuery {
+	query := (&UserClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(webhook.Table, webhook.FieldID, id),
+			sqlgraph.To(user.Table, user.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, webhook.CreatorTable, webhook.CreatorColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *WebhookClient) Hooks() []Hook {
+	hooks := c.hooks.Webhook
+	return append(hooks[:len(hooks):len(hooks)], webhook.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *WebhookClient) Interceptors() []Interceptor {
+	inters := c.inters.Webhook
+	return append(inters[:len(inters):len(inters)], webhook.Interceptors[:]...)
+}
+
+func (c *WebhookClient) mutate(ctx context.Context, m *WebhookMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&WebhookCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&WebhookUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&WebhookUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&WebhookDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown Webhook mutation op: %q", m.Op())
+	}
+}
+
+// WebhookDeliveryClient is a client for the WebhookDelivery schema.
+type WebhookDeliveryClient struct {
+	config
+}
+
+// NewWebhookDeliveryClient returns a client for the WebhookDelivery from the given config.
+func NewWebhookDeliveryClient(c config) *WebhookDeliveryClient {
+	return &WebhookDeliveryClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `webhookdelivery.Hooks(f(g(h())))`.
+func (c *WebhookDeliveryClient) Use(hooks ...Hook) {
+	c.hooks.WebhookDelivery = append(c.hooks.WebhookDelivery, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `webhookdelivery.Intercept(f(g(h())))`.
+func (c *WebhookDeliveryClient) Intercept(interceptors ...Interceptor) {
+	c.inters.WebhookDelivery = append(c.inters.WebhookDelivery, interceptors...)
+}
+
+// Create returns a builder for creating a WebhookDelivery entity.
+func (c *WebhookDeliveryClient) Create() *WebhookDeliveryCreate {
+	mutation := newWebhookDeliveryMutation(c.config, OpCreate)
+	return &WebhookDeliveryCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of WebhookDelivery entities.
+func (c *WebhookDeliveryClient) CreateBulk(builders ...*WebhookDeliveryCreate) *WebhookDeliveryCreateBulk {
+	return &WebhookDeliveryCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *WebhookDeliveryClient) MapCreateBulk(slice any, setFunc func(*WebhookDeliveryCreate, int)) *WebhookDeliveryCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &WebhookDeliveryCreateBulk{err: fmt.Errorf("calling to WebhookDeliveryClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*WebhookDeliveryCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &WebhookDeliveryCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for WebhookDelivery.
+func (c *WebhookDeliveryClient) Update() *WebhookDeliveryUpdate {
+	mutation := newWebhookDeliveryMutation(c.config, OpUpdate)
+	return &WebhookDeliveryUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *WebhookDeliveryClient) UpdateOne(_m *WebhookDelivery) *WebhookDeliveryUpdateOne {
+	mutation := newWebhookDeliveryMutation(c.config, OpUpdateOne, withWebhookDelivery(_m))
+	return &WebhookDeliveryUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *WebhookDeliveryClient) UpdateOneID(id string) *WebhookDeliveryUpdateOne {
+	mutation := newWebhookDeliveryMutation(c.config, OpUpdateOne, withWebhookDeliveryID(id))
+	return &WebhookDeliveryUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for WebhookDelivery.
+func (c *WebhookDeliveryClient) Delete() *WebhookDeliveryDelete {
+	mutation := newWebhookDeliveryMutation(c.config, OpDelete)
+	return &WebhookDeliveryDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *WebhookDeliveryClient) DeleteOne(_m *WebhookDelivery) *WebhookDeliveryDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *WebhookDeliveryClient) DeleteOneID(id string) *WebhookDeliveryDeleteOne {
+	builder := c.Delete().Where(webhookdelivery.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &WebhookDeliveryDeleteOne{builder}
+}
+
+// Query returns a query builder for WebhookDelivery.
+func (c *WebhookDeliveryClient) Query() *WebhookDeliveryQuery {
+	return &WebhookDeliveryQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypeWebhookDelivery},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a WebhookDelivery entity by its id.
+func (c *WebhookDeliveryClient) Get(ctx context.Context, id string) (*WebhookDelivery, error) {
+	return c.Query().Where(webhookdelivery.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *WebhookDeliveryClient) GetX(ctx context.Context, id string) *WebhookDelivery {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a WebhookDelivery.
+func (c *WebhookDeliveryClient) QueryAccount(_m *WebhookDelivery) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(webhookdelivery.Table, webhookdelivery.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, webhookdelivery.AccountTable, webhookdelivery.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryWebhook queries the webhook edge of a WebhookDelivery.
+func (c *WebhookDeliveryClient) QueryWebhook(_m *WebhookDelivery) *WebhookQuery {
+	query := (&WebhookClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(webhookdelivery.Table, webhookdelivery.FieldID, id),
+			sqlgraph.To(webhook.Table, webhook.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, webhookdelivery.WebhookTable, webhookdelivery.WebhookColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *WebhookDeliveryClient) Hooks() []Hook {
+	hooks := c.hooks.WebhookDelivery
+	return append(hooks[:len(hooks):len(hooks)], webhookdelivery.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *WebhookDeliveryClient) Interceptors() []Interceptor {
+	inters := c.inters.WebhookDelivery
+	return append(inters[:len(inters):len(inters)], webhookdelivery.Interceptors[:]...)
+}
+
+func (c *WebhookDeliveryClient) mutate(ctx context.Context, m *WebhookDeliveryMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&WebhookDeliveryCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&WebhookDeliveryUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&WebhookDeliveryUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&WebhookDeliveryDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown WebhookDelivery mutation op: %q", m.Op())
+	}
+}
+
 // WorkstationClient is a client for the Workstation schema.
 type WorkstationClient struct {
 	config
@@ -11677,9 +11888,9 @@ type (
 		IdempotencyRecord, Invite, Item, ItemLink, ItemProject, ItemVersion, Job,
 		JobReport, LocalFile, LogPattern, Login, LoginToken, PartSubscription, Plan,
 		RemovedVersion, Review, Run, RunEntry, RunTally, Setting, Share, ShareTarget,
-		ShareTemplate, ShareView, SignInCounter, Step, StepRating, StepUse, Tenant,
-		TenantMember, TenantOutlook, TenantTag, ThrottleCount, Tree, TreeProposal,
-		TreeVersion, User, VersionMerge, Workstation []ent.Hook
+		ShareTemplate, ShareView, Step, StepRating, StepUse, Tenant, TenantMember,
+		TenantOutlook, TenantTag, ThrottleCount, Tree, TreeProposal, TreeVersion, User,
+		VersionMerge, Webhook, WebhookDelivery, Workstation []ent.Hook
 	}
 	inters struct {
 		APIToken, Account, AuditEntry, BackupSource, Blob, BlobHold, CaseAttachment,
@@ -11689,9 +11900,9 @@ type (
 		IdempotencyRecord, Invite, Item, ItemLink, ItemProject, ItemVersion, Job,
 		JobReport, LocalFile, LogPattern, Login, LoginToken, PartSubscription, Plan,
 		RemovedVersion, Review, Run, RunEntry, RunTally, Setting, Share, ShareTarget,
-		ShareTemplate, ShareView, SignInCounter, Step, StepRating, StepUse, Tenant,
-		TenantMember, TenantOutlook, TenantTag, ThrottleCount, Tree, TreeProposal,
-		TreeVersion, User, VersionMerge, Workstation []ent.Interceptor
+		ShareTemplate, ShareView, Step, StepRating, StepUse, Tenant, TenantMember,
+		TenantOutlook, TenantTag, ThrottleCount, Tree, TreeProposal, TreeVersion, User,
+		VersionMerge, Webhook, WebhookDelivery, Workstation []ent.Interceptor
 	}
 )
 

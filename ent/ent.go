@@ -61,7 +61,6 @@ import (
 	"github.com/lockstep/lockstep/ent/sharetarget"
 	"github.com/lockstep/lockstep/ent/sharetemplate"
 	"github.com/lockstep/lockstep/ent/shareview"
-	"github.com/lockstep/lockstep/ent/signincounter"
 	"github.com/lockstep/lockstep/ent/step"
 	"github.com/lockstep/lockstep/ent/steprating"
 	"github.com/lockstep/lockstep/ent/stepuse"
@@ -75,6 +74,8 @@ import (
 	"github.com/lockstep/lockstep/ent/treeversion"
 	"github.com/lockstep/lockstep/ent/user"
 	"github.com/lockstep/lockstep/ent/versionmerge"
+	"github.com/lockstep/lockstep/ent/webhook"
+	"github.com/lockstep/lockstep/ent/webhookdelivery"
 	"github.com/lockstep/lockstep/ent/workstation"
 )
 
@@ -185,7 +186,6 @@ func checkColumn(t, c string) error {
 			sharetarget.Table:       sharetarget.ValidColumn,
 			sharetemplate.Table:     sharetemplate.ValidColumn,
 			shareview.Table:         shareview.ValidColumn,
-			signincounter.Table:     signincounter.ValidColumn,
 			step.Table:              step.ValidColumn,
 			steprating.Table:        steprating.ValidColumn,
 			stepuse.Table:           stepuse.ValidColumn,
@@ -199,6 +199,8 @@ func checkColumn(t, c string) error {
 			treeversion.Table:       treeversion.ValidColumn,
 			user.Table:              user.ValidColumn,
 			versionmerge.Table:      versionmerge.ValidColumn,
+			webhook.Table:           webhook.ValidColumn,
+			webhookdelivery.Table:   webhookdelivery.ValidColumn,
 			workstation.Table:       workstation.ValidColumn,
 		})
 	})

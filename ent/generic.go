@@ -722,21 +722,6 @@ func (q *ShareViewQuery) ScanCounts(ctx context.Context, column string, into any
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 
-// NodeID returns the ID of the SignInCounter.
-func (e *SignInCounter) NodeID() string { return e.ID }
-
-// WhereP appends storage-level predicates to the query.
-func (q *SignInCounterQuery) WhereP(predicates ...func(*sql.Selector)) {
-	for _, p := range predicates {
-		q.predicates = append(q.predicates, p)
-	}
-}
-
-// ScanCounts scans a "value" and a "count" for each value of the column.
-func (q *SignInCounterQuery) ScanCounts(ctx context.Context, column string, into any) error {
-	return q.Modify(countBy(column)).Scan(ctx, into)
-}
-
 // NodeID returns the ID of the Step.
 func (e *Step) NodeID() string { return e.ID }
 
@@ -917,6 +902,36 @@ func (q *VersionMergeQuery) WhereP(predicates ...func(*sql.Selector)) {
 
 // ScanCounts scans a "value" and a "count" for each value of the column.
 func (q *VersionMergeQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the Webhook.
+func (e *Webhook) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *WebhookQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *WebhookQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
+// NodeID returns the ID of the WebhookDelivery.
+func (e *WebhookDelivery) NodeID() string { return e.ID }
+
+// WhereP appends storage-level predicates to the query.
+func (q *WebhookDeliveryQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *WebhookDeliveryQuery) ScanCounts(ctx context.Context, column string, into any) error {
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 

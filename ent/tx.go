@@ -112,8 +112,6 @@ type Tx struct {
 	ShareTemplate *ShareTemplateClient
 	// ShareView is the client for interacting with the ShareView builders.
 	ShareView *ShareViewClient
-	// SignInCounter is the client for interacting with the SignInCounter builders.
-	SignInCounter *SignInCounterClient
 	// Step is the client for interacting with the Step builders.
 	Step *StepClient
 	// StepRating is the client for interacting with the StepRating builders.
@@ -140,6 +138,10 @@ type Tx struct {
 	User *UserClient
 	// VersionMerge is the client for interacting with the VersionMerge builders.
 	VersionMerge *VersionMergeClient
+	// Webhook is the client for interacting with the Webhook builders.
+	Webhook *WebhookClient
+	// WebhookDelivery is the client for interacting with the WebhookDelivery builders.
+	WebhookDelivery *WebhookDeliveryClient
 	// Workstation is the client for interacting with the Workstation builders.
 	Workstation *WorkstationClient
 
@@ -322,7 +324,6 @@ func (tx *Tx) init() {
 	tx.ShareTarget = NewShareTargetClient(tx.config)
 	tx.ShareTemplate = NewShareTemplateClient(tx.config)
 	tx.ShareView = NewShareViewClient(tx.config)
-	tx.SignInCounter = NewSignInCounterClient(tx.config)
 	tx.Step = NewStepClient(tx.config)
 	tx.StepRating = NewStepRatingClient(tx.config)
 	tx.StepUse = NewStepUseClient(tx.config)
@@ -336,6 +337,8 @@ func (tx *Tx) init() {
 	tx.TreeVersion = NewTreeVersionClient(tx.config)
 	tx.User = NewUserClient(tx.config)
 	tx.VersionMerge = NewVersionMergeClient(tx.config)
+	tx.Webhook = NewWebhookClient(tx.config)
+	tx.WebhookDelivery = NewWebhookDeliveryClient(tx.config)
 	tx.Workstation = NewWorkstationClient(tx.config)
 }
 

@@ -20,6 +20,7 @@ func (r *Resolver) finder(prefix string) batch.Rows[model.Node] {
 		r.shareFinder,
 		r.triageFinder,
 		r.caseFinder,
+		r.webhookFinder,
 	} {
 		if find := ofDomain(prefix); find != nil {
 			return find

@@ -15,6 +15,7 @@ import (
 	"github.com/lockstep/lockstep/internal/share"
 	"github.com/lockstep/lockstep/internal/tree"
 	"github.com/lockstep/lockstep/internal/triage"
+	"github.com/lockstep/lockstep/internal/webhook"
 )
 
 // Resolver is the root of all resolvers.
@@ -32,6 +33,8 @@ type Resolver struct {
 
 	// Investigations is the case domain; the name Cases belongs to a resolver.
 	Investigations *cases.Service
+	// Hooks is the webhook domain, for the same reason.
+	Hooks *webhook.Service
 }
 
 type (

@@ -2163,19 +2163,6 @@ var (
 			},
 		},
 	}
-	// SignInCountersColumns holds the columns for the "sign_in_counters" table.
-	SignInCountersColumns = []*schema.Column{
-		{Name: "id", Type: field.TypeString},
-		{Name: "user_id", Type: field.TypeString},
-		{Name: "attempts", Type: field.TypeInt},
-		{Name: "ends_at", Type: field.TypeTime},
-	}
-	// SignInCountersTable holds the schema information for the "sign_in_counters" table.
-	SignInCountersTable = &schema.Table{
-		Name:       "sign_in_counters",
-		Columns:    SignInCountersColumns,
-		PrimaryKey: []*schema.Column{SignInCountersColumns[0]},
-	}
 	// StepsColumns holds the columns for the "steps" table.
 	StepsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeString},
@@ -2810,6 +2797,105 @@ var (
 			},
 		},
 	}
+	// WebhooksColumns holds the columns for the "webhooks" table.
+	WebhooksColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "name", Type: field.TypeString},
+		{Name: "url", Type: field.TypeString, Size: 2147483647},
+		{Name: "types", Type: field.TypeJSON},
+		{Name: "secret", Type: field.TypeString},
+		{Name: "previous_secret", Type: field.TypeString, Nullable: true},
+		{Name: "previous_secret_expires_at", Type: field.TypeTime, Nullable: true},
+		{Name: "disabled_reason", Type: field.TypeEnum, Nullable: true, Enums: []string{"BY_ADMIN", "GONE", "FAILING", "CREATOR_NOT_ADMIN"}},
+		{Name: "cursor", Type: field.TypeString},
+		{Name: "seen_number", Type: field.TypeInt64},
+		{Name: "failing_since", Type: field.TypeTime, Nullable: true},
+		{Name: "resting_until", Type: field.TypeTime, Nullable: true},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "creator_id", Type: field.TypeString},
+	}
+	// WebhooksTable holds the schema information for the "webhooks" table.
+	WebhooksTable = &schema.Table{
+		Name:       "webhooks",
+		Columns:    WebhooksColumns,
+		PrimaryKey: []*schema.Column{WebhooksColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "webhooks_accounts_account",
+				Columns:    []*schema.Column{WebhooksColumns[13]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "webhooks_users_creator",
+				Columns:    []*schema.Column{WebhooksColumns[14]},
+				RefColumns: []*schema.Column{UsersColumns[0]},
+				OnDelete:   schema.NoAction,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "webhook_account_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{WebhooksColumns[13], WebhooksColumns[0]},
+			},
+		},
+	}
+	// WebhookDeliveriesColumns holds the columns for the "webhook_deliveries" table.
+	WebhookDeliveriesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeString},
+		{Name: "type", Type: field.TypeString},
+		{Name: "event", Type: field.TypeString, Size: 2147483647},
+		{Name: "body", Type: field.TypeString, Size: 2147483647},
+		{Name: "status", Type: field.TypeEnum, Enums: []string{"PENDING", "DELIVERED", "FAILED", "WITHHELD"}},
+		{Name: "attempt_count", Type: field.TypeInt},
+		{Name: "attempts", Type: field.TypeJSON},
+		{Name: "next_attempt_at", Type: field.TypeTime, Nullable: true},
+		{Name: "created_at", Type: field.TypeTime},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "webhook_id", Type: field.TypeString},
+	}
+	// WebhookDeliveriesTable holds the schema information for the "webhook_deliveries" table.
+	WebhookDeliveriesTable = &schema.Table{
+		Name:       "webhook_deliveries",
+		Columns:    WebhookDeliveriesColumns,
+		PrimaryKey: []*schema.Column{WebhookDeliveriesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "webhook_deliveries_accounts_account",
+				Columns:    []*schema.Column{WebhookDeliveriesColumns[9]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "webhook_deliveries_webhooks_webhook",
+				Columns:    []*schema.Column{WebhookDeliveriesColumns[10]},
+				RefColumns: []*schema.Column{WebhooksColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "webhookdelivery_webhook_id_id",
+				Unique:  false,
+				Columns: []*schema.Column{WebhookDeliveriesColumns[10], WebhookDeliveriesColumns[0]},
+			},
+			{
+				Name:    "webhookdelivery_webhook_id_next_attempt_at_id",
+				Unique:  false,
+				Columns: []*schema.Column{WebhookDeliveriesColumns[10], WebhookDeliveriesColumns[7], WebhookDeliveriesColumns[0]},
+				Annotation: &entsql.IndexAnnotation{
+					Where: "next_attempt_at IS NOT NULL",
+				},
+			},
+			{
+				Name:    "webhookdelivery_created_at",
+				Unique:  false,
+				Columns: []*schema.Column{WebhookDeliveriesColumns[8]},
+			},
+		},
+	}
 	// WorkstationsColumns holds the columns for the "workstations" table.
 	WorkstationsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeString},
@@ -2910,7 +2996,6 @@ var (
 		ShareTargetsTable,
 		ShareTemplatesTable,
 		ShareViewsTable,
-		SignInCountersTable,
 		StepsTable,
 		StepRatingsTable,
 		StepUsesTable,
@@ -2924,6 +3009,8 @@ var (
 		TreeVersionsTable,
 		UsersTable,
 		VersionMergesTable,
+		WebhooksTable,
+		WebhookDeliveriesTable,
 		WorkstationsTable,
 	}
 )
@@ -3084,6 +3171,10 @@ func init() {
 	UsersTable.ForeignKeys[0].RefTable = AccountsTable
 	VersionMergesTable.ForeignKeys[0].RefTable = AccountsTable
 	VersionMergesTable.ForeignKeys[1].RefTable = ItemsTable
+	WebhooksTable.ForeignKeys[0].RefTable = AccountsTable
+	WebhooksTable.ForeignKeys[1].RefTable = UsersTable
+	WebhookDeliveriesTable.ForeignKeys[0].RefTable = AccountsTable
+	WebhookDeliveriesTable.ForeignKeys[1].RefTable = WebhooksTable
 	WorkstationsTable.ForeignKeys[0].RefTable = AccountsTable
 	WorkstationsTable.ForeignKeys[1].RefTable = UsersTable
 }

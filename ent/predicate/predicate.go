@@ -153,9 +153,6 @@ type ShareTemplate func(*sql.Selector)
 // ShareView is the predicate function for shareview builders.
 type ShareView func(*sql.Selector)
 
-// SignInCounter is the predicate function for signincounter builders.
-type SignInCounter func(*sql.Selector)
-
 // Step is the predicate function for step builders.
 type Step func(*sql.Selector)
 
@@ -194,6 +191,12 @@ type User func(*sql.Selector)
 
 // VersionMerge is the predicate function for versionmerge builders.
 type VersionMerge func(*sql.Selector)
+
+// Webhook is the predicate function for webhook builders.
+type Webhook func(*sql.Selector)
+
+// WebhookDelivery is the predicate function for webhookdelivery builders.
+type WebhookDelivery func(*sql.Selector)
 
 // Workstation is the predicate function for workstation builders.
 type Workstation func(*sql.Selector)

@@ -62,6 +62,8 @@ import (
 	"github.com/lockstep/lockstep/ent/treeversion"
 	"github.com/lockstep/lockstep/ent/user"
 	"github.com/lockstep/lockstep/ent/versionmerge"
+	"github.com/lockstep/lockstep/ent/webhook"
+	"github.com/lockstep/lockstep/ent/webhookdelivery"
 	"github.com/lockstep/lockstep/ent/workstation"
 )
 
@@ -845,6 +847,32 @@ func init() {
 	versionmergeDescID := versionmergeMixinFields0[0].Descriptor()
 	// versionmerge.DefaultID holds the default value on creation for the id field.
 	versionmerge.DefaultID = versionmergeDescID.Default.(func() string)
+	webhookMixin := schema.Webhook{}.Mixin()
+	webhookMixinHooks1 := webhookMixin[1].Hooks()
+	webhook.Hooks[0] = webhookMixinHooks1[0]
+	webhookMixinInters1 := webhookMixin[1].Interceptors()
+	webhook.Interceptors[0] = webhookMixinInters1[0]
+	webhookMixinFields0 := webhookMixin[0].Fields()
+	_ = webhookMixinFields0
+	webhookFields := schema.Webhook{}.Fields()
+	_ = webhookFields
+	// webhookDescID is the schema descriptor for id field.
+	webhookDescID := webhookMixinFields0[0].Descriptor()
+	// webhook.DefaultID holds the default value on creation for the id field.
+	webhook.DefaultID = webhookDescID.Default.(func() string)
+	webhookdeliveryMixin := schema.WebhookDelivery{}.Mixin()
+	webhookdeliveryMixinHooks1 := webhookdeliveryMixin[1].Hooks()
+	webhookdelivery.Hooks[0] = webhookdeliveryMixinHooks1[0]
+	webhookdeliveryMixinInters1 := webhookdeliveryMixin[1].Interceptors()
+	webhookdelivery.Interceptors[0] = webhookdeliveryMixinInters1[0]
+	webhookdeliveryMixinFields0 := webhookdeliveryMixin[0].Fields()
+	_ = webhookdeliveryMixinFields0
+	webhookdeliveryFields := schema.WebhookDelivery{}.Fields()
+	_ = webhookdeliveryFields
+	// webhookdeliveryDescID is the schema descriptor for id field.
+	webhookdeliveryDescID := webhookdeliveryMixinFields0[0].Descriptor()
+	// webhookdelivery.DefaultID holds the default value on creation for the id field.
+	webhookdelivery.DefaultID = webhookdeliveryDescID.Default.(func() string)
 	workstationMixin := schema.Workstation{}.Mixin()
 	workstationMixinHooks1 := workstationMixin[1].Hooks()
 	workstation.Hooks[0] = workstationMixinHooks1[0]

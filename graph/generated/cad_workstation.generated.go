@@ -802,7 +802,7 @@ func (ec *executionContext) marshalNWorkstation2ᚕᚖgithubᚗcomᚋseedᚑ4d56
 	return ret
 }
 
-func (ec *executionContext) marshalNWorkstation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐWorkstation(ctx context.Context, sel ast.SelectionSet, v *model.Workstation) graphql.Marshaler {
+func (ec *executionContext) marshalNWorkstation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐWorkstation(ctx context.Context, sel ast.SelectionSet, v *ent.Workstation) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Workstation!")
 		return graphql.Null

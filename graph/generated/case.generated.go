@@ -3278,7 +3278,7 @@ func (ec *executionContext) marshalNCaseChange2ᚕᚖgithubᚗcomᚋseedᚑ4d56a
 	return ret
 }
 
-func (ec *executionContext) marshalNCaseChange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseChange(ctx context.Context, sel ast.SelectionSet, v *ent.CaseChange) graphql.Marshaler {
+func (ec *executionContext) marshalNCaseChange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseChange(ctx context.Context, sel ast.SelectionSet, v *model.CaseChange) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "CaseChange!")
 		return graphql.Null

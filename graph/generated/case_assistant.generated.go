@@ -2256,7 +2256,7 @@ func (ec *executionContext) marshalNExchange2ᚕᚖgithubᚗcomᚋseedᚑ4d56acb
 	return ret
 }
 
-func (ec *executionContext) marshalNExchange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseExchange(ctx context.Context, sel ast.SelectionSet, v *ent.CaseExchange) graphql.Marshaler {
+func (ec *executionContext) marshalNExchange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseExchange(ctx context.Context, sel ast.SelectionSet, v *model.Exchange) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Exchange!")
 		return graphql.Null

@@ -68,6 +68,8 @@ type ResolverRoot interface {
 	TriageRow() TriageRowResolver
 	Usage() UsageResolver
 	User() UserResolver
+	Webhook() WebhookResolver
+	WebhookDelivery() WebhookDeliveryResolver
 	Workstation() WorkstationResolver
 }
 
@@ -132,6 +134,8 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("TreeUpdateInput", ec.unmarshalInputTreeUpdateInput),
 			graphql.NewInputUnmarshaler("TriageTargetInput", ec.unmarshalInputTriageTargetInput),
 			graphql.NewInputUnmarshaler("ViewerUpdateInput", ec.unmarshalInputViewerUpdateInput),
+			graphql.NewInputUnmarshaler("WebhookCreateInput", ec.unmarshalInputWebhookCreateInput),
+			graphql.NewInputUnmarshaler("WebhookUpdateInput", ec.unmarshalInputWebhookUpdateInput),
 		)
 	}
 	first := true
@@ -5459,6 +5463,223 @@ extend type Mutation {
   backupSourceReinstate("The source." id: ID!): BackupSourcePayload!
 }
 `, BuiltIn: false},
+	{Name: "../schema/webhook.graphql", Input: `"""
+A URL that is sent a signed request for each event that its creator may see. Every admin can list, disable and
+delete it. Only its creator can change it otherwise, or read its deliveries.
+"""
+type Webhook implements Node {
+  "The webhook's ID."
+  id: ID!
+  "What it is for."
+  name: String!
+  "Where events are posted."
+  url: String!
+  "The types of event that it gets, or whole families written as ` + "`" + `edit.*` + "`" + `; empty for all."
+  types: [String!]!
+  "Whether events are being sent."
+  enabled: Boolean!
+  "Why nothing is being sent; null while it is enabled."
+  disabledReason: WebhookDisabledReason
+  "Since when every attempt has failed; null if the last one succeeded."
+  failingSince: Time
+  "The admin whose view of the account it gets."
+  creator: User!
+  "When it was made."
+  createdAt: Time!
+  "The deliveries of the last 30 days, newest first; empty for anyone but its creator."
+  deliveries(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+    "Only those with this status."
+    status: WebhookDeliveryStatus
+  ): WebhookDeliveryConnection!
+}
+
+"Why a webhook is sent nothing."
+enum WebhookDisabledReason {
+  "An admin turned it off."
+  BY_ADMIN
+  "The receiver answered 410 Gone."
+  GONE
+  "Every attempt failed for five days."
+  FAILING
+  "Its creator was deactivated, or is no longer an admin."
+  CREATOR_NOT_ADMIN
+}
+
+"One event on its way to one webhook."
+type WebhookDelivery implements Node {
+  "Sent as the ` + "`" + `webhook-id` + "`" + ` header, the same in every attempt."
+  id: ID!
+  "Where it goes."
+  webhook: Webhook!
+  "The event's type."
+  type: String!
+  "The JSON that is sent, byte for byte."
+  body: String!
+  "How far it has come."
+  status: WebhookDeliveryStatus!
+  "How often it has been tried."
+  attemptCount: Int!
+  "The last 20 attempts, oldest first."
+  attempts: [WebhookAttempt!]!
+  "The earliest time of the next attempt; null unless it is pending."
+  nextAttemptAt: Time
+  "When it was queued."
+  createdAt: Time!
+}
+
+"How far a delivery has come."
+enum WebhookDeliveryStatus {
+  "It waits for its first attempt, or for another."
+  PENDING
+  "The receiver answered with a 2xx status."
+  DELIVERED
+  "Its attempts are used up."
+  FAILED
+  "By the time of an attempt, the webhook's creator could no longer see the event."
+  WITHHELD
+}
+
+"One try at a delivery."
+type WebhookAttempt {
+  "When it began."
+  at: Time!
+  "How long it took, in milliseconds."
+  durationMs: Int!
+  "The receiver's HTTP status; null if there was no answer."
+  statusCode: Int
+  "The first 500 bytes of the receiver's answer; null if there was none."
+  responseBody: String
+  "What went wrong; null on success."
+  error: String
+}
+
+"A page of webhooks."
+type WebhookConnection {
+  "The rows."
+  nodes: [Webhook!]!
+  "The rows, each with its cursor."
+  edges: [WebhookEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of webhooks."
+type WebhookEdge {
+  "The row."
+  node: Webhook!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A page of deliveries."
+type WebhookDeliveryConnection {
+  "The rows."
+  nodes: [WebhookDelivery!]!
+  "The rows, each with its cursor."
+  edges: [WebhookDeliveryEdge!]!
+  "Where the page lies."
+  pageInfo: PageInfo!
+  "How many rows all pages hold."
+  totalCount: Int!
+}
+
+"A row in a page of deliveries."
+type WebhookDeliveryEdge {
+  "The row."
+  node: WebhookDelivery!
+  "Its place in the list."
+  cursor: String!
+}
+
+"A new webhook."
+input WebhookCreateInput {
+  "What it is for."
+  name: String!
+  "An ` + "`" + `https` + "`" + ` or ` + "`" + `http` + "`" + ` URL. A private address is refused unless the operator allows it."
+  url: String!
+  "Up to 100 types of event, or whole families written as ` + "`" + `edit.*` + "`" + `. By default, all."
+  types: [String!]
+}
+
+"Changes to a webhook. An absent field stays."
+input WebhookUpdateInput {
+  "What it is for."
+  name: String
+  "Where events are posted, pending ones included."
+  url: String
+  "The types of event that it gets; null or empty for all."
+  types: [String!]
+  "Enabling it again catches up on the events of the last 7 days that it missed."
+  enabled: Boolean
+}
+
+"The answer to changing a webhook."
+type WebhookPayload {
+  "The webhook as it is now."
+  webhook: Webhook
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+"The answer to making a webhook or its next secret."
+type WebhookSecretPayload {
+  "The webhook as it is now."
+  webhook: Webhook
+  "What the receiver checks signatures with, in the Standard Webhooks form ` + "`" + `whsec_…` + "`" + `. It is shown only once."
+  secret: String
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+"The answer to queueing a delivery."
+type WebhookDeliveryPayload {
+  "The delivery, still pending."
+  delivery: WebhookDelivery
+  "Why nothing changed; empty on success."
+  userErrors: [UserError!]!
+}
+
+extend type Query {
+  "The account's webhooks, newest first. For admins."
+  webhooks(
+    "How many rows, up to 100."
+    first: Int = 25
+    "Only rows after this cursor."
+    after: String
+    "How many rows from the end, in place of ` + "`" + `first` + "`" + `."
+    last: Int
+    "Only rows before this cursor."
+    before: String
+  ): WebhookConnection!
+  "One webhook. For admins."
+  webhook("The webhook's ID." id: ID!): Webhook
+}
+
+extend type Mutation {
+  "Starts sending the events from now on. For admins who signed in with a password; an account can have 20."
+  webhookCreate("The new webhook." input: WebhookCreateInput!): WebhookSecretPayload!
+  "Changes a webhook. For its creator; any admin may set ` + "`" + `enabled` + "`" + ` to false."
+  webhookUpdate("The webhook's ID." id: ID!, "The changes." input: WebhookUpdateInput!): WebhookPayload!
+  "Deletes a webhook and its deliveries. For admins."
+  webhookDelete("The webhook's ID." id: ID!): DeletePayload!
+  "Makes a new secret. For 24 hours requests are signed with the previous one too. For the webhook's creator."
+  webhookSecretRotate("The webhook's ID." id: ID!): WebhookSecretPayload!
+  "Sends a ` + "`" + `webhook.ping` + "`" + `, to try the receiver. For the webhook's creator."
+  webhookPing("The webhook's ID." id: ID!): WebhookDeliveryPayload!
+  "Sends a delivery again now, whatever its status. For the webhook's creator."
+  webhookDeliveryRetry("The delivery's ID." id: ID!): WebhookDeliveryPayload!
+}
+`, BuiltIn: false},
 }
 var parsedSchema = gqlparser.MustLoadSchema(sources...)
 
@@ -8396,6 +8617,152 @@ func (ec *executionContext) childFields_VersionDiff(ctx context.Context, field g
 		return ec.fieldContext_VersionDiff_totalCount(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type VersionDiff", field.Name)
+}
+
+func (ec *executionContext) childFields_Webhook(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_Webhook_id(ctx, field)
+	case "name":
+		return ec.fieldContext_Webhook_name(ctx, field)
+	case "url":
+		return ec.fieldContext_Webhook_url(ctx, field)
+	case "types":
+		return ec.fieldContext_Webhook_types(ctx, field)
+	case "enabled":
+		return ec.fieldContext_Webhook_enabled(ctx, field)
+	case "disabledReason":
+		return ec.fieldContext_Webhook_disabledReason(ctx, field)
+	case "failingSince":
+		return ec.fieldContext_Webhook_failingSince(ctx, field)
+	case "creator":
+		return ec.fieldContext_Webhook_creator(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_Webhook_createdAt(ctx, field)
+	case "deliveries":
+		return ec.fieldContext_Webhook_deliveries(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Webhook", field.Name)
+}
+
+func (ec *executionContext) childFields_WebhookAttempt(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "at":
+		return ec.fieldContext_WebhookAttempt_at(ctx, field)
+	case "durationMs":
+		return ec.fieldContext_WebhookAttempt_durationMs(ctx, field)
+	case "statusCode":
+		return ec.fieldContext_WebhookAttempt_statusCode(ctx, field)
+	case "responseBody":
+		return ec.fieldContext_WebhookAttempt_responseBody(ctx, field)
+	case "error":
+		return ec.fieldContext_WebhookAttempt_error(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WebhookAttempt", field.Name)
+}
+
+func (ec *executionContext) childFields_WebhookConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_WebhookConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_WebhookConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_WebhookConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_WebhookConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WebhookConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_WebhookDelivery(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_WebhookDelivery_id(ctx, field)
+	case "webhook":
+		return ec.fieldContext_WebhookDelivery_webhook(ctx, field)
+	case "type":
+		return ec.fieldContext_WebhookDelivery_type(ctx, field)
+	case "body":
+		return ec.fieldContext_WebhookDelivery_body(ctx, field)
+	case "status":
+		return ec.fieldContext_WebhookDelivery_status(ctx, field)
+	case "attemptCount":
+		return ec.fieldContext_WebhookDelivery_attemptCount(ctx, field)
+	case "attempts":
+		return ec.fieldContext_WebhookDelivery_attempts(ctx, field)
+	case "nextAttemptAt":
+		return ec.fieldContext_WebhookDelivery_nextAttemptAt(ctx, field)
+	case "createdAt":
+		return ec.fieldContext_WebhookDelivery_createdAt(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WebhookDelivery", field.Name)
+}
+
+func (ec *executionContext) childFields_WebhookDeliveryConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_WebhookDeliveryConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_WebhookDeliveryConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_WebhookDeliveryConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_WebhookDeliveryConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WebhookDeliveryConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_WebhookDeliveryEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_WebhookDeliveryEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_WebhookDeliveryEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WebhookDeliveryEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_WebhookDeliveryPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "delivery":
+		return ec.fieldContext_WebhookDeliveryPayload_delivery(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_WebhookDeliveryPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WebhookDeliveryPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_WebhookEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "node":
+		return ec.fieldContext_WebhookEdge_node(ctx, field)
+	case "cursor":
+		return ec.fieldContext_WebhookEdge_cursor(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WebhookEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_WebhookPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "webhook":
+		return ec.fieldContext_WebhookPayload_webhook(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_WebhookPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WebhookPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_WebhookSecretPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "webhook":
+		return ec.fieldContext_WebhookSecretPayload_webhook(ctx, field)
+	case "secret":
+		return ec.fieldContext_WebhookSecretPayload_secret(ctx, field)
+	case "userErrors":
+		return ec.fieldContext_WebhookSecretPayload_userErrors(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WebhookSecretPayload", field.Name)
 }
 
 func (ec *executionContext) childFields_Workstation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

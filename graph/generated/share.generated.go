@@ -2041,7 +2041,7 @@ func (ec *executionContext) marshalNShareTemplate2ᚕᚖgithubᚗcomᚋseedᚑ4d
 	return ret
 }
 
-func (ec *executionContext) marshalNShareTemplate2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareTemplate(ctx context.Context, sel ast.SelectionSet, v *model.ShareTemplate) graphql.Marshaler {
+func (ec *executionContext) marshalNShareTemplate2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareTemplate(ctx context.Context, sel ast.SelectionSet, v *ent.ShareTemplate) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ShareTemplate!")
 		return graphql.Null

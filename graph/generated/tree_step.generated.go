@@ -1707,7 +1707,7 @@ func (ec *executionContext) marshalNStep2ᚕᚖgithubᚗcomᚋlockstepᚋ
 	return ret
 }
 
-func (ec *executionContext) marshalNStep2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStep(ctx context.Context, sel ast.SelectionSet, v *model.Step) graphql.Marshaler {
+func (ec *executionContext) marshalNStep2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStep(ctx context.Context, sel ast.SelectionSet, v *ent.Step) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Step!")
 		return graphql.Null
@@ -1786,7 +1786,7 @@ func (ec *executionContext) marshalNStepUse2ᚕᚖgithubᚗcomᚋlockstep
 	return ret
 }
 
-func (ec *executionContext) marshalNStepUse2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUse(ctx context.Context, sel ast.SelectionSet, v *ent.StepUse) graphql.Marshaler {
+func (ec *executionContext) marshalNStepUse2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUse(ctx context.Context, sel ast.SelectionSet, v *model.StepUse) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "StepUse!")
 		return graphql.Null

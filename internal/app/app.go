@@ -65,6 +65,7 @@ func Open(ctx context.Context, config Config, env Environment) (*App, error) {
 		a.wireTrees,
 		a.wireTriage,
 		a.wireCases,
+		a.wireWebhooks,
 	} {
 		if err := wire(ctx); err != nil {
 			return nil, errors.Join(err, a.Close())
@@ -76,6 +77,9 @@ func Open(ctx context.Context, config Config, env Environment) (*App, error) {
 // Close stops the background work and disconnects.
 func (a *App) Close() error {
 	a.Platform.Jobs.Close()
+	if a.Domains.Hooks != nil {
+		a.Domains.Hooks.Close()
+	}
 	a.Platform.Events.Close()
 	return a.Platform.DB.Close()
 }

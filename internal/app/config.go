@@ -28,6 +28,7 @@ type Config struct {
 
 	AccountSettings `embed:""`
 	BillingSettings `embed:""`
+	WebhookSettings `embed:""`
 
 	Modules Modules `kong:"-"`
 }
@@ -65,7 +66,7 @@ func defaultModules() Modules {
 
 // Check names each setting that has a bad value.
 func (c *Config) Check() error {
-	problems := []error{c.checkAccounts(), c.checkBilling()}
+	problems := []error{c.checkAccounts(), c.checkBilling(), c.checkWebhooks()}
 	require := func(ok bool, name, want string) {
 		if !ok {
 			problems = append(problems, fmt.Errorf("%s must be %s", name, want))

@@ -1363,6 +1363,54 @@ type ViewerUpdateInput struct {
 	Name *string `json:"name,omitempty"`
 }
 
+// A new webhook.
+type WebhookCreateInput struct {
+	// What it is for.
+	Name string `json:"name"`
+	// An `https` or `http` URL. A private address is refused unless the operator allows it.
+	URL string `json:"url"`
+	// Up to 100 types of event, or whole families written as `edit.*`. By default, all.
+	Types []string `json:"types,omitempty"`
+}
+
+// The answer to queueing a delivery.
+type WebhookDeliveryPayload struct {
+	// The delivery, still pending.
+	Delivery *ent.WebhookDelivery `json:"delivery,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// The answer to changing a webhook.
+type WebhookPayload struct {
+	// The webhook as it is now.
+	Webhook *ent.Webhook `json:"webhook,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// The answer to making a webhook or its next secret.
+type WebhookSecretPayload struct {
+	// The webhook as it is now.
+	Webhook *ent.Webhook `json:"webhook,omitempty"`
+	// What the receiver checks signatures with, in the Standard Webhooks form `whsec_…`. It is shown only once.
+	Secret *string `json:"secret,omitempty"`
+	// Why nothing changed; empty on success.
+	UserErrors []*UserError `json:"userErrors"`
+}
+
+// Changes to a webhook. An absent field stays.
+type WebhookUpdateInput struct {
+	// What it is for.
+	Name *string `json:"name,omitempty"`
+	// Where events are posted, pending ones included.
+	URL *string `json:"url,omitempty"`
+	// The types of event that it gets; null or empty for all.
+	Types graphql.Omittable[[]string] `json:"types,omitempty"`
+	// Enabling it again catches up on the events of the last 7 days that it missed.
+	Enabled *bool `json:"enabled,omitempty"`
+}
+
 // The answer to a change of a workstation.
 type WorkstationPayload struct {
 	// The workstation as it is now.

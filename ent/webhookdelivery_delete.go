@@ -9,29 +9,29 @@ import (
 	"entgo.io/ent/dialect/sql/sqlgraph"
 	"entgo.io/ent/schema/field"
 	"github.com/lockstep/lockstep/ent/predicate"
-	"github.com/lockstep/lockstep/ent/signincounter"
+	"github.com/lockstep/lockstep/ent/webhookdelivery"
 )
 
-// SignInCounterDelete is the builder for deleting a SignInCounter entity.
-type SignInCounterDelete struct {
+// WebhookDeliveryDelete is the builder for deleting a WebhookDelivery entity.
+type WebhookDeliveryDelete struct {
 	config
 	hooks    []Hook
-	mutation *SignInCounterMutation
+	mutation *WebhookDeliveryMutation
 }
 
-// Where appends a list predicates to the SignInCounterDelete builder.
-func (_d *SignInCounterDelete) Where(ps ...predicate.SignInCounter) *SignInCounterDelete {
+// Where appends a list predicates to the WebhookDeliveryDelete builder.
+func (_d *WebhookDeliveryDelete) Where(ps ...predicate.WebhookDelivery) *WebhookDeliveryDelete {
 	_d.mutation.Where(ps...)
 	return _d
 }
 
 // Exec executes the deletion query and returns how many vertices were deleted.
-func (_d *SignInCounterDelete) Exec(ctx context.Context) (int, error) {
+func (_d *WebhookDeliveryDelete) Exec(ctx context.Context) (int, error) {
 	return withHooks(ctx, _d.sqlExec, _d.mutation, _d.hooks)
 }
 
 // ExecX is like Exec, but panics if an error occurs.
-func (_d *SignInCounterDelete) ExecX(ctx context.Context) int {
+func (_d *WebhookDeliveryDelete) ExecX(ctx context.Context) int {
 	n, err := _d.Exec(ctx)
 	if err != nil {
 		panic(err)
@@ -39,8 +39,8 @@ func (_d *SignInCounterDelete) ExecX(ctx context.Context) int {
 	return n
 }
 
-func (_d *SignInCounterDelete) sqlExec(ctx context.Context) (int, error) {
-	_spec := sqlgraph.NewDeleteSpec(signincounter.Table, sqlgraph.NewFieldSpec(signincounter.FieldID, field.TypeString))
+func (_d *WebhookDeliveryDelete) sqlExec(ctx context.Context) (int, error) {
+	_spec := sqlgraph.NewDeleteSpec(webhookdelivery.Table, sqlgraph.NewFieldSpec(webhookdelivery.FieldID, field.TypeString))
 	if ps := _d.mutation.predicates; len(ps) > 0 {
 		_spec.Predicate = func(selector *sql.Selector) {
 			for i := range ps {
@@ -56,32 +56,32 @@ func (_d *SignInCounterDelete) sqlExec(ctx context.Context) (int, error) {
 	return affected, err
 }
 
-// SignInCounterDeleteOne is the builder for deleting a single SignInCounter entity.
-type SignInCounterDeleteOne struct {
-	_d *SignInCounterDelete
+// WebhookDeliveryDeleteOne is the builder for deleting a single WebhookDelivery entity.
+type WebhookDeliveryDeleteOne struct {
+	_d *WebhookDeliveryDelete
 }
 
-// Where appends a list predicates to the SignInCounterDelete builder.
-func (_d *SignInCounterDeleteOne) Where(ps ...predicate.SignInCounter) *SignInCounterDeleteOne {
+// Where appends a list predicates to the WebhookDeliveryDelete builder.
+func (_d *WebhookDeliveryDeleteOne) Where(ps ...predicate.WebhookDelivery) *WebhookDeliveryDeleteOne {
 	_d._d.mutation.Where(ps...)
 	return _d
 }
 
 // Exec executes the deletion query.
-func (_d *SignInCounterDeleteOne) Exec(ctx context.Context) error {
+func (_d *WebhookDeliveryDeleteOne) Exec(ctx context.Context) error {
 	n, err := _d._d.Exec(ctx)
 	switch {
 	case err != nil:
 		return err
 	case n == 0:
-		return &NotFoundError{signincounter.Label}
+		return &NotFoundError{webhookdelivery.Label}
 	default:
 		return nil
 	}
 }
 
 // ExecX is like Exec, but panics if an error occurs.
-func (_d *SignInCounterDeleteOne) ExecX(ctx context.Context) {
+func (_d *WebhookDeliveryDeleteOne) ExecX(ctx context.Context) {
 	if err := _d.Exec(ctx); err != nil {
 		panic(err)
 	}

@@ -1,0 +1,9 @@
+-- Generated from the ent schema by migrations/generate, apart from the DROP.
+-- +goose Up
+CREATE TABLE `webhooks` (`id` text NOT NULL, `name` text NOT NULL, `url` text NOT NULL, `types` json NOT NULL, `secret` text NOT NULL, `previous_secret` text NULL, `previous_secret_expires_at` datetime NULL, `disabled_reason` text NULL, `cursor` text NOT NULL, `seen_number` integer NOT NULL, `failing_since` datetime NULL, `resting_until` datetime NULL, `created_at` datetime NOT NULL, `account_id` text NOT NULL, `creator_id` text NOT NULL, PRIMARY KEY (`id`), CONSTRAINT `webhooks_accounts_account` FOREIGN KEY (`account_id`) REFERENCES `accounts` (`id`) ON DELETE CASCADE, CONSTRAINT `webhooks_users_creator` FOREIGN KEY (`creator_id`) REFERENCES `users` (`id`) ON DELETE NO ACTION);
+CREATE INDEX `webhook_account_id_id` ON `webhooks` (`account_id`, `id`);
+CREATE TABLE `webhook_deliveries` (`id` text NOT NULL, `type` text NOT NULL, `event` text NOT NULL, `body` text NOT NULL, `status` text NOT NULL, `attempt_count` integer NOT NULL, `attempts` json NOT NULL, `next_attempt_at` datetime NULL, `created_at` datetime NOT NULL, `account_id` text NOT NULL, `webhook_id` text NOT NULL, PRIMARY KEY (`id`), CONSTRAINT `webhook_deliveries_accounts_account` FOREIGN KEY (`account_id`) REFERENCES `accounts` (`id`) ON DELETE CASCADE, CONSTRAINT `webhook_deliveries_webhooks_webhook` FOREIGN KEY (`webhook_id`) REFERENCES `webhooks` (`id`) ON DELETE CASCADE);
+CREATE INDEX `webhookdelivery_webhook_id_id` ON `webhook_deliveries` (`webhook_id`, `id`);
+CREATE INDEX `webhookdelivery_webhook_id_next_attempt_at_id` ON `webhook_deliveries` (`webhook_id`, `next_attempt_at`, `id`) WHERE next_attempt_at IS NOT NULL;
+CREATE INDEX `webhookdelivery_created_at` ON `webhook_deliveries` (`created_at`);
+DROP TABLE `sign_in_counters`;
