@@ -14,10 +14,10 @@ import (
 
 const (
 	// Lease is how long after a node's crash its jobs are taken over.
-	Lease        = 15 * time.Second
-	workers      = 8
-	pollInterval = time.Second
-	maxBackoff   = time.Hour
+	Lease          = 15 * time.Second
+	workersPerKind = 8
+	pollInterval   = time.Second
+	maxBackoff     = time.Hour
 )
 
 // Job is one attempt at a piece of durable work.
@@ -62,21 +62,30 @@ func (r *Runner) wake() {
 	}
 }
 
+// dispatch gives each kind its own workers, so that a slow kind holds up no other.
 func (r *Runner) dispatch(ctx context.Context) {
-	slots := make(chan struct{}, workers)
+	slots := map[string]chan struct{}{}
+	for kind := range r.handlers {
+		slots[kind] = make(chan struct{}, workersPerKind)
+	}
 	for ctx.Err() == nil {
-		slots <- struct{}{}
-		claimed, err := r.claim(ctx)
+		var open db.List
+		for kind, taken := range slots {
+			if len(taken) < workersPerKind {
+				open = append(open, kind)
+			}
+		}
+		claimed, err := r.claim(ctx, open)
 		r.warn(ctx, "looking for a job failed", err)
 		if claimed != nil {
+			slots[claimed.Kind] <- struct{}{}
 			r.work.Go(func() {
 				r.warn(ctx, "a job failed and will be tried again", r.attempt(ctx, claimed))
-				<-slots
+				<-slots[claimed.Kind]
 				r.wake() // The next in its lane may be ready.
 			})
 			continue
 		}
-		<-slots
 		select {
 		case <-ctx.Done():
 		case <-r.nudge:
@@ -85,21 +94,22 @@ func (r *Runner) dispatch(ctx context.Context) {
 	}
 }
 
-// claim leases a job that is due and first in its lane, or returns nil.
-func (r *Runner) claim(ctx context.Context) (*ent.Job, error) {
+// claim leases a job of one of the kinds that is due and first in its lane, or
+// returns nil. A kind that this node does not know is left for a newer one.
+func (r *Runner) claim(ctx context.Context, kinds db.List) (*ent.Job, error) {
+	if len(kinds) == 0 {
+		return nil, nil
+	}
 	now := r.clock.Now()
 	due, err := db.Select[ent.Job](ctx, r.db, `
-		SELECT id, account_id, kind, subject_id, attempts FROM jobs j WHERE due_at <= $1
+		SELECT id, account_id, kind, subject_id, attempts FROM jobs j WHERE due_at <= $1 AND kind`+r.db.InList("$2")+`
 		AND NOT EXISTS (SELECT 1 FROM jobs earlier WHERE earlier.lane = j.lane AND earlier.id < j.id)
-		ORDER BY due_at LIMIT 50`, now)
+		ORDER BY due_at LIMIT 50`, now, kinds)
 	if err != nil {
 		return nil, err
 	}
 	for i := range due {
 		candidate := &due[i]
-		if r.handlers[candidate.Kind] == nil {
-			continue // Left for a newer node.
-		}
 		won, err := r.whileOwning(candidate).AddAttempts(1).SetDueAt(now.Add(Lease)).Save(viewer.InAccount(ctx, candidate.AccountID))
 		if err != nil {
 			return nil, err
@@ -119,7 +129,9 @@ func (r *Runner) whileOwning(j *ent.Job) *ent.JobUpdate {
 
 func (r *Runner) attempt(ctx context.Context, j *ent.Job) error {
 	ctx = viewer.InAccount(ctx, j.AccountID)
-	failure := r.runLeased(ctx, j)
+	observed, finished := r.Observer.JobStarted(ctx, j.Kind)
+	failure := r.runLeased(observed, j)
+	finished(failure)
 
 	record, cancel := context.WithTimeout(context.WithoutCancel(ctx), Lease)
 	defer cancel()

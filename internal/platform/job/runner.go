@@ -16,6 +16,8 @@ import (
 
 // Runner holds a node's background work. Register all of it before Start.
 type Runner struct {
+	Observer Observer
+
 	db       *db.DB
 	clock    *clock.Clock
 	logger   *slog.Logger
@@ -37,7 +39,7 @@ type task struct {
 // NewRunner returns a runner with no work.
 func NewRunner(database *db.DB, clock *clock.Clock, logger *slog.Logger) *Runner {
 	return &Runner{
-		db: database, clock: clock, logger: logger,
+		Observer: unobserved{}, db: database, clock: clock, logger: logger,
 		handlers: map[string]Handler{}, nudge: make(chan struct{}, 1), stop: func() {},
 	}
 }
@@ -70,7 +72,7 @@ func (r *Runner) Close() {
 func (r *Runner) RunTasks(ctx context.Context) error {
 	var errs []error
 	for _, t := range r.tasks {
-		errs = append(errs, t.runOnce(ctx))
+		errs = append(errs, r.runOnce(ctx, t))
 	}
 	r.wake()
 	return errors.Join(errs...)
@@ -80,7 +82,7 @@ func (r *Runner) repeat(ctx context.Context, t *task) {
 	ticker := time.NewTicker(t.interval)
 	defer ticker.Stop()
 	for {
-		r.warn(ctx, "a periodic task failed", t.runOnce(ctx))
+		r.warn(ctx, "a periodic task failed", r.runOnce(ctx, t))
 		select {
 		case <-ctx.Done():
 			return
@@ -89,10 +91,12 @@ func (r *Runner) repeat(ctx context.Context, t *task) {
 	}
 }
 
-func (t *task) runOnce(ctx context.Context) error {
+func (r *Runner) runOnce(ctx context.Context, t *task) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if err := recovering(func() error { return t.run(ctx) }); err != nil {
+	err := recovering(func() error { return t.run(ctx) })
+	r.Observer.TaskRan(t.name, err)
+	if err != nil {
 		return fmt.Errorf("%s: %w", t.name, err)
 	}
 	return nil
