@@ -41,6 +41,14 @@ func TestTheItemsScreenTakesEightStatementsAtAnySize(t *testing.T) {
 	}
 }
 
+func TestALockTakesSevenStatementsAndItsReleaseSix(t *testing.T) {
+	tm := newTeam(t)
+	tm.alice.pushed("MANUAL", bracket.Bytes())
+	var lock string
+	require.Equal(t, 7, tm.CountStatements(func() { lock = tm.bob.lock("SKETCH", "Sketch") }))
+	require.Equal(t, 6, tm.CountStatements(func() { tm.bob.release(lock) }))
+}
+
 func BenchmarkItemsScreen(b *testing.B) {
 	tm := newTeam(b)
 	tm.fillScreen(25)

@@ -27,9 +27,19 @@ func (s *Service) Release(ctx context.Context, sessionID string) error {
 		return err
 	}
 	return s.DB.InTx(ctx, func(ctx context.Context) error {
-		item, session, err := s.lockSession(ctx, sessionID)
+		item, err := s.lockItemOf(ctx, sessionID)
 		if err != nil {
 			return err
+		}
+		live, err := s.liveSessions(ctx, item.ID)
+		if err != nil {
+			return err
+		}
+		session := byID(live)[sessionID]
+		if session == nil {
+			if session, err = s.DB.EditSession.Get(ctx, sessionID); err != nil {
+				return db.NotFoundAs(err, "lock")
+			}
 		}
 		if session.UserID != v.UserID {
 			return fault.Forbidden("This lock is a colleague's. Ask for a handoff, or have an admin force it.")
@@ -37,7 +47,7 @@ func (s *Service) Release(ctx context.Context, sessionID string) error {
 		if err := actsThrough(v, session.UserID, session.WorkstationID); err != nil || session.EndedAt != nil {
 			return err
 		}
-		return s.release(ctx, item, session, editsession.ReleaseCauseRELEASED)
+		return s.releaseAmong(ctx, item, live, session, editsession.ReleaseCauseRELEASED)
 	})
 }
 
@@ -110,6 +120,11 @@ func (s *Service) release(ctx context.Context, item *ent.Item, session *ent.Edit
 	if err != nil {
 		return err
 	}
+	return s.releaseAmong(ctx, item, live, session, cause)
+}
+
+// releaseAmong is release for a caller who has read the item's live locks.
+func (s *Service) releaseAmong(ctx context.Context, item *ent.Item, live []*ent.EditSession, session *ent.EditSession, cause editsession.ReleaseCause) error {
 	live = slices.DeleteFunc(live, func(e *ent.EditSession) bool { return e.ID == session.ID })
 	requests, err := s.pendingRequests(ctx, session.ID)
 	if err != nil {

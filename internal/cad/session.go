@@ -22,14 +22,20 @@ func (s *Service) liveSessions(ctx context.Context, itemID string) ([]*ent.EditS
 	return s.live().Where(editsession.ItemID(itemID)).Order(editsession.ByID()).All(ctx)
 }
 
-// lockSession locks the item that a lock is on, and then reads the lock, which may have ended.
-func (s *Service) lockSession(ctx context.Context, sessionID string) (*ent.Item, *ent.EditSession, error) {
+// lockItemOf locks the item that a lock is on, or was on.
+func (s *Service) lockItemOf(ctx context.Context, sessionID string) (*ent.Item, error) {
 	locked, err := s.DB.Item.Query().Where(db.Locked, func(items *sql.Selector) {
 		items.Where(sql.In(items.C(item.FieldID),
 			sql.Select(editsession.FieldItemID).From(sql.Table(editsession.Table)).Where(sql.EQ(editsession.FieldID, sessionID))))
 	}).Only(ctx)
+	return locked, db.NotFoundAs(err, "lock")
+}
+
+// lockSession locks the item that a lock is on, and then reads the lock, which may have ended.
+func (s *Service) lockSession(ctx context.Context, sessionID string) (*ent.Item, *ent.EditSession, error) {
+	locked, err := s.lockItemOf(ctx, sessionID)
 	if err != nil {
-		return nil, nil, db.NotFoundAs(err, "lock")
+		return nil, nil, err
 	}
 	session, err := s.DB.EditSession.Get(ctx, sessionID)
 	return locked, session, db.NotFoundAs(err, "lock")

@@ -4,9 +4,14 @@ import (
 	"bytes"
 	"context"
 	"io"
+	"sync"
 
 	"github.com/99designs/gqlgen/graphql"
 )
+
+const maxScratchBytes = 1 << 20
+
+var scratches = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 
 // Object replaces graphql.FieldSet.
 type Object struct {
@@ -33,6 +38,21 @@ func (o *Object) MarshalGQL(w io.Writer) {
 		general.MarshalGQL(w)
 		return
 	}
+	if buffer.Cap() > 0 {
+		o.write(buffer)
+		return
+	}
+	// This is the whole answer. Written where there is room, it is copied once and not at each doubling.
+	scratch := scratches.Get().(*bytes.Buffer)
+	scratch.Reset()
+	o.write(scratch)
+	buffer.Write(scratch.Bytes())
+	if scratch.Cap() <= maxScratchBytes {
+		scratches.Put(scratch)
+	}
+}
+
+func (o *Object) write(buffer *bytes.Buffer) {
 	buffer.WriteByte('{')
 	for i, value := range o.Values {
 		if i > 0 {

@@ -73,6 +73,7 @@ func openSQLite(ctx context.Context, options Options) (*router, error) {
 	// polling for its file lock is not.
 	return &router{
 		dialect: dialect.SQLite,
+		turns:   make(chan struct{}, 1),
 		writer:  newPool(preparingConnector{sqliteConnector(path, "foreign_keys(1)")}, 1),
 		reader:  newPool(preparingConnector{sqliteConnector(path, "query_only(1)")}, max(4, runtime.GOMAXPROCS(0))),
 	}, nil

@@ -16,8 +16,10 @@ import (
 )
 
 const (
-	poolSize       = 20
-	connectTimeout = 5 * time.Second
+	poolSize = 20
+	// maxTransactions leaves connections for reads while writes wait for locks.
+	maxTransactions = 14
+	connectTimeout  = 5 * time.Second
 
 	readOnlyTransaction = "25006"
 	// notSupported answers a transaction begun on a standby, and a prepared
@@ -62,7 +64,7 @@ func openPostgres(ctx context.Context, options Options) (*router, error) {
 		return nil, fmt.Errorf("open the database at database-url: %w", err)
 	}
 	pool := newPool(postgresConnector{preparingConnector{connector}, watch}, poolSize)
-	return &router{dialect: dialect.Postgres, reader: pool, writer: pool, watchdog: watch}, nil
+	return &router{dialect: dialect.Postgres, reader: pool, writer: pool, watchdog: watch, turns: make(chan struct{}, maxTransactions)}, nil
 }
 
 // AllowPause lets the context's transaction wait on something else for any

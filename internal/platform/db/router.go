@@ -16,7 +16,9 @@ type router struct {
 	dialect        string
 	reader, writer *sql.DB
 	watchdog       *watchdog // Nil on SQLite.
-	observe        func(ctx context.Context, statement string)
+	// turns admits transactions in the order that they ask. A full pool would pick at random, and keep some waiting for long.
+	turns   chan struct{}
+	observe func(ctx context.Context, statement string)
 	// pinned is set in the copy that serves a transaction begun by ent itself.
 	pinned *sql.Tx
 }
@@ -45,14 +47,22 @@ func (r *router) ExecContext(ctx context.Context, statement string, args ...any)
 	if err := normalize(r.dialect, args); err != nil {
 		return nil, err
 	}
-	return r.target(ctx, statement).ExecContext(ctx, statement, args...)
+	return r.target(ctx, statement).ExecContext(r.statementContext(ctx), statement, args...)
 }
 
 func (r *router) QueryContext(ctx context.Context, statement string, args ...any) (*sql.Rows, error) {
 	if err := normalize(r.dialect, args); err != nil {
 		return nil, err
 	}
-	return r.target(ctx, statement).QueryContext(ctx, statement, args...)
+	return r.target(ctx, statement).QueryContext(r.statementContext(ctx), statement, args...)
+}
+
+// statementContext spares pq a goroutine for each statement of a transaction, whose context it watches already.
+func (r *router) statementContext(ctx context.Context) context.Context {
+	if current := transactionOf(ctx); current != nil && r.dialect == dialect.Postgres && current.ends == ctx.Done() {
+		return context.WithoutCancel(ctx)
+	}
+	return ctx
 }
 
 func (r *router) Exec(ctx context.Context, statement string, args, result any) error {

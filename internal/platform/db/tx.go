@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/lib/pq"
 )
@@ -19,6 +20,7 @@ type transactionKey struct{}
 
 type transaction struct {
 	tx          *sql.Tx
+	ends        <-chan struct{} // The Done of the context that it began in.
 	afterCommit []func()
 }
 
@@ -48,18 +50,26 @@ func (d *DB) InTx(ctx context.Context, work func(ctx context.Context) error) err
 }
 
 func (d *DB) attempt(ctx context.Context, work func(ctx context.Context) error) error {
+	select {
+	case d.driver.turns <- struct{}{}:
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	endTurn := sync.OnceFunc(func() { <-d.driver.turns })
+	defer endTurn()
 	tx, err := d.driver.writer.BeginTx(ctx, nil)
 	if err != nil {
 		return fmt.Errorf("begin transaction: %w", err)
 	}
 	defer tx.Rollback() //nolint:errcheck // It does nothing after a commit.
-	current := &transaction{tx: tx}
+	current := &transaction{tx: tx, ends: ctx.Done()}
 	if err := work(context.WithValue(ctx, transactionKey{}, current)); err != nil {
 		return err
 	}
 	if err := tx.Commit(); err != nil {
 		return fmt.Errorf("commit: %w", err)
 	}
+	endTurn() // What follows may begin another.
 	for _, do := range current.afterCommit {
 		do()
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"slices"
+	"strconv"
 	"sync"
 
 	"github.com/lockstep/lockstep/internal/platform/fault"
@@ -46,6 +47,9 @@ func (a Args) Size() (int, error) {
 
 // String tells loaders with different arguments apart.
 func (a Args) String() string {
+	if a.First != nil && a == (Args{First: a.First}) {
+		return " first " + strconv.Itoa(*a.First) // The usual case, which is asked once for each parent.
+	}
 	encoded, _ := json.Marshal(a) // Numbers and strings always encode.
 	return string(encoded)
 }
