@@ -499,6 +499,7 @@ func (_q *EditSessionQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*
 	if len(_q.modifiers) > 0 {
 		_spec.Modifiers = _q.modifiers
 	}
+	reuseScanValues(_spec)
 	for i := range hooks {
 		hooks[i](ctx, _spec)
 	}
@@ -657,6 +658,7 @@ func (_q *EditSessionQuery) sqlCount(ctx context.Context) (int, error) {
 	if len(_q.modifiers) > 0 {
 		_spec.Modifiers = _q.modifiers
 	}
+	reuseScanValues(_spec)
 	_spec.Node.Columns = _q.ctx.Fields
 	if len(_q.ctx.Fields) > 0 {
 		_spec.Unique = _q.ctx.Unique != nil && *_q.ctx.Unique

@@ -425,6 +425,7 @@ func (_q *EscalationDraftQuery) sqlAll(ctx context.Context, hooks ...queryHook) 
 	if len(_q.modifiers) > 0 {
 		_spec.Modifiers = _q.modifiers
 	}
+	reuseScanValues(_spec)
 	for i := range hooks {
 		hooks[i](ctx, _spec)
 	}
@@ -513,6 +514,7 @@ func (_q *EscalationDraftQuery) sqlCount(ctx context.Context) (int, error) {
 	if len(_q.modifiers) > 0 {
 		_spec.Modifiers = _q.modifiers
 	}
+	reuseScanValues(_spec)
 	_spec.Node.Columns = _q.ctx.Fields
 	if len(_q.ctx.Fields) > 0 {
 		_spec.Unique = _q.ctx.Unique != nil && *_q.ctx.Unique

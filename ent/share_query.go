@@ -463,6 +463,7 @@ func (_q *ShareQuery) sqlAll(ctx context.Context, hooks ...queryHook) ([]*Share,
 	if len(_q.modifiers) > 0 {
 		_spec.Modifiers = _q.modifiers
 	}
+	reuseScanValues(_spec)
 	for i := range hooks {
 		hooks[i](ctx, _spec)
 	}
@@ -588,6 +589,7 @@ func (_q *ShareQuery) sqlCount(ctx context.Context) (int, error) {
 	if len(_q.modifiers) > 0 {
 		_spec.Modifiers = _q.modifiers
 	}
+	reuseScanValues(_spec)
 	_spec.Node.Columns = _q.ctx.Fields
 	if len(_q.ctx.Fields) > 0 {
 		_spec.Unique = _q.ctx.Unique != nil && *_q.ctx.Unique
