@@ -53,6 +53,9 @@ func (e logEntry) row() []string {
 	if e.Number > 0 {
 		number, state, note = strconv.Itoa(e.Number), words(e.Status), e.Comment
 	}
+	if e.Merge != nil {
+		note = "merge of " + e.Merge.HeadID + " and " + e.Merge.PushedID
+	}
 	if e.Head {
 		state += ", head"
 	}

@@ -45,6 +45,8 @@ func TestPushMergesAndBringsTheMergedFileIn(t *testing.T) {
 	bob.run("push", latchFile).exits(0).says("merged with newer work")
 	bob.requireLatch(bobs.SetLength("Pad", 13))
 	bob.run("push", latchFile).exits(0).says("nothing new")
+	history := bob.json("log", latchFile)
+	bob.run("log", latchFile).exits(0).says("merge of " + history.Get("3.id").String() + " and " + history.Get("1.id").String())
 	alice.ok("pull")
 	alice.requireLatch(bobs.SetLength("Pad", 13))
 }

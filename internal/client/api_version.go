@@ -50,6 +50,7 @@ type MergeConflict struct {
 
 // Merge says how a merged checkpoint came about.
 type Merge struct {
+	HeadID   string `json:"headId"`
 	PushedID string `json:"pushedId"`
 	Renamed  []struct {
 		From string `json:"from"`
@@ -65,7 +66,7 @@ func (c *Client) Push(ctx context.Context, change Change, how Checkpoint) (Store
 		Checkpoint
 	}{change, how}
 	return Call[Stored](ctx, c, `mutation($input: CheckpointPushInput!) { checkpointPush(input: $input) {
-		version: checkpoint { `+versionFields+` merge { pushedId renamed { from to } needsRecompute } }
+		version: checkpoint { `+versionFields+` `+mergeFields+` }
 		sessionReleased merged mergeConflicts { reason objects message } `+userErrors+` } }`, Vars{"input": input})
 }
 
@@ -116,7 +117,7 @@ func (c *Client) History(ctx context.Context, partNumber string) ([]Version, err
 	var history []Version
 	for _, list := range []string{"revisions", "checkpoints"} {
 		versions, err := All[Version](ctx, c, `query($part: String!, $after: String) { item(partNumber: $part) {
-			page: `+list+`(first: 100, after: $after) { nodes { `+versionFields+` } `+pageInfo+` } } }`, Vars{"part": partNumber})
+			page: `+list+`(first: 100, after: $after) { nodes { `+versionFields+` ... on Version { `+mergeFields+` } } `+pageInfo+` } } }`, Vars{"part": partNumber})
 		if err != nil {
 			return nil, err
 		}

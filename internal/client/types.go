@@ -16,8 +16,9 @@ const (
 
 	versionFields = `id createdAt author { id name } file { hash size }
 		... on Version { ... on Revision { number status comment } ... on Checkpoint { context state } }`
-	itemFields = `id partNumber path`
-	lockFields = `id contextLevel objectId acquiredAt checkedOutUntil
+	mergeFields = `... on Checkpoint { merge { headId pushedId renamed { from to } needsRecompute } }`
+	itemFields  = `id partNumber path`
+	lockFields  = `id contextLevel objectId acquiredAt checkedOutUntil
 		item { ` + itemFields + ` } user { id name } workstation { id name }`
 	subscriptionFields = `id type target revisionPolicy pinnedRevision includeChildren paused`
 
@@ -74,7 +75,7 @@ type Version struct {
 
 	Context string `json:"context,omitempty"`
 	State   string `json:"state,omitempty"`
-	Merge   *Merge `json:"merge,omitempty"` // only in the answer to a push
+	Merge   *Merge `json:"merge,omitempty"` // only from a push and in the history
 }
 
 // Published reports whether the version is, or was, its item's head.

@@ -69,3 +69,13 @@ func TestAnOldReferenceToAShapeThatBothChangedNeedsTheSameFaces(t *testing.T) {
 	mustMerge(t, base, longer, resized(oneFace))
 	assertRefused(t, base, longer, resized(twoFaces), merge.UnsafeReference, "Edge3, which Sketch001 uses")
 }
+
+func TestAProjectionIsComputedUnlessFrozen(t *testing.T) {
+	projected := func(flags, radius string) raw {
+		return with(t, bracket, "Sketch", "ExternalGeo", `<GeometryList><Geometry><GeoExtensions><GeoExtension Ref="Pad002.Edge1" Flags="`+flags+
+			`"/></GeoExtensions><Circle Radius="`+radius+`"/></Geometry></GeometryList>`)
+	}
+	const following, frozen = "0", "2"
+	mustMerge(t, projected(following, "1"), projected(following, "2"), projected(following, "3"))
+	assertRefused(t, projected(frozen, "1"), projected(frozen, "2"), projected(frozen, "3"), merge.BothChanged, "ExternalGeo of Sketch")
+}

@@ -129,7 +129,7 @@ func DiffersByBuild(a, b *Node) bool {
 
 // Appearance lists the view settings that only a person changes. FreeCAD
 // adjusts others by itself, such as the size of an origin's planes.
-var Appearance = []string{"ShapeColor", "LineColor", "PointColor", "Transparency", "LineWidth", "DisplayMode"}
+var Appearance = []string{"ShapeColor", "ShapeAppearance", "LineColor", "PointColor", "Transparency", "LineWidth", "DisplayMode"}
 
 // IsBookkeeping matches the properties of a document that saving it changes.
 func IsBookkeeping(property string) bool {

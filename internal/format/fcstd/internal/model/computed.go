@@ -92,12 +92,23 @@ func (o *Object) markSolved() {
 	}
 	// With freedom left, a solved position cannot be told from a dragged one.
 	if o.isSet("FullyConstrained") && (len(o.Expressions()) > 0 || o.linksTo("ExternalGeometry")) {
-		for _, name := range []string{"Geometry", "ExternalGeo"} {
-			for n := range o.Properties[name].All() {
-				for i := range n.Attrs {
-					n.Attrs[i].Computed = IsMeasured(n.Name)
-				}
-			}
+		o.Properties["Geometry"].markMeasured()
+	}
+	// From 1.0 projections are stored. They follow their source unless frozen or cut off.
+	for _, projected := range o.Properties["ExternalGeo"].Child("GeometryList").Named("Geometry") {
+		if slices.ContainsFunc(projected.Child("GeoExtensions").Named("GeoExtension"), func(n *Node) bool {
+			const plain, defining = "0", "1"
+			return n.Attr("Ref") != "" && (n.Attr("Flags") == plain || n.Attr("Flags") == defining)
+		}) {
+			projected.markMeasured()
+		}
+	}
+}
+
+func (n *Node) markMeasured() {
+	for inner := range n.All() {
+		for i := range inner.Attrs {
+			inner.Attrs[i].Computed = IsMeasured(inner.Name)
 		}
 	}
 }
