@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"net/http"
 	"net/url"
 	"os"
 	"path"
@@ -13,6 +14,8 @@ import (
 
 	"github.com/minio/minio-go/v7"
 	"github.com/minio/minio-go/v7/pkg/credentials"
+
+	"github.com/lockstep/lockstep/internal/platform/outage"
 )
 
 // S3 is a Store in a bucket of S3 or a server like it.
@@ -78,7 +81,7 @@ func escapeSecret(rawURL string) string {
 func (s *S3) Put(ctx context.Context, key string, spooled *os.File, size int64) error {
 	_, err := s.client.PutObject(ctx, s.bucket, path.Join(s.prefix, key), io.NewSectionReader(spooled, 0, size), size,
 		minio.PutObjectOptions{ContentType: "application/octet-stream"})
-	return err
+	return markOutage(err)
 }
 
 // Open implements Store.
@@ -91,7 +94,7 @@ func (s *S3) Open(ctx context.Context, key string) (Content, error) {
 		if minio.ToErrorResponse(err).Code == minio.NoSuchKey {
 			err = fs.ErrNotExist
 		}
-		return nil, errors.Join(err, object.Close())
+		return nil, errors.Join(markOutage(err), object.Close())
 	}
 	return object, nil
 }
@@ -99,4 +102,17 @@ func (s *S3) Open(ctx context.Context, key string) (Content, error) {
 // Delete implements Store.
 func (s *S3) Delete(ctx context.Context, key string) error {
 	return s.client.RemoveObject(ctx, s.bucket, path.Join(s.prefix, key), minio.RemoveObjectOptions{})
+}
+
+// markOutage tells a store that is down or full from one that refuses.
+func markOutage(err error) error {
+	_, unanswered := errors.AsType[*url.Error](err)
+	switch status := minio.ToErrorResponse(err).StatusCode; {
+	case status == http.StatusInsufficientStorage:
+		return fmt.Errorf("%w: %w", outage.ErrStoreFull, err)
+	case unanswered, status >= http.StatusInternalServerError:
+		return fmt.Errorf("%w: %w", outage.ErrStoreUnreachable, err)
+	default:
+		return err
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"time"
@@ -56,6 +57,12 @@ func unreferencedFiles() string {
 // remove deletes the bytes while it holds the deleted row, so an upload of the
 // same file either stops it with a foreign key or starts after it.
 func (f *Files) remove(ctx context.Context, id string) error {
+	// A store that hangs must do so before the transaction, which on SQLite holds up every write.
+	if content, err := f.Store.Open(ctx, id); err == nil {
+		_ = content.Close() // Nothing was read.
+	} else if !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
 	err := f.DB.InTx(ctx, func(ctx context.Context) error {
 		// Were the row let go while this node is frozen, it would wake and delete a new upload's bytes.
 		if err := f.DB.AllowPause(ctx); err != nil {

@@ -1,17 +1,15 @@
-// Package outage recognises the failures of a database or disk, so that a
+// Package outage recognises the failures of a database, disk or file store, so that a
 // caller is told the cause and that a retry may succeed.
 package outage
 
 import (
 	"database/sql/driver"
 	"errors"
-	"net/http"
 	"runtime"
 	"strings"
 	"syscall"
 
 	"github.com/lib/pq"
-	"github.com/minio/minio-go/v7"
 	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
 
@@ -24,11 +22,16 @@ const (
 	CodeStorageFull fault.Code = "STORAGE_FULL"
 )
 
-// ErrDatabaseUnreachable marks a connection to the database that failed.
-var ErrDatabaseUnreachable = errors.New("the database is unreachable")
+// These mark the failures whose own type does not say where they come from.
+var (
+	ErrDatabaseUnreachable = errors.New("the database is unreachable")
+	ErrStoreUnreachable    = errors.New("the file store is unreachable")
+	ErrStoreFull           = errors.New("the file store is full")
+)
 
 var (
 	unreachable = fault.New(CodeUnavailable, "The server can't reach its database. Try again shortly; a change that was under way may have been made.")
+	storeDown   = fault.New(CodeUnavailable, "The server can't reach its file store. Try again shortly.")
 	busy        = fault.New(CodeUnavailable, "The database is held up by other work. Try again shortly.")
 	readOnly    = fault.New(CodeUnavailable, "The server's database or disk accepts no writes. Try again shortly, and tell its operator if this goes on.")
 	diskRefused = fault.New(CodeUnavailable, "The server's disk refused a write: it is full, over a quota or failing. Tell its operator, and then try again.")
@@ -42,17 +45,19 @@ func Explain(err error) *fault.Error {
 			return explained
 		}
 	}
-	if errors.Is(err, ErrDatabaseUnreachable) || errors.Is(err, driver.ErrBadConn) {
+	switch {
+	case errors.Is(err, ErrDatabaseUnreachable), errors.Is(err, driver.ErrBadConn):
 		return unreachable
+	case errors.Is(err, ErrStoreUnreachable):
+		return storeDown
+	case errors.Is(err, ErrStoreFull):
+		return full
 	}
 	if failure, ok := errors.AsType[*sqlite.Error](err); ok {
 		return explainSQLite(failure.Code())
 	}
 	if errno, ok := errors.AsType[syscall.Errno](err); ok {
 		return explainSystem(errno)
-	}
-	if failure, ok := errors.AsType[minio.ErrorResponse](err); ok && failure.StatusCode == http.StatusInsufficientStorage {
-		return full
 	}
 	return nil
 }
