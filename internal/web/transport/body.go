@@ -110,3 +110,11 @@ func writeSteadily(w http.ResponseWriter, body []byte) {
 		body = body[n:]
 	}
 }
+
+// discardBody reads on for a while, as many clients miss an answer that comes while they are still sending.
+func discardBody(w http.ResponseWriter, r *http.Request) {
+	const discardWindow = 10 * time.Second
+	if http.NewResponseController(w).SetReadDeadline(time.Now().Add(discardWindow)) == nil {
+		_, _ = io.Copy(io.Discard, r.Body) // The answer is the same if it breaks off.
+	}
+}

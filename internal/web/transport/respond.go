@@ -14,6 +14,7 @@ import (
 
 	"github.com/lockstep/lockstep/graph"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/outage"
 )
 
 const responseMediaType = "application/graphql-response+json"
@@ -24,6 +25,8 @@ var statusOfCode = map[fault.Code]int{
 	fault.CodeNotFound:        http.StatusNotFound,
 	fault.CodeLimitExceeded:   http.StatusRequestEntityTooLarge,
 	fault.CodeRateLimited:     http.StatusTooManyRequests,
+	outage.CodeUnavailable:    http.StatusServiceUnavailable,
+	outage.CodeStorageFull:    http.StatusInsufficientStorage,
 }
 
 // Refuse answers a request that will not be served, with the status that fits and a GraphQL error.
@@ -33,11 +36,14 @@ func Refuse(w http.ResponseWriter, r *http.Request, logger *slog.Logger, err err
 		if status = statusOfCode[f.Code]; status == 0 {
 			status = http.StatusBadRequest
 		}
+	} else if cause := outage.Explain(err); cause != nil {
+		status = statusOfCode[cause.Code]
+		discardBody(w, r)
 	}
 	switch {
 	case errors.Is(err, errUnsupportedMedia), errors.Is(err, errCompressed):
 		status = http.StatusUnsupportedMediaType
-	case status == http.StatusTooManyRequests:
+	case status == http.StatusTooManyRequests, status == http.StatusServiceUnavailable:
 		w.Header().Set("Retry-After", "1")
 	case status == http.StatusUnauthorized:
 		w.Header().Set("WWW-Authenticate", "Bearer")
