@@ -109,7 +109,7 @@ func start(t testing.TB, config app.Config, clock *clock.Clock) *Server {
 	})
 	t.Cleanup(s.stop)
 	// Once it answers, its background work has started.
-	s.Anonymous().HTTP(http.MethodGet, "/readyz", nil).RequireStatus(http.StatusOK)
+	s.Anonymous().HTTP(http.MethodGet, "/healthz", nil).RequireStatus(http.StatusOK)
 	return s
 }
 

@@ -65,7 +65,7 @@ func TestAThousandConnectionsComeAndGoAndLeaveNothing(t *testing.T) {
 	})
 }
 
-func TestAWatcherThatStopsReadingDelaysNobodyAndLeavesNothing(t *testing.T) {
+func TestAWatcherThatStopsReadingIsDroppedAndLeavesNothing(t *testing.T) {
 	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
 	t.Run("with a server", func(t *testing.T) {
 		tm := newTeam(t)
@@ -91,7 +91,7 @@ func TestAWatcherThatStopsReadingDelaysNobodyAndLeavesNothing(t *testing.T) {
 	})
 }
 
-func TestAWatcherThatFallsTooFarBehindIsClosedAndResumes(t *testing.T) {
+func TestWatchersThatAreStuckDelayNobodyAndResume(t *testing.T) {
 	t.Parallel()
 	tm := newTeam(t)
 	reached, gate := make(chan struct{}), make(chan struct{})
@@ -103,6 +103,9 @@ func TestAWatcherThatFallsTooFarBehindIsClosedAndResumes(t *testing.T) {
 		}
 		return true, nil
 	})
+	for range runtime.GOMAXPROCS(0) { // Enough to occupy every worker.
+		tm.ann.Watch(watchAll)
+	}
 	slow := tm.ann.Watch(watchAll)
 	healthy := tm.ann.Watch(watchAll, vars{"types": []string{"item.*"}})
 	tm.record("slow.happened", "slow", 1)
