@@ -101,6 +101,10 @@ func (r itemResolver) Checkpoints(ctx context.Context, item *ent.Item, first *in
 	return page.Map(checkpoints, toCheckpoint), err
 }
 
+func (r itemResolver) HasHadVersion(ctx context.Context, item *ent.Item, id string) (bool, error) {
+	return r.CAD.HasHadVersion(ctx, item, id)
+}
+
 func (r itemResolver) LatestCheckpoint(ctx context.Context, item *ent.Item) (*model.Checkpoint, error) {
 	newest, err := r.CAD.Checkpoints(ctx, item, nil, page.Args{First: new(1)})
 	if err != nil || len(newest.Nodes) == 0 {

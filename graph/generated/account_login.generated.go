@@ -1319,7 +1319,7 @@ func (ec *executionContext) marshalNLogin2ᚕᚖgithubᚗcomᚋlockstep�
 	return ret
 }
 
-func (ec *executionContext) marshalNLogin2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogin(ctx context.Context, sel ast.SelectionSet, v *model.Login) graphql.Marshaler {
+func (ec *executionContext) marshalNLogin2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogin(ctx context.Context, sel ast.SelectionSet, v *ent.Login) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Login!")
 		return graphql.Null

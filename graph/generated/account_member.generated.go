@@ -1329,7 +1329,7 @@ func (ec *executionContext) marshalNInvite2ᚕᚖgithubᚗcomᚋlockstep�
 	return ret
 }
 
-func (ec *executionContext) marshalNInvite2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐInvite(ctx context.Context, sel ast.SelectionSet, v *model.Invite) graphql.Marshaler {
+func (ec *executionContext) marshalNInvite2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐInvite(ctx context.Context, sel ast.SelectionSet, v *ent.Invite) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Invite!")
 		return graphql.Null
@@ -1384,7 +1384,7 @@ func (ec *executionContext) marshalNRole2githubᚗcomᚋlockstepᚋlockst
 	return res
 }
 
-func (ec *executionContext) marshalNUser2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐUserᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.User) graphql.Marshaler {
+func (ec *executionContext) marshalNUser2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐUserᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.User) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -1400,7 +1400,7 @@ func (ec *executionContext) marshalNUser2ᚕᚖgithubᚗcomᚋlockstepᚋ
 	return ret
 }
 
-func (ec *executionContext) marshalNUser2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐUser(ctx context.Context, sel ast.SelectionSet, v *ent.User) graphql.Marshaler {
+func (ec *executionContext) marshalNUser2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐUser(ctx context.Context, sel ast.SelectionSet, v *model.User) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "User!")
 		return graphql.Null

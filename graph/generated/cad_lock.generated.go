@@ -2041,7 +2041,7 @@ func (ec *executionContext) marshalNContextLevel2githubᚗcomᚋlockstep�
 	return res
 }
 
-func (ec *executionContext) marshalNEditSession2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐEditSessionᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.EditSession) graphql.Marshaler {
+func (ec *executionContext) marshalNEditSession2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐEditSessionᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.EditSession) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -2057,7 +2057,7 @@ func (ec *executionContext) marshalNEditSession2ᚕᚖgithubᚗcomᚋseedᚑ4d56
 	return ret
 }
 
-func (ec *executionContext) marshalNEditSession2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐEditSession(ctx context.Context, sel ast.SelectionSet, v *model.EditSession) graphql.Marshaler {
+func (ec *executionContext) marshalNEditSession2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐEditSession(ctx context.Context, sel ast.SelectionSet, v *ent.EditSession) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "EditSession!")
 		return graphql.Null

@@ -2043,7 +2043,7 @@ func (ec *executionContext) marshalNPartSubscription2ᚕᚖgithubᚗcomᚋseed�
 	return ret
 }
 
-func (ec *executionContext) marshalNPartSubscription2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐPartSubscription(ctx context.Context, sel ast.SelectionSet, v *model.PartSubscription) graphql.Marshaler {
+func (ec *executionContext) marshalNPartSubscription2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐPartSubscription(ctx context.Context, sel ast.SelectionSet, v *ent.PartSubscription) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "PartSubscription!")
 		return graphql.Null

@@ -1201,7 +1201,7 @@ func (ec *executionContext) marshalNEscalation2ᚕᚖgithubᚗcomᚋseedᚑ4d56a
 	return ret
 }
 
-func (ec *executionContext) marshalNEscalation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseEscalation(ctx context.Context, sel ast.SelectionSet, v *ent.CaseEscalation) graphql.Marshaler {
+func (ec *executionContext) marshalNEscalation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseEscalation(ctx context.Context, sel ast.SelectionSet, v *model.Escalation) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Escalation!")
 		return graphql.Null

@@ -1676,7 +1676,7 @@ func (ec *executionContext) marshalNAttachment2ᚕᚖgithubᚗcomᚋseedᚑ4d56a
 	return ret
 }
 
-func (ec *executionContext) marshalNAttachment2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseAttachment(ctx context.Context, sel ast.SelectionSet, v *ent.CaseAttachment) graphql.Marshaler {
+func (ec *executionContext) marshalNAttachment2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseAttachment(ctx context.Context, sel ast.SelectionSet, v *model.Attachment) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Attachment!")
 		return graphql.Null

@@ -894,6 +894,11 @@ type Item implements Node {
   ): CheckpointConnection!
   "The newest checkpoint that the caller may see, published or not."
   latestCheckpoint: Checkpoint
+  """
+  Whether a version is or was the item's, even if it has been removed since. It is false for one that was lost when the
+  server was restored from a backup: a file that came from that one may be its only copy.
+  """
+  hasHadVersion("The version's ID." id: ID!): Boolean!
   "The items that the head's file links to, by part number."
   children(
     "How many rows, up to 100."
@@ -6981,6 +6986,8 @@ func (ec *executionContext) childFields_Item(ctx context.Context, field graphql.
 		return ec.fieldContext_Item_checkpoints(ctx, field)
 	case "latestCheckpoint":
 		return ec.fieldContext_Item_latestCheckpoint(ctx, field)
+	case "hasHadVersion":
+		return ec.fieldContext_Item_hasHadVersion(ctx, field)
 	case "children":
 		return ec.fieldContext_Item_children(ctx, field)
 	case "usedIn":

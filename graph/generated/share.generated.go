@@ -2110,7 +2110,7 @@ func (ec *executionContext) marshalNShareView2ᚕᚖgithubᚗcomᚋseedᚑ4d56ac
 	return ret
 }
 
-func (ec *executionContext) marshalNShareView2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareView(ctx context.Context, sel ast.SelectionSet, v *model.ShareView) graphql.Marshaler {
+func (ec *executionContext) marshalNShareView2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareView(ctx context.Context, sel ast.SelectionSet, v *ent.ShareView) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ShareView!")
 		return graphql.Null

@@ -2946,7 +2946,7 @@ func (ec *executionContext) marshalNStepType2githubᚗcomᚋlockstepᚋlo
 	return res
 }
 
-func (ec *executionContext) marshalNTree2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Tree) graphql.Marshaler {
+func (ec *executionContext) marshalNTree2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Tree) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -2962,7 +2962,7 @@ func (ec *executionContext) marshalNTree2ᚕᚖgithubᚗcomᚋlockstepᚋ
 	return ret
 }
 
-func (ec *executionContext) marshalNTree2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTree(ctx context.Context, sel ast.SelectionSet, v *model.Tree) graphql.Marshaler {
+func (ec *executionContext) marshalNTree2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTree(ctx context.Context, sel ast.SelectionSet, v *ent.Tree) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Tree!")
 		return graphql.Null
@@ -3202,7 +3202,7 @@ func (ec *executionContext) marshalNTreeVersion2ᚕᚖgithubᚗcomᚋseedᚑ4d56
 	return ret
 }
 
-func (ec *executionContext) marshalNTreeVersion2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeVersion(ctx context.Context, sel ast.SelectionSet, v *model.TreeVersion) graphql.Marshaler {
+func (ec *executionContext) marshalNTreeVersion2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeVersion(ctx context.Context, sel ast.SelectionSet, v *ent.TreeVersion) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "TreeVersion!")
 		return graphql.Null

@@ -1262,7 +1262,7 @@ func (ec *executionContext) marshalNTreeProposal2ᚕᚖgithubᚗcomᚋseedᚑ4d5
 	return ret
 }
 
-func (ec *executionContext) marshalNTreeProposal2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeProposal(ctx context.Context, sel ast.SelectionSet, v *model.TreeProposal) graphql.Marshaler {
+func (ec *executionContext) marshalNTreeProposal2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeProposal(ctx context.Context, sel ast.SelectionSet, v *ent.TreeProposal) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "TreeProposal!")
 		return graphql.Null

@@ -2244,7 +2244,7 @@ func (ec *executionContext) marshalNOutcomeCount2ᚖgithubᚗcomᚋseedᚑ4d56ac
 	return ec._OutcomeCount(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNRun2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐRunᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Run) graphql.Marshaler {
+func (ec *executionContext) marshalNRun2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐRunᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Run) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -2260,7 +2260,7 @@ func (ec *executionContext) marshalNRun2ᚕᚖgithubᚗcomᚋlockstepᚋl
 	return ret
 }
 
-func (ec *executionContext) marshalNRun2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐRun(ctx context.Context, sel ast.SelectionSet, v *model.Run) graphql.Marshaler {
+func (ec *executionContext) marshalNRun2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐRun(ctx context.Context, sel ast.SelectionSet, v *ent.Run) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Run!")
 		return graphql.Null

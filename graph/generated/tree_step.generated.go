@@ -1786,7 +1786,7 @@ func (ec *executionContext) marshalNStepUse2ᚕᚖgithubᚗcomᚋlockstep
 	return ret
 }
 
-func (ec *executionContext) marshalNStepUse2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUse(ctx context.Context, sel ast.SelectionSet, v *model.StepUse) graphql.Marshaler {
+func (ec *executionContext) marshalNStepUse2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUse(ctx context.Context, sel ast.SelectionSet, v *ent.StepUse) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "StepUse!")
 		return graphql.Null

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/itemversion"
+	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
@@ -66,6 +67,20 @@ func (s *Service) Revisions(ctx context.Context, of *ent.Item, args page.Args) (
 			Column: itemversion.FieldNumber, Value: func(v *ent.ItemVersion) int { return v.Number }, Descending: true, Unique: true,
 		},
 	}, args)
+}
+
+// HasHadVersion reports whether a version is the item's, or was until it was removed.
+func (s *Service) HasHadVersion(ctx context.Context, item *ent.Item, versionID string) (bool, error) {
+	if err := s.check(ctx, viewer.RoleViewer); err != nil {
+		return false, err
+	}
+	return batch.Load(ctx, "had "+versionID, item, (*ent.Item).NodeID, func(ctx context.Context, _ []string) (map[string]bool, error) {
+		found, err := s.traces(ctx, versionID)
+		if err != nil || len(found) == 0 {
+			return nil, err
+		}
+		return map[string]bool{found[0].ItemID: true}, nil
+	})
 }
 
 func itemIDOf(version *ent.ItemVersion) string { return version.ItemID }

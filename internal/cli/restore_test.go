@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/lockstep/lockstep/internal/apptest"
 )
 
 // rezipped returns a sound zip in which change has replaced each entry, or dropped it with nil.
@@ -78,5 +80,37 @@ func TestADamagedBackupIsRefusedWithTheCauseAndWritesNothing(t *testing.T) {
 		left, err := os.ReadDir(folder)
 		require.NoError(t, err)
 		require.Empty(t, left, damage.cause)
+	}
+}
+
+func TestWorkPushedAfterTheBackupSurvivesOnItsWorkstation(t *testing.T) {
+	s, archive := newSite(t, ""), filepath.Join(t.TempDir(), "backup.zip")
+	network := newProxy(t, s.Server)
+	alice := signedIn(t, network.URL, s.alice)
+	parts := []string{"listed", "pulled", "pushed", "synced"}
+	for _, part := range parts {
+		alice.push(part+".step", "before")
+	}
+	alice.ok("subscribe", "synced", "--policy", "latest")
+	alice.ok("sync", ".")
+	s.backUp(0, archive)
+	for _, part := range append(parts, "new") {
+		alice.push(part+".step", "after")
+	}
+	restored := restoreAndServe(t, archive)
+	network.node.Store(restored)
+	alice.api = s.alice.On(restored)
+
+	alice.run("sync", ".").exits(3).says("synced.step")
+	alice.run("pull", "pulled.step").exits(3)
+	alice.run("push", "pushed.step").exits(3).says("--base")
+	require.Equal(t, "diverged", alice.json("status").Get(`#(path="listed.step").state`).String())
+	alice.ok("push", "new.step")
+	for _, part := range parts {
+		head := alice.api.Must(`query($p: String!) { item(partNumber: $p) { head { id } } }`, apptest.Vars{"p": part}).Get("head.id").String()
+		alice.ok("push", part+".step", "--base", head)
+	}
+	for _, part := range append(parts, "new") {
+		require.Equal(t, hashOf("after"), alice.headHash(part), part)
 	}
 }

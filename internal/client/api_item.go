@@ -39,6 +39,13 @@ func (c *Client) Items(ctx context.Context, partNumbers []string) ([]*Item, erro
 	return items, nil
 }
 
+// HasHadVersion reports whether a version is an item's, or was until it was removed.
+func (c *Client) HasHadVersion(ctx context.Context, partNumber, versionID string) (bool, error) {
+	item, err := Call[struct{ HasHadVersion bool }](ctx, c, `query($part: String!, $id: ID!) {
+		item(partNumber: $part) { hasHadVersion(id: $id) } }`, Vars{"part": partNumber, "id": versionID})
+	return item.HasHadVersion, err
+}
+
 // Children returns the items that an item's head links to, with their heads.
 func (c *Client) Children(ctx context.Context, partNumber string) ([]Item, error) {
 	return All[Item](ctx, c, `query($part: String!, $after: String) { item(partNumber: $part) {

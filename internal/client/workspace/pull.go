@@ -14,6 +14,9 @@ func (w *Workspace) Pull(ctx context.Context, path, partNumber string, version c
 	if err == nil {
 		err = checkOwner(file, partNumber)
 	}
+	if err == nil && file.Hash != version.File.Hash && file.Record.Hash != version.File.Hash {
+		file, err = w.noticeLost(ctx, file)
+	}
 	switch {
 	case err != nil:
 		return result, err

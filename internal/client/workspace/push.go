@@ -70,6 +70,11 @@ func (w *Workspace) Push(ctx context.Context, push Push) (Pushed, error) {
 		}
 		file.Record = recordOf(file, item.PartNumber, *item.Head)
 	}
+	if item.Head == nil || item.Head.File.Hash != file.Record.Hash {
+		if file, err = w.noticeLost(ctx, file); err != nil {
+			return pushed, err
+		}
+	}
 	if !file.Modified() && push.Base == "" && push.Revision == nil && push.Checkpoint.Context == "MANUAL" && item.Head != nil {
 		pushed.Unchanged = true
 		if item.Head.File.Hash != file.Hash {

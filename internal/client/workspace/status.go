@@ -52,10 +52,17 @@ func (w *Workspace) Status(ctx context.Context) ([]Status, error) {
 			return nil, err
 		}
 		for i, item := range items {
-			if file := files[i]; item != nil {
-				known[file.Path] = true
-				statuses = append(statuses, Status{file.Path, stateOf(file, item.Head), item.PartNumber, item.Head, item.Locks})
+			if item == nil {
+				continue
 			}
+			file := files[i]
+			if stateOf(file, item.Head) == StateBehind {
+				if file, err = w.noticeLost(ctx, file); err != nil {
+					return nil, err
+				}
+			}
+			known[file.Path] = true
+			statuses = append(statuses, Status{file.Path, stateOf(file, item.Head), item.PartNumber, item.Head, item.Locks})
 		}
 	}
 

@@ -119,7 +119,7 @@ func (r *round) report(ctx context.Context, thorough bool) error {
 		}
 	}
 	r.syncer.reported = now
-	return r.API.Report(ctx, r.WorkstationID, changed)
+	return r.reportKnown(ctx, changed)
 }
 
 func localFile(partNumber string, file folder.File) client.LocalFile {

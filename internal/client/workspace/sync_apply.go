@@ -116,8 +116,13 @@ func (r *round) hasOwnWork(wanted client.Wanted, file folder.File) bool {
 
 // hold returns the reason to leave a file alone, or skipped if there is none.
 func (r *round) hold(ctx context.Context, wanted client.Wanted, file folder.File) (Outcome, error) {
-	switch {
-	case r.hasOwnWork(wanted, file):
+	if r.hasOwnWork(wanted, file) {
+		return Modified, nil
+	}
+	switch noticed, err := r.noticeLost(ctx, file); {
+	case err != nil:
+		return Failed, err
+	case noticed.Record.Base != file.Record.Base:
 		return Modified, nil
 	case r.Folder.IsOpen(file.Path):
 		return Open, nil
