@@ -3,7 +3,7 @@ package graph_test
 import "github.com/lockstep/lockstep/internal/apptest"
 
 func accountTable() domain {
-	const adminLogins = admins &^ tokens // No token manages members, or sees any credential but itself.
+	const adminLogins = admins &^ tokens // No token manages members or credentials.
 	return domain{
 		fixtures: map[string]fixture{
 			"account":     record(members, func(s *scene) string { return s.clients[owner].AccountID }),
@@ -15,7 +15,7 @@ func accountTable() domain {
 				return s.after(s.clients[owner].Invite("Lee", "VIEWER").ID, owner, `userDeactivate(id: $it)`)
 			}),
 			"invite":   made(admins, admin, `inviteCreate(role: VIEWER) { invite { id } }`),
-			"apiToken": made(author|adminLogins, author, `apiTokenCreate(name: $words) { apiToken { id } }`),
+			"apiToken": made(author|admins, author, `apiTokenCreate(name: $words) { apiToken { id } }`),
 			"login": record(author, func(s *scene) string {
 				s.server.SignIn(s.clients[author].Email, apptest.Password)
 				return s.read(author, `myLogins(first: 1) { nodes { id } }`)

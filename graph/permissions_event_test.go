@@ -13,7 +13,7 @@ import (
 const eventFields = `type ... on ChangeEvent { subjectId caseId subject { id ... on Tree { canEdit } } } ... on SyncEvent { workstationId }`
 
 // announced are the fixtures whose making is an event, for all who see them and nobody else.
-var announced = []string{"item", "tree", "privateTree", "privateStep", "run", "share", "case", "pendingFix", "caseTemplate", "tenant"}
+var announced = []string{"item", "tree", "privateTree", "privateStep", "run", "share", "case", "caseTemplate", "tenant"}
 
 // checkEvents polls for all that happened since a cursor, and has a stream replay the same.
 func (s *scene) checkEvents(who callers, cursor string) {

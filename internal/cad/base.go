@@ -6,6 +6,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
 // everyVersion is all the versions that there are or have been, as far as they are remembered.
@@ -23,9 +24,14 @@ type trace struct {
 	Position int `sql:"position"`
 }
 
+// traces leaves out the autosaves that visibleVersions hides.
 func (s *Service) traces(ctx context.Context, versionIDs ...string) ([]trace, error) {
 	q := s.newStatement(ctx)
 	text := `SELECT id, item_id, file_hash, base_id, position FROM ` + everyVersion + ` WHERE account_id = $1 AND id` + q.in(versionIDs)
+	if viewer.Check(ctx, viewer.RoleAdmin) != nil {
+		text += ` AND NOT EXISTS (SELECT 1 FROM item_versions a WHERE a.id = v.id
+			AND a.context = 'AUTOSAVE' AND a.state <> 'PUBLISHED' AND a.author_id <> ` + q.arg(viewer.UserID(ctx)) + `)`
+	}
 	return db.Select[trace](ctx, s.DB, text, q.args...)
 }
 

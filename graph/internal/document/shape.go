@@ -80,9 +80,7 @@ func (s *shape) descend(sets []ast.SelectionSet, depth, passes int) *gqlerror.Er
 
 func (s *shape) collect(l *level, set ast.SelectionSet, passes int) (err *gqlerror.Error) {
 	for i := 0; i < len(set) && err == nil; i++ {
-		if s.work += stepWork + passes*l.sources; s.work > maxWork {
-			return refuse("The query repeats its fields or fragments too often. Select each field once, or split the query.")
-		}
+		s.work += stepWork + passes*l.sources
 		switch selection := set[i].(type) {
 		case *ast.Field:
 			err = s.add(l, selection, passes)
@@ -97,6 +95,9 @@ func (s *shape) collect(l *level, set ast.SelectionSet, passes int) (err *gqlerr
 				s.work += directivesWork(fragment.Directives)
 				err = s.collect(l, fragment.SelectionSet, passes)
 			}
+		}
+		if s.work > maxWork {
+			return refuse("The query repeats its fields or fragments too often. Select each field once, or split the query.")
 		}
 	}
 	return err
