@@ -44,7 +44,8 @@ var (
 
 func init() {
 	domains = map[string]domain{
-		"accounts": accountTable(), "cad": cadTable(), "trees": treeTable(), "shares": shareTable(), "cases": caseTable(), "triage": triageTable(),
+		"accounts": accountTable(), "cad": cadTable(), "trees": treeTable(), "shares": shareTable(),
+		"cases": caseTable(), "triage": triageTable(), "webhooks": webhookTable(),
 	}
 	for _, d := range domains {
 		maps.Copy(fixtures, d.fixtures)

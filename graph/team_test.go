@@ -119,12 +119,13 @@ func registerDesk(c *apptest.Client) string {
 		vars{"f": id.New("pc")}).Get("workstation.id").String()
 }
 
-// startServer has a model provider that rejects every call, and sells the Pro plan.
+// startServer has a model provider that rejects every call, sells the Pro plan, and sends webhooks to this machine.
 func startServer(t *testing.T) *apptest.Server {
 	provider := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusForbidden) }))
 	t.Cleanup(provider.Close)
 	server := apptest.Start(t, func(c *app.Config) {
 		c.LLMProvider, c.LLMURL, c.LLMModel = "openai", provider.URL, "any"
+		c.WebhookAllowedNetworks = []string{"127.0.0.1"}
 		c.StripeSecretKey, c.StripeWebhookSecret = "key", "secret"
 		c.ConnectStripe = func(string, string) billing.Gateway { return shop{} }
 	})
