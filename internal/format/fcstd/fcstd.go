@@ -3,7 +3,6 @@ package fcstd
 
 import (
 	"archive/zip"
-	"errors"
 	"fmt"
 	"io"
 	"path"
@@ -11,9 +10,6 @@ import (
 
 	"github.com/lockstep/lockstep/internal/format/fcstd/internal/bounded"
 )
-
-// ErrNotFreeCAD means that the input is not a zip with a Document.xml.
-var ErrNotFreeCAD = errors.New("not a FreeCAD file")
 
 // Document is the feature graph of one file.
 type Document struct {
@@ -60,21 +56,14 @@ func IsPath(name string) bool {
 // at most 32 MiB of shapes, so a large file costs little more than a small one.
 func Read(r io.ReaderAt, size int64) (*Document, error) {
 	archive, err := bounded.OpenZip(r, size)
-	if errors.Is(err, zip.ErrFormat) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
-		return nil, fmt.Errorf("%w: it is not a complete zip archive (%w)", ErrNotFreeCAD, err)
-	}
 	if err != nil {
-		return nil, fmt.Errorf("opening the zip archive: %w", err)
+		return nil, err
 	}
-	entries := make(map[string]*zip.File, len(archive.File))
-	for _, entry := range archive.File {
+	entries := make(map[string]*zip.File, len(archive))
+	for _, entry := range archive {
 		entries[entry.Name] = entry
 	}
-	entry := entries["Document.xml"]
-	if entry == nil {
-		return nil, fmt.Errorf("%w: the zip archive has no Document.xml", ErrNotFreeCAD)
-	}
-	content, err := entry.Open()
+	content, err := entries[bounded.DocumentEntry].Open()
 	if err != nil {
 		return nil, fmt.Errorf("opening Document.xml: %w", err)
 	}

@@ -154,6 +154,8 @@ func TestPropertiesHash(t *testing.T) {
 
 func TestBadFilesNameTheCause(t *testing.T) {
 	whole := bracket.Bytes()
+	withPassword := bytes.Clone(whole)
+	withPassword[bytes.LastIndex(whole, []byte("PK\x01\x02"))+8] |= 1 // the flag in the zip's directory
 	var manyObjects strings.Builder
 	for i := range 40 {
 		fmt.Fprintf(&manyObjects, `<Object name="%d%s"/>`, i, strings.Repeat("a", 1<<20))
@@ -163,31 +165,27 @@ func TestBadFilesNameTheCause(t *testing.T) {
 		manyEntries[i].Name = fmt.Sprint(i, strings.Repeat("a", 50_000))
 	}
 	for _, c := range []struct {
-		data       []byte
-		cause      string
-		notFreeCAD bool
+		data  []byte
+		cause string
 	}{
-		{nil, "not a complete zip", true},
-		{[]byte("ISO-10303-21;"), "not a complete zip", true},
-		{whole[:len(whole)/2], "not a complete zip", true},
-		{fcstdtest.Zip(fcstdtest.Entry{Name: "word/document.xml"}), "no Document.xml", true},
-		{zipOf(""), "no Document element", false},
-		{zipOf("<html/>"), `root element is "html"`, false},
-		{zipOf("<Document><Objects>"), "unexpected EOF", false},
-		{zipOf(`<Document><Objects><Object name="A"/><Object name="A"/></Objects></Document>`), `two objects are named "A"`, false},
-		{zipOf("<Document>" + strings.Repeat(" ", 9<<20)), "one value is over 8 MiB", false},
-		{zipOf("<Document " + strings.Repeat(`a="" `, 60_000)), "attributes", false},
-		{zipOf(strings.Repeat("<Document>", 1000)), "nested", false},
-		{zipOf("<Document><Objects>" + manyObjects.String()), "objects and links take over", false},
-		{fcstdtest.Zip(manyEntries...), "list of entries", false},
+		{nil, "not a complete zip"},
+		{[]byte("ISO-10303-21;"), "not a complete zip"},
+		{whole[:len(whole)/2], "not a complete zip"},
+		{fcstdtest.Zip(fcstdtest.Entry{Name: "word/document.xml"}), "no Document.xml"},
+		{fcstdtest.Zip(fcstdtest.Entry{Name: "axis/Document.xml"}), `inside the folder "axis"`},
+		{withPassword, "has a password"},
+		{zipOf(""), "no Document element"},
+		{zipOf("<html/>"), `root element is "html"`},
+		{zipOf("<Document><Objects>"), "unexpected EOF"},
+		{zipOf(`<Document><Objects><Object name="A"/><Object name="A"/></Objects></Document>`), `two objects are named "A"`},
+		{zipOf("<Document>" + strings.Repeat(" ", 9<<20)), "one value is over 8 MiB"},
+		{zipOf("<Document " + strings.Repeat(`a="" `, 60_000)), "attributes"},
+		{zipOf(strings.Repeat("<Document>", 1000)), "nested"},
+		{zipOf("<Document><Objects>" + manyObjects.String()), "objects and links take over"},
+		{fcstdtest.Zip(manyEntries...), "list of entries"},
 	} {
 		_, err := tryRead(c.data)
 		require.ErrorContains(t, err, c.cause)
-		if c.notFreeCAD {
-			require.ErrorIs(t, err, fcstd.ErrNotFreeCAD)
-		} else {
-			require.NotErrorIs(t, err, fcstd.ErrNotFreeCAD)
-		}
 	}
 }
 

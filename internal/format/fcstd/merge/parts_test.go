@@ -26,6 +26,18 @@ func TestShapesFollowTheirObjectsInOrder(t *testing.T) {
 	assert.Equal(t, regexp.MustCompile(`file="[^"]+"`).FindAllString(document(t, merged), -1), names)
 }
 
+func TestAFilePackedAgainByAnotherToolMerges(t *testing.T) {
+	base := bracket.AddShape("Nut", []byte("nut"))
+	theirs := bracket.SetLength("Pad", 13).AddShape("Nut", []byte("NUT"))
+	saved := theirs.Entries()
+	repacked := raw(fcstdtest.Zip(
+		entry("./"+saved[1].Name, "NUT"), entry(`thumbnails\Thumbnail.png`, ""), entry(`thumbnails\Thumbs.db`, ""),
+		entry("__MACOSX/._Document.xml", ""), entry("desktop.ini", ""),
+		entry("./Document.xml", "\ufeff"+strings.ReplaceAll(string(saved[0].Content), "\n", "\r\n")),
+	))
+	assertSame(t, theirs.SetLength("Pad002", 1), mustMerge(t, base, base.SetLength("Pad002", 1), repacked))
+}
+
 func TestALoadAndSaveIsNoEditOfAShape(t *testing.T) {
 	nut := func(brep string) fcstdtest.File { return bracket.AddShape("Nut", []byte(brep)) }
 	edited := nut("Ve\n0.8 0\n0101000\n*\n")

@@ -10,17 +10,15 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"path"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/lockstep/lockstep/internal/format/fcstd/internal/bounded"
 )
 
 // Names of the entries that every file has or may have.
 const (
-	DocumentEntry  = "Document.xml"
+	DocumentEntry  = bounded.DocumentEntry
 	GuiEntry       = "GuiDocument.xml"
 	ThumbnailEntry = "thumbnails/Thumbnail.png"
 )
@@ -90,18 +88,12 @@ func Load(r io.ReaderAt, size int64) (*Document, error) {
 	entries := map[string]*zip.File{}
 	digest := sha256.New()
 	var packed float64 // a float cannot overflow
-	for _, entry := range archive.File {
-		if isLitter(entry.Name) {
-			continue
-		}
+	for _, entry := range archive {
 		if packed += float64(entry.CompressedSize64); entries[entry.Name] != nil || packed > float64(size) {
 			return nil, errors.New("entries of the zip archive repeat or overlap")
 		}
 		entries[entry.Name] = entry
 		_, _ = fmt.Fprintln(digest, entry.Name, entry.CRC32, entry.UncompressedSize64)
-	}
-	if entries[DocumentEntry] == nil {
-		return nil, errors.New("the zip archive has no Document.xml")
 	}
 	if d.Root, err = parseEntry(entries[DocumentEntry], digest); err != nil {
 		return nil, err
@@ -114,11 +106,6 @@ func Load(r io.ReaderAt, size int64) (*Document, error) {
 	d.Digest = hex.EncodeToString(digest.Sum(nil)[:12])
 	d.claimEntries(entries)
 	return d, d.readObjects()
-}
-
-// isLitter matches what a file manager adds when it packs a folder again.
-func isLitter(name string) bool {
-	return strings.HasSuffix(name, "/") || strings.HasPrefix(name, "__MACOSX/") || path.Base(name) == ".DS_Store"
 }
 
 func parseEntry(entry *zip.File, digest io.Writer) (*Node, error) {
