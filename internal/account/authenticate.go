@@ -21,7 +21,8 @@ var errBadToken = fault.New(fault.CodeUnauthenticated, "The token is unknown, ex
 func (s *Service) Authenticate(ctx context.Context, token string) (viewer.Viewer, error) {
 	switch id.Prefix(token) {
 	case accessPrefix:
-		return s.authenticateLogin(ctx, secret.HashToken(token))
+		holder, err := s.accessTokens.find(ctx, secret.HashToken(token))
+		return holder.Viewer, err
 	case apiTokenPrefix, workstationTokenPrefix:
 		return s.authenticateAPIToken(ctx, secret.HashToken(token))
 	default:
@@ -29,41 +30,39 @@ func (s *Service) Authenticate(ctx context.Context, token string) (viewer.Viewer
 	}
 }
 
-func (s *Service) authenticateLogin(ctx context.Context, hash string) (viewer.Viewer, error) {
-	return only(db.Select[viewer.Viewer](ctx, s.DB, `
-		SELECT u.account_id AS accountid, u.id AS userid, u.role, t.login_id AS loginid, t.access_expires_at AS expiresat
-		FROM login_tokens t JOIN logins l ON l.id = t.login_id JOIN users u ON u.id = l.user_id
-		WHERE t.access_hash = $1 AND t.access_expires_at > $2 AND u.deactivated_at IS NULL`,
-		hash, s.Clock.Now()))
-}
-
-type tokenHolder struct {
-	viewer.Viewer
-	UsedLately bool
-}
-
 func (s *Service) authenticateAPIToken(ctx context.Context, hash string) (viewer.Viewer, error) {
-	now := s.Clock.Now()
-	holder, err := only(db.Select[tokenHolder](ctx, s.DB, `
-		SELECT t.account_id AS accountid, t.user_id AS userid, t.role, t.id AS tokenid, t.workstation_id AS workstationid,
-			t.expires_at AS expiresat, t.last_used_at > $3 AS usedlately
-		FROM api_tokens t JOIN users u ON u.id = t.user_id
-		WHERE t.token_hash = $1 AND (t.expires_at IS NULL OR t.expires_at > $2) AND u.deactivated_at IS NULL`,
-		hash, now, now.Add(-lastUsePrecision)))
+	holder, err := s.apiTokens.find(ctx, hash)
 	if err == nil && !holder.UsedLately {
 		// A token must go on reading while the disk is full.
-		_ = s.DB.APIToken.Update().Where(apitoken.ID(holder.TokenID)).SetLastUsedAt(now).Exec(viewer.InAccount(ctx, holder.AccountID))
+		_ = s.DB.APIToken.Update().Where(apitoken.ID(holder.TokenID)).SetLastUsedAt(s.Clock.Now()).Exec(viewer.InAccount(ctx, holder.AccountID))
 	}
 	return holder.Viewer, err
 }
 
-func only[T any](rows []T, err error) (T, error) {
-	var none T
-	if err != nil {
-		return none, err
+func (s *Service) readAccessTokens(ctx context.Context, hashes []string) ([]tokenHolder, error) {
+	matches, argument := s.matching(hashes)
+	return db.Select[tokenHolder](ctx, s.DB, `
+		SELECT t.access_hash AS hash, u.account_id AS accountid, u.id AS userid, u.role, t.login_id AS loginid, t.access_expires_at AS expiresat
+		FROM login_tokens t JOIN logins l ON l.id = t.login_id JOIN users u ON u.id = l.user_id
+		WHERE t.access_hash`+matches+` AND t.access_expires_at > $2 AND u.deactivated_at IS NULL`,
+		argument, s.Clock.Now())
+}
+
+func (s *Service) readAPITokens(ctx context.Context, hashes []string) ([]tokenHolder, error) {
+	now := s.Clock.Now()
+	matches, argument := s.matching(hashes)
+	return db.Select[tokenHolder](ctx, s.DB, `
+		SELECT t.token_hash AS hash, t.account_id AS accountid, t.user_id AS userid, t.role, t.id AS tokenid, t.workstation_id AS workstationid,
+			t.expires_at AS expiresat, t.last_used_at > $3 AS usedlately
+		FROM api_tokens t JOIN users u ON u.id = t.user_id
+		WHERE t.token_hash`+matches+` AND (t.expires_at IS NULL OR t.expires_at > $2) AND u.deactivated_at IS NULL`,
+		argument, now, now.Add(-lastUsePrecision))
+}
+
+// matching returns a condition on $1, and $1. PostgreSQL would plan a list of one anew each time.
+func (s *Service) matching(hashes []string) (condition string, argument any) {
+	if len(hashes) == 1 {
+		return " = $1", hashes[0]
 	}
-	if len(rows) == 0 {
-		return none, errBadToken
-	}
-	return rows[0], nil
+	return s.DB.InList("$1"), db.List(hashes)
 }

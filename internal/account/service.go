@@ -30,6 +30,8 @@ type Service struct {
 	config  Config
 	guesses *throttle.Counter
 
+	accessTokens, apiTokens tokenLookup
+
 	onDeactivate  []func(ctx context.Context, userID string) error
 	onRoleLowered []func(ctx context.Context, userID string, role viewer.Role) error
 }
@@ -37,6 +39,7 @@ type Service struct {
 // New returns the domain, and registers its events and sweeps.
 func New(p *platform.Platform, config Config) *Service {
 	s := &Service{Platform: p, config: config, guesses: throttle.New(p, "sign-in")}
+	s.accessTokens.read, s.apiTokens.read = s.readAccessTokens, s.readAPITokens
 	s.guesses.OnEnd = s.auditFailures
 	everyMember := func(context.Context, *event.Event) (bool, error) { return true, nil }
 	p.Events.Guard("user", everyMember)

@@ -11,6 +11,8 @@ import (
 const (
 	progressInterval = 4 * time.Millisecond
 	minProgress      = 32
+	// maxHires keeps a slow execution, which all of its subscribers wait for, from giving each a worker.
+	maxHires = 16
 )
 
 var cores = runtime.GOMAXPROCS(0)
@@ -19,7 +21,7 @@ type task interface{ pump() }
 
 // workers run tasks in turn on a goroutine for each core. When an event wakes
 // thousands of subscribers, a goroutine for each would cost more than its write.
-// A task may block, on a slow reader or the database: the workers then double
+// A task may block, on a slow reader or the database: more are then hired
 // until the queue moves again. They end when it is empty.
 type workers struct {
 	mu       sync.Mutex
@@ -78,7 +80,7 @@ func (w *workers) checkProgress() {
 		return
 	}
 	if w.started < minProgress {
-		w.hire(min(w.running, waiting))
+		w.hire(min(w.running, waiting, maxHires))
 	}
 	w.started = 0
 	time.AfterFunc(progressInterval, w.checkProgress)

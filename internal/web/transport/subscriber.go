@@ -13,8 +13,11 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
-// bytesPerWrite is how much is gathered before it is sent.
-const bytesPerWrite = 32 << 10
+const (
+	// bytesPerWrite is how much is gathered before it is sent.
+	bytesPerWrite         = 32 << 10
+	usualPayloadsPerWrite = 128
+)
 
 var (
 	errAccessEnded = fault.New(fault.CodeUnauthenticated, "The token has ended or its role has changed. Reconnect with a fresh one and the last cursor.")
@@ -88,6 +91,7 @@ func (s *subscriber) drain(ctx context.Context, send func(payloads [][]byte) err
 
 // gather renders events until it has enough for one write, or the stream must stop.
 func (s *subscriber) gather(ctx context.Context, events []*event.Event) (payloads [][]byte, taken int, stop error) {
+	payloads = make([][]byte, 0, min(len(events), usualPayloadsPerWrite))
 	for size := 0; taken < len(events) && size < bytesPerWrite && stop == nil; taken++ {
 		e := events[taken]
 		if e.ChangesAccessOf(s.viewer.UserID) {
