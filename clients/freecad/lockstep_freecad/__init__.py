@@ -1,0 +1,1 @@
+"""The Lockstep add-on for FreeCAD. docs/freecad.md describes it."""
