@@ -58,7 +58,7 @@ func TestAThousandConnectionsComeAndGoAndLeaveNothing(t *testing.T) {
 		for n := range 10 {
 			wave(fmt.Sprint("wave ", n))
 		}
-		// The allowances are for the pools of connections. Even a bare socket or stream that leaked would be over them.
+		// The allowances are for the pools of connections, and come to about 500 bytes for each that has gone.
 		apptest.Eventually(t, "the goroutines have ended", func() bool { return runtime.NumGoroutine() <= goroutines+20 })
 		apptest.Eventually(t, "the memory is free", func() bool { return liveHeap()-heap < 512<<10 })
 		t.Logf("after 1,000 connections: %+d goroutines, %+d KiB", runtime.NumGoroutine()-goroutines, (liveHeap()-heap)>>10)
