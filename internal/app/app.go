@@ -8,23 +8,25 @@ import (
 	"log/slog"
 	"net/http"
 
-	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/collectors"
+	"go.opentelemetry.io/otel/trace"
 
 	"github.com/lockstep/lockstep/graph"
 	"github.com/lockstep/lockstep/internal/platform"
 	"github.com/lockstep/lockstep/internal/platform/clock"
+	"github.com/lockstep/lockstep/internal/platform/logging"
 	"github.com/lockstep/lockstep/internal/platform/secret"
 	"github.com/lockstep/lockstep/internal/web"
 	"github.com/lockstep/lockstep/internal/web/caller"
 )
 
-// Environment is what a test may replace.
+// Environment is what the command or a test supplies.
 type Environment struct {
 	Logger       *slog.Logger
 	Clock        *clock.Clock
 	PasswordCost secret.Cost
 	ObserveSQL   func(ctx context.Context, statement string)
+	// Tracer is nil for no traces.
+	Tracer trace.Tracer
 }
 
 // RealEnvironment returns the environment of a real server.
@@ -49,6 +51,7 @@ func Open(ctx context.Context, config Config, env Environment) (*App, error) {
 	if err := config.Check(); err != nil {
 		return nil, err
 	}
+	env.Logger = logging.Wrap(env.Logger, config.secrets()...)
 	p, err := openPlatform(ctx, config, env)
 	if err != nil {
 		return nil, err
@@ -59,6 +62,7 @@ func Open(ctx context.Context, config Config, env Environment) (*App, error) {
 	}
 	// In this order, as a later domain may use an earlier one.
 	for _, wire := range []func(context.Context) error{
+		a.wireMetrics,
 		a.wireAccounts,
 		a.wireCAD,
 		a.wireBilling,
@@ -85,14 +89,11 @@ func (a *App) Close() error {
 }
 
 func (a *App) newWebServer() *web.Server {
-	metrics := prometheus.NewRegistry()
-	metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	return web.New(web.Options{
 		Platform: a.Platform,
 		Engine:   graph.NewEngine(a.Domains, a.Platform.Logger),
 		Callers:  a.callers,
-		Origins:  append(caller.Origins{a.Platform.PublicURL}, a.config.AllowedOrigins...),
-		Metrics:  metrics,
+		Origins:  append(caller.Origins{a.Platform.PublicURL}, a.config.allowedOrigins()...),
 		Routes:   a.routes,
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 	"net/url"
+	"strings"
 	"time"
 )
 
@@ -29,6 +30,7 @@ type Config struct {
 	AccountSettings `embed:""`
 	BillingSettings `embed:""`
 	WebhookSettings `embed:""`
+	LogSettings     `embed:""`
 
 	Modules Modules `kong:"-"`
 }
@@ -66,7 +68,7 @@ func defaultModules() Modules {
 
 // Check names each setting that has a bad value.
 func (c *Config) Check() error {
-	problems := []error{c.checkAccounts(), c.checkBilling(), c.checkWebhooks()}
+	problems := []error{c.checkAccounts(), c.checkBilling(), c.checkWebhooks(), c.checkLogs()}
 	require := func(ok bool, name, want string) {
 		if !ok {
 			problems = append(problems, fmt.Errorf("%s must be %s", name, want))
@@ -75,7 +77,7 @@ func (c *Config) Check() error {
 	_, _, err := net.SplitHostPort(c.Listen)
 	require(err == nil, "listen", "a host and port, such as 127.0.0.1:8080")
 	require(c.PublicURL == "" || isWebURL(c.PublicURL), "public-url", "a URL such as https://lockstep.example.com")
-	for _, origin := range c.AllowedOrigins {
+	for _, origin := range c.allowedOrigins() {
 		require(origin == "*" || isWebURL(origin), "allowed-origins", "* or URLs such as https://app.example.com")
 	}
 	require(c.RateLimit >= 0 && c.RateLimit <= 1e9, "rate-limit", "0 or more")
@@ -93,6 +95,11 @@ func (c *Config) Check() error {
 	require(isPeriod(cad.SessionTimeoutMinutes, time.Minute), block+"session_timeout_minutes", "above 0")
 	require(isPeriod(cad.SessionSweepSeconds, time.Second), block+"session_sweep_seconds", "above 0")
 	return errors.Join(problems...)
+}
+
+// allowedOrigins drops the spaces that people type after commas.
+func (c *Config) allowedOrigins() []string {
+	return strings.Fields(strings.Join(c.AllowedOrigins, " "))
 }
 
 func isWebURL(text string) bool {

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
+
 	"github.com/lockstep/lockstep/internal/platform"
 	"github.com/lockstep/lockstep/internal/platform/audit"
 	"github.com/lockstep/lockstep/internal/platform/blob"
@@ -37,7 +39,7 @@ func openPlatform(ctx context.Context, config Config, env Environment) (*platfor
 			return nil, err
 		}
 	}
-	database, err := db.Open(ctx, db.Options{URL: config.DatabaseURL, Folder: config.Data, Observe: env.ObserveSQL})
+	database, err := db.Open(ctx, db.Options{URL: config.DatabaseURL, Folder: config.Data, Observe: env.observeSQL()})
 	if err != nil {
 		return nil, err
 	}
@@ -56,6 +58,8 @@ func openPlatform(ctx context.Context, config Config, env Environment) (*platfor
 		Passwords: secret.NewPasswords(env.PasswordCost),
 		Signer:    secret.Signer(signingKey),
 		Logger:    env.Logger,
+		Metrics:   prometheus.NewRegistry(),
+		Tracer:    env.Tracer,
 		PublicURL: strings.TrimRight(config.PublicURL, "/"),
 		Throttled: config.RateLimit > 0,
 	}

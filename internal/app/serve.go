@@ -35,6 +35,7 @@ func Run(ctx context.Context, config Config, env Environment, out io.Writer) (er
 	if err := a.welcome(ctx, out); err != nil {
 		return err
 	}
+	a.Platform.Logger.Info("serving", "address", listener.Addr().String(), "database", a.Platform.DB.Dialect())
 	return a.Serve(ctx, listener)
 }
 

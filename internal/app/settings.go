@@ -55,6 +55,12 @@ func (s *Settings) BeforeResolve(parse *kong.Context) error {
 		if flags[name] == nil || name == "config" || name == "help" {
 			return fmt.Errorf("config %s: unknown key %q", path, key)
 		}
+		if _, twice := byFlag[name]; twice {
+			return fmt.Errorf("config %s: %q is set twice, with - and with _", path, key)
+		}
+		if _, block := values[key].(map[string]any); block {
+			return fmt.Errorf("config %s: %q takes a value, not a block of keys", path, key)
+		}
 		byFlag[name] = asFlagText(values[key])
 	}
 	parse.AddResolver(kong.ResolverFunc(func(_ *kong.Context, _ *kong.Path, flag *kong.Flag) (any, error) {

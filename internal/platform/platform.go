@@ -4,6 +4,9 @@ package platform
 import (
 	"log/slog"
 
+	"github.com/prometheus/client_golang/prometheus"
+	"go.opentelemetry.io/otel/trace"
+
 	"github.com/lockstep/lockstep/internal/platform/audit"
 	"github.com/lockstep/lockstep/internal/platform/blob"
 	"github.com/lockstep/lockstep/internal/platform/clock"
@@ -26,6 +29,9 @@ type Platform struct {
 	Passwords *secret.Passwords
 	Signer    secret.Signer
 	Logger    *slog.Logger
+	Metrics   *prometheus.Registry
+	// Tracer is nil unless the operator collects traces.
+	Tracer trace.Tracer
 	// PublicURL is the base of the links that the server hands out, with no final slash.
 	PublicURL string
 	// Throttled is false when the operator has turned every rate limit off.

@@ -4,7 +4,6 @@ package web
 import (
 	"net/http"
 
-	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/lockstep/lockstep/graph"
@@ -20,7 +19,6 @@ type Options struct {
 	Engine   *graph.Engine
 	Callers  *caller.Callers
 	Origins  caller.Origins
-	Metrics  *prometheus.Registry
 	// Routes are further handlers, by their ServeMux pattern.
 	Routes map[string]http.Handler
 }
@@ -34,7 +32,7 @@ type Server struct {
 
 // New returns the server. Close it when done.
 func New(o Options) *Server {
-	s := &Server{graphql: transport.New(o.Platform, o.Engine, o.Callers, o.Origins, o.Metrics)}
+	s := &Server{graphql: transport.New(o.Platform, o.Engine, o.Callers, o.Origins)}
 	s.readiness.platform = o.Platform
 	files := fileRoutes{files: o.Platform.Files, callers: o.Callers, logger: o.Platform.Logger}
 
@@ -47,11 +45,11 @@ func New(o Options) *Server {
 	mux.Handle("GET /{$}", http.RedirectHandler("/playground", http.StatusFound))
 	mux.HandleFunc("GET /healthz", answerOK)
 	mux.Handle("GET /readyz", &s.readiness)
-	mux.Handle("GET /metrics", promhttp.HandlerFor(o.Metrics, promhttp.HandlerOpts{}))
+	mux.Handle("GET /metrics", promhttp.HandlerFor(o.Platform.Metrics, promhttp.HandlerOpts{}))
 	for pattern, handler := range o.Routes {
 		mux.Handle(pattern, handler)
 	}
-	s.Handler = o.Callers.Describe(o.Origins.Wrap(mux))
+	s.Handler = o.Callers.Describe(observe(o.Platform, o.Origins.Wrap(mux)))
 	return s
 }
 

@@ -69,6 +69,9 @@ func (s *Service) post(ctx context.Context, hook *ent.Webhook, delivery *ent.Web
 	began := time.Now()
 	if err := s.exchange(ctx, hook, delivery, &result); err != nil {
 		result.Error = new(describe(err))
+		s.attempts.WithLabelValues("failed").Inc()
+	} else {
+		s.attempts.WithLabelValues("delivered").Inc()
 	}
 	result.DurationMs = int(time.Since(began).Milliseconds())
 	return result

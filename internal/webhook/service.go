@@ -11,6 +11,9 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/webhookdelivery"
 	"github.com/lockstep/lockstep/internal/platform"
@@ -33,14 +36,18 @@ type Logins interface {
 type Service struct {
 	*platform.Platform
 
-	logins  Logins
-	allowed AllowedNetworks
-	client  *http.Client
+	logins   Logins
+	allowed  AllowedNetworks
+	client   *http.Client
+	attempts *prometheus.CounterVec
 }
 
 // New returns the domain, and registers its events and background work.
 func New(p *platform.Platform, logins Logins, allowed AllowedNetworks) *Service {
 	s := &Service{Platform: p, logins: logins, allowed: allowed, client: newClient(allowed)}
+	s.attempts = promauto.With(p.Metrics).NewCounterVec(prometheus.CounterOpts{
+		Name: "lockstep_webhook_attempts_total", Help: "Requests to webhooks' receivers.",
+	}, []string{"outcome"})
 	p.Events.Guard("webhook", func(ctx context.Context, _ *event.Event) (bool, error) {
 		return true, viewer.Check(ctx, viewer.RoleAdmin)
 	})

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/job"
 	"github.com/lockstep/lockstep/internal/platform/db"
@@ -68,6 +70,7 @@ func (r *Runner) dispatch(ctx context.Context) {
 	for kind := range r.handlers {
 		slots[kind] = make(chan struct{}, workersPerKind)
 	}
+	complaints := rate.Sometimes{Interval: complaintInterval}
 	for ctx.Err() == nil {
 		var open db.List
 		for kind, taken := range slots {
@@ -76,7 +79,9 @@ func (r *Runner) dispatch(ctx context.Context) {
 			}
 		}
 		claimed, err := r.claim(ctx, open)
-		r.warn(ctx, "looking for a job failed", err)
+		if err != nil {
+			complaints.Do(func() { r.warn(ctx, "looking for a job failed", err) })
+		}
 		if claimed != nil {
 			slots[claimed.Kind] <- struct{}{}
 			r.work.Go(func() {

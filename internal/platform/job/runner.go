@@ -10,9 +10,14 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"github.com/lockstep/lockstep/internal/platform/clock"
 	"github.com/lockstep/lockstep/internal/platform/db"
 )
+
+// complaintInterval keeps an outage from filling the log with what is tried every second.
+const complaintInterval = time.Minute
 
 // Runner holds a node's background work. Register all of it before Start.
 type Runner struct {
@@ -81,8 +86,11 @@ func (r *Runner) RunTasks(ctx context.Context) error {
 func (r *Runner) repeat(ctx context.Context, t *task) {
 	ticker := time.NewTicker(t.interval)
 	defer ticker.Stop()
+	complaints := rate.Sometimes{Interval: complaintInterval}
 	for {
-		r.warn(ctx, "a periodic task failed", r.runOnce(ctx, t))
+		if err := r.runOnce(ctx, t); err != nil {
+			complaints.Do(func() { r.warn(ctx, "a periodic task failed", err) })
+		}
 		select {
 		case <-ctx.Done():
 			return

@@ -27,7 +27,7 @@ const (
 var rules = compile(
 	// Tokens that their issuers made recognisable.
 	`\b((?:AKIA|ASIA)[A-Z0-9]{16}|gh[pousr]_\w{20,}|github_pat_\w{20,}|glpat-[\w-]{16,}|xox[a-z]-[\w-]{10,}|`+
-		`sk-[\w-]{20,}|[sr]k_(?:live|test)_\w{10,}|whsec_\w{16,}|AIza[\w-]{30,}|npm_\w{30,}|hf_\w{30,}|hvs\.[\w-]{20,}|`+
+		`sk-[\w-]{20,}|[sr]k_(?:live|test)_\w{10,}|whsec_[\w+/=]{16,}|AIza[\w-]{30,}|npm_\w{30,}|hf_\w{30,}|hvs\.[\w-]{20,}|`+
 		`SG\.[\w-]{16,}\.[\w-]{16,}|eyJ[\w-]{8,}\.[\w-]{4,}\.[\w-]*)`,
 	// Lockstep's own tokens, invite codes and share links.
 	`\b(ls[artwi]_[a-z0-9]{26,})`,

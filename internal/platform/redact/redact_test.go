@@ -41,6 +41,7 @@ func TestSecretsAreKnownByTheirShape(t *testing.T) {
 	for _, secret := range []string{
 		"AKIA" + strings.Repeat("Q7", 8), "ghp_" + tail, "glpat-" + tail, "xoxb-" + tail, "sk-ant-" + tail,
 		"sk_live_" + tail, "AIza" + tail, "eyJ" + tail + "." + tail + "." + tail, "$2b$12$" + tail, "lst_" + strings.Repeat("q7", 13),
+		"whsec_" + tail + "+/x=",
 	} {
 		assert.Equal(t, "got [REDACTED] from the vault", redact.Secrets("got "+secret+" from the vault"))
 	}

@@ -19,9 +19,20 @@ func (o Origins) Allow(r *http.Request) bool {
 	if parsed, err := url.Parse(origin); err == nil && strings.EqualFold(parsed.Host, r.Host) {
 		return true
 	}
-	return slices.ContainsFunc(o, func(listed string) bool {
-		return listed == "*" || strings.EqualFold(strings.TrimSuffix(listed, "/"), origin)
-	})
+	return slices.ContainsFunc(o, func(listed string) bool { return listed == "*" || strings.EqualFold(originOf(listed), origin) })
+}
+
+// originOf writes a URL as a browser names its origin: with no path, and no port if it is the usual one.
+func originOf(listed string) string {
+	parsed, err := url.Parse(listed)
+	if err != nil {
+		return ""
+	}
+	usualPort := ":443"
+	if parsed.Scheme == "http" {
+		usualPort = ":80"
+	}
+	return parsed.Scheme + "://" + strings.TrimSuffix(parsed.Host, usualPort)
 }
 
 // Wrap adds the CORS headers for allowed origins, and answers their preflights.

@@ -12,7 +12,6 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/gorilla/websocket"
-	"github.com/prometheus/client_golang/prometheus"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"github.com/lockstep/lockstep/graph"
@@ -57,9 +56,9 @@ type Handler struct {
 }
 
 // New returns the handler. Close it when done.
-func New(p *platform.Platform, engine *graph.Engine, callers *caller.Callers, origins caller.Origins, registry prometheus.Registerer) *Handler {
+func New(p *platform.Platform, engine *graph.Engine, callers *caller.Callers, origins caller.Origins) *Handler {
 	h := &Handler{
-		Platform: p, engine: engine, callers: callers, metrics: newMetrics(registry),
+		Platform: p, engine: engine, callers: callers, metrics: newMetrics(p.Metrics),
 		closing: make(chan struct{}), peers: map[peer]time.Time{},
 		upgrader: websocket.Upgrader{
 			Subprotocols: []string{currentProtocol.name, legacyProtocol.name},
@@ -155,14 +154,14 @@ func (h *Handler) tendPeers() {
 }
 
 func (h *Handler) execute(ctx context.Context, operation *graph.Operation) *graphql.Response {
-	started := time.Now()
+	ctx, observed := h.observe(ctx, operation)
 	ctx, cancel := context.WithTimeout(ctx, operationTimeout)
 	defer cancel()
 	response := h.engine.Execute(ctx, operation)
 	if response == nil {
 		response = &graphql.Response{Errors: h.present(ctx, ctx.Err())}
 	}
-	h.metrics.observe(operation, response, time.Since(started))
+	observed.end(ctx, response)
 	return response
 }
 

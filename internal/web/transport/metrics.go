@@ -1,14 +1,11 @@
 package transport
 
 import (
-	"time"
-
-	"github.com/99designs/gqlgen/graphql"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
-
-	"github.com/lockstep/lockstep/graph"
 )
+
+var latencyBuckets = []float64{.001, .0025, .01, .025, .1, .25, 1, 2.5, 10}
 
 type metrics struct {
 	operations    *prometheus.HistogramVec
@@ -21,8 +18,8 @@ func newMetrics(registry prometheus.Registerer) *metrics {
 	factory := promauto.With(registry)
 	return &metrics{
 		operations: factory.NewHistogramVec(prometheus.HistogramOpts{
-			Name: "lockstep_operation_seconds", Help: "Time to run a query or mutation.",
-		}, []string{"type", "outcome"}),
+			Name: "lockstep_operation_seconds", Help: "Time to run a query or mutation.", Buckets: latencyBuckets,
+		}, []string{"type", "field", "outcome"}),
 		connections: factory.NewGauge(prometheus.GaugeOpts{
 			Name: "lockstep_stream_connections", Help: "Open sockets and event streams.",
 		}),
@@ -30,15 +27,7 @@ func newMetrics(registry prometheus.Registerer) *metrics {
 			Name: "lockstep_subscriptions", Help: "Running GraphQL subscriptions.",
 		}),
 		deliveryLag: factory.NewHistogram(prometheus.HistogramOpts{
-			Name: "lockstep_delivery_lag_seconds", Help: "Age of the newest event in each write to a subscriber.",
+			Name: "lockstep_delivery_lag_seconds", Help: "Age of the newest event in each write to a subscriber.", Buckets: latencyBuckets,
 		}),
 	}
-}
-
-func (m *metrics) observe(operation *graph.Operation, response *graphql.Response, took time.Duration) {
-	outcome := "ok"
-	if len(response.Errors) > 0 {
-		outcome = "error"
-	}
-	m.operations.WithLabelValues(string(operation.Operation.Operation), outcome).Observe(took.Seconds())
 }
