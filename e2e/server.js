@@ -23,10 +23,14 @@ export class Server {
     this.#flags = [...flags, "--data", this.#dir];
   }
 
-  /** Starts the server, on the same port and data as before if it ran before. */
-  async start() {
+  /**
+   * Starts the server, on the same port and data as before if it ran before.
+   * @param {string[]} flags Further flags, for this run only.
+   */
+  async start(...flags) {
     this.url ||= `http://127.0.0.1:${await freePort()}`;
-    this.#process = spawn(process.env.LOCKSTEP_BINARY, ["serve", "--listen", new URL(this.url).host, ...this.#flags]);
+    const args = ["serve", "--listen", new URL(this.url).host, ...this.#flags, ...flags];
+    this.#process = spawn(process.env.LOCKSTEP_BINARY, args);
     for (const stream of [this.#process.stdout, this.#process.stderr]) {
       stream.on("data", (text) => {
         this.output += text;
