@@ -36,6 +36,8 @@ linters:
             - &app { pkg: github.com/lockstep/lockstep/internal/app, desc: imports run one way }
         graph:
           files: ["**/graph/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/lockstep/lockstep/internal/webhook] # "web" below is a prefix of it.
           deny:
             - *cli
             - *app
@@ -68,6 +70,8 @@ linters:
     rules:
       # The schema describes each resolver, and fixes its parameters.
       - { path: "^graph/[^/]+\\.go$", linters: [revive], text: "^exported: exported method" }
+      # It describes each model too, so a group of aliases has one comment.
+      - { path: "^graph/internal/model/", linters: [revive], text: "^exported: comment on exported type" }
 
 formatters:
   enable: [gofmt]

@@ -95,7 +95,7 @@ func requiredArguments(field *ast.FieldDefinition) string {
 	var given []string
 	for _, argument := range field.Arguments {
 		if argument.Type.NonNull && argument.DefaultValue == nil {
-			sample := map[string]string{"Int": "1", "String": `"Sketch"`}[argument.Type.Name()]
+			sample := map[string]string{"Int": "1", "String": `"Sketch"`, "ID": `"unknown"`}[argument.Type.Name()]
 			if values := schema.Types[argument.Type.Name()].EnumValues; values != nil {
 				sample = values[0].Name
 			}

@@ -24,6 +24,7 @@ func TestAFieldSelectedAloneHasItsValue(t *testing.T) {
 	me.lock("SKETCH", "Pad", first)
 	me.subscribed("ITEM", "A-1")
 
+	arguments := map[string]string{"hasHadVersion": `(id: "` + checkpoint + `")`}
 	const listed = `items(first: 1) { nodes { %s } }`
 	inItem := func(selection string) string { return fmt.Sprintf(listed, selection) }
 	byID := func(id, typeName string) string { return `node(id: "` + id + `") { ... on ` + typeName + ` { %s } }` }
@@ -37,7 +38,7 @@ func TestAFieldSelectedAloneHasItsValue(t *testing.T) {
 		{"User", byID(me.ID, "User"), "@this", `viewer { %s }`, "@this"},
 	} {
 		for _, field := range graph.Schema().Types[c.typeName].Fields {
-			selection := field.Name + identify(field.Type.Name())
+			selection := field.Name + arguments[field.Name] + identify(field.Type.Name())
 			narrow := me.Must("{" + fmt.Sprintf(c.narrow, selection) + "}").Get(c.narrowAt)
 			whole := me.Must("{" + fmt.Sprintf(c.whole, selection) + "}").Get(c.wholeAt)
 			require.JSONEq(t, whole.Raw, narrow.Raw, "%s.%s", c.typeName, field.Name)

@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"slices"
 	"strings"
 	"time"
 )
@@ -61,7 +62,7 @@ func (c *Client) FindTenant(ctx context.Context, idOrName string) (*Tenant, erro
 		active: tenants(name: $name) { nodes { id name tags } }
 		archived: tenants(name: $name, archived: true) { nodes { id name tags } } }`,
 		Vars{"id": strings.TrimSpace(idOrName), "name": idOrName}, &found)
-	if named := append(found.Active.Nodes, found.Archived.Nodes...); found.ByID == nil && len(named) > 0 {
+	if named := slices.Concat(found.Active.Nodes, found.Archived.Nodes); found.ByID == nil && len(named) > 0 {
 		return named[0], err
 	}
 	return found.ByID, err

@@ -29,8 +29,8 @@ func (d *Document) ForgetNames(o *Object) (hadMaps bool) {
 	numbered := map[string]string{}
 	for _, property := range o.Properties {
 		if property.Child("ElementMap2") != nil {
-			others := slices.DeleteFunc(slices.Clone(property.Children), func(n *Node) bool { return IsElementMap(n.Name) })
-			property.Children, hadMaps = append(others, Element("ElementMap")), true
+			property.Children = slices.DeleteFunc(slices.Clone(property.Children), func(n *Node) bool { return IsElementMap(n.Name) })
+			property.Children, hadMaps = append(property.Children, Element("ElementMap")), true
 			// FreeCAD empties the whole table on loading a shape that claims it and has no map.
 			property.Child("Part").remove(func(a Attr) bool { return a.Name == "HasherIndex" })
 		}

@@ -81,7 +81,7 @@ func writeRaw(archive *zip.Writer, name string, like *zip.FileHeader, packed io.
 		Name:               name,
 		CreatorVersion:     zipVersion,
 		ReaderVersion:      zipVersion,
-		ModifiedDate:       firstOfJanuary1980, //nolint:staticcheck // CreateRaw ignores Modified
+		ModifiedDate:       firstOfJanuary1980, // CreateRaw ignores Modified.
 		Method:             like.Method,
 		CRC32:              like.CRC32,
 		CompressedSize64:   like.CompressedSize64,
