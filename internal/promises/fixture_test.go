@@ -60,6 +60,7 @@ func TestMakeFixture(t *testing.T) {
 	}
 	content, err := os.ReadFile(archive)
 	require.NoError(t, err)
+	require.NoError(t, os.MkdirAll(filepath.Dir(name), 0o755))
 	require.NoError(t, os.WriteFile(name+".jsonl", recording.Bytes(), 0o644))
 	require.NoError(t, os.WriteFile(name+".zip", content, 0o644))
 	requireReadsBack(t, name)
