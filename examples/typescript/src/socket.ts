@@ -43,7 +43,7 @@ export function resumingOn(socket: Client): SubscriptionForwarder {
   return (request) => ({
     subscribe(sink) {
       const variables = { ...request.variables };
-      const unsubscribe = socket.subscribe<Record<string, { cursor?: string } | null>>(
+      const unsubscribe = socket.subscribe<Record<string, { cursor?: string } | null>, Record<string, unknown>>(
         { query: request.query ?? "", variables },
         {
           next(result) {
