@@ -68,6 +68,11 @@ class Api:
             raise ServerError("NOT_FOUND", "That version is no longer stored.")
         return {change["name"] for change in difference["objects"]}
 
+    def has_had_version(self, part_number: str, version_id: str) -> bool:
+        query = "query($part: String!, $id: ID!) { item(partNumber: $part) { hasHadVersion(id: $id) } }"
+        item = self._call(query, part=part_number, id=version_id)
+        return bool(item and item["hasHadVersion"])
+
     def own_locks(self) -> list[Lock]:
         query = f"query($id: ID!) {{ node(id: $id) {{ ... on Workstation {{ editSessions {{ {Lock.FIELDS} }} }} }} }}"
         workstation = self._call(query, id=self.login.workstation_id)

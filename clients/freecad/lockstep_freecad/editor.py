@@ -9,7 +9,7 @@ from typing import Any
 import FreeCAD
 import FreeCADGui
 
-from . import contexts
+from . import contexts, fcstd
 from .edits import Edits
 from .errors import LockstepError
 from .model import Level, Target
@@ -47,6 +47,10 @@ class Editor:
 
     def unsaved(self) -> bool:
         return self.document is not None and self._edits.unsaved(self.document)
+
+    def replaced(self) -> bool:
+        """Whether another program has put a different save in the file's place."""
+        return self.document is not None and fcstd.is_other_save(self._path, self.document.LastModifiedDate)
 
     @property
     def busy(self) -> bool:

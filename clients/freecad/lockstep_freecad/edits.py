@@ -6,6 +6,7 @@ FreeCAD's own flag won't do: it is also set by opening a sketch, hiding an objec
 from __future__ import annotations
 
 from contextlib import contextmanager
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, Iterator
 
@@ -28,12 +29,16 @@ class Edits:
         # Opening a sketch solves it, which is no edit. These count as edited unless it then does open.
         self._solved: set[str] = set()
         self._ignoring = False
+        self._seen: set[str] = set()
         self._saved_appearance: dict[str, list[object]] = {}
         FreeCAD.addDocumentObserver(self)
         FreeCADGui.addDocumentObserver(SimpleNamespace(slotInEdit=lambda _view: self._solved.clear()))
 
     def noticed(self, document: Any) -> bool:
         """Whether unsaved work is known of. This is cheap, and misses a change of colour until unsaved is asked."""
+        if document.Name not in self._seen and _is_recovered(document):
+            self._edited.add(document.Name)
+        self._seen.add(document.Name)
         if document.Name not in self._saved_appearance:
             self._saved_appearance[document.Name] = _appearance(document)
         self._edited |= self._solved
@@ -59,6 +64,7 @@ class Edits:
     def reset(self, document: Any) -> None:
         """Take the document to be as its file is."""
         self._edited.discard(document.Name)
+        self._seen.add(document.Name)
         self._saved_appearance.pop(document.Name, None)
 
     def _note(self, document: Any, *, opening: bool = False) -> None:
@@ -93,6 +99,12 @@ class Edits:
 
     def slotDeletedDocument(self, document: Any) -> None:
         self.reset(document)
+        self._seen.discard(document.Name)
+
+
+def _is_recovered(document: Any) -> bool:
+    """Whether a newly opened document comes from FreeCAD's recovery after a crash, and so not from its file."""
+    return any(Path(document.TransientDir).glob("fc_recovery_file*"))
 
 
 def _appearance(document: Any) -> list[object]:

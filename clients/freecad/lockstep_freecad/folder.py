@@ -8,9 +8,9 @@ import shutil
 import uuid
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from . import disk
+from . import disk, fcstd
 from .errors import LockstepError
 
 _STATE = ".lockstep"
@@ -128,15 +128,24 @@ class WorkingFile:
         if signature != self._hashed[0]:
             self._hashed = (signature, disk.sha256(self.path) if signature else "")
         file_hash, stored = self._hashed[1], disk.read_json(self._record)
-        incoming = stored.get("incoming")
-        interrupted = isinstance(incoming, dict) and incoming.get("hash") == file_hash
-        base = stored["incoming"] if interrupted else stored
-        record = Record(
-            stored.get("partNumber", ""), base.get("versionId", ""), base.get("hash", ""), stored.get("synced", False)
-        )
-        if interrupted:
+        base = self._base(stored, file_hash)
+        texts = (stored.get("partNumber", ""), base.get("versionId", ""), base.get("hash", ""))
+        if not all(isinstance(text, str) for text in texts):
+            return Local(file_hash)
+        record = Record(*texts, synced=stored.get("synced") is True)
+        if base is not stored:
             self._write(record)
         return Local(file_hash, record)
+
+    def _base(self, stored: dict[str, Any], file_hash: str) -> dict[str, Any]:
+        """Return the part of a stored record that names the version which the file really came from."""
+        incoming, unmerged = stored.get("incoming"), stored.get("unmerged")
+        if isinstance(incoming, dict) and incoming.get("hash") == file_hash:
+            return incoming
+        modified = file_hash != stored.get("hash")
+        if modified and isinstance(unmerged, dict) and fcstd.lacks_mark(self.path, str(unmerged.get("mark", ""))):
+            return unmerged
+        return stored
 
     def _write(self, record: Record, **more: object) -> None:
         if record.synced:

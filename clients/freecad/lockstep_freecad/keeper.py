@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import traceback
+from contextlib import contextmanager
+from typing import Iterator
 
 import FreeCAD
 
@@ -33,6 +35,9 @@ class Keeper:
             file.visits.setdefault(target, Visit())
         if (signature := file.working.signature()) != self._saved_as:
             self._saved_as, file.outdated = signature, True
+            if file.editor.replaced():
+                with self._explaining():
+                    versions.reread(file)
         self._task.step()
 
     def stop(self) -> None:
@@ -58,15 +63,21 @@ class Keeper:
                 await next_tick()
             return
         while file.editor.document is not None or file.visits or file.requests or file.requested or file.kept:
-            try:
+            with self._explaining():
                 await self._step()
-            except Exception as error:
-                if not isinstance(error, (LockstepError, OSError)):
-                    FreeCAD.Console.PrintError(traceback.format_exc())
-                file.tell(Tone.STOP, str(error))
-                file.follows = False
             file.activity = ""
             await next_tick()
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        """Show a failure in the panel, and stop bringing in versions unasked."""
+        try:
+            yield
+        except Exception as error:
+            if not isinstance(error, (LockstepError, OSError)):
+                FreeCAD.Console.PrintError(traceback.format_exc())
+            self.file.tell(Tone.STOP, str(error))
+            self.file.follows = False
 
     async def _step(self) -> None:
         file = self.file

@@ -5,16 +5,13 @@ This goes on while the user is signed out: a replaced file would later be saved 
 
 from __future__ import annotations
 
-import re
 import time
-import zipfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from . import fcstd
 from .folder import WorkingFile, find_root
-
-_SAVED_AT = re.compile(rb'name="LastModifiedDate"[^>]*>\s*<String value="([^"]*)"')
 
 
 class OpenFiles:
@@ -60,7 +57,7 @@ class OpenFiles:
             if not working.hold_open():
                 self._obstacles[path] = "Another FreeCAD has this file open, so nothing is locked or sent from here."
                 return
-            if _saved_at(path) not in (None, document.LastModifiedDate):
+            if fcstd.is_other_save(path, document.LastModifiedDate):
                 # Such as a document that FreeCAD recovered after a crash, when sync has since replaced its file.
                 record = working.read().record
                 working.advance(record, replace(record, version_id="", hash=""))
@@ -72,12 +69,3 @@ class OpenFiles:
             working.close()
             return
         self._files[path] = working
-
-
-def _saved_at(path: Path) -> str | None:
-    try:
-        with zipfile.ZipFile(path) as archive, archive.open("Document.xml") as document:
-            found = _SAVED_AT.search(document.read(1 << 20))
-    except (OSError, KeyError, zipfile.BadZipFile):
-        return None
-    return found[1].decode() if found else None

@@ -156,8 +156,12 @@ class SharedFile:
         item = (self.api.item(part_number) if part_number else None) or self.api.item_at(self.working.item_path)
         local = self.working.read()
         record, head = local.record, item.head if item else None
-        # The same bytes stand for the head: a checkpoint may have become a revision, or a crash cut off its record.
-        if item and head and head.id != record.version_id and head.hash in (local.hash, record.hash):
+        if item is None or head is None or head.id == record.version_id:
+            return local, item
+        if head.hash in (local.hash, record.hash):
+            # The same bytes stand for the head: a checkpoint may have become a revision, or a crash cut off its record.
             self.working.advance(record, Record(item.part_number, head.id, head.hash, record.synced))
-            local = self.working.read()
-        return local, item
+        elif record.version_id and not self.api.has_had_version(item.part_number, record.version_id):
+            # The server was restored from a backup, so this file may be the only copy of its version.
+            self.working.advance(record, Record(item.part_number, synced=record.synced))
+        return self.working.read(), item

@@ -119,6 +119,18 @@ async def update(file: SharedFile, *, interrupt: bool = False, set_aside: bool =
     return True
 
 
+def reread(file: SharedFile) -> None:
+    """Load a file that another program has replaced. The old document, once saved, would pass for a change of it."""
+    text = "Another program replaced this file, so it has been read again."
+    if file.editor.unsaved() or file.local.modified:
+        aside = file.working.aside_path()
+        file.editor.save_copy(aside)
+        text += f" Your own work is kept in {aside.name}, beside it."
+    file.editor.reload({})
+    file.published_names, file.own_copies = file.editor.names(), {}
+    file.tell(Tone.WARNING, text)
+
+
 def _set_aside(file: SharedFile) -> None:
     aside = file.working.aside_path()
     if file.editor.unsaved():

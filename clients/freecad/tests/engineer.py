@@ -31,8 +31,7 @@ class Engineer:
 
     def start(self, display: str) -> None:
         folder = self._folder
-        shutil.rmtree(folder / "cache", ignore_errors=True)  # or FreeCAD would offer its own recovery after a crash
-        (folder / "cache").mkdir()
+        (folder / "cache").mkdir(exist_ok=True)
         shutil.copy(_TESTS / "user.cfg", folder)
         environment = {
             **os.environ,
@@ -99,6 +98,7 @@ class Engineer:
 
     def screenshot(self, name: str) -> None:
         if folder := os.environ.get("LOCKSTEP_SCREENSHOTS"):
+            Path(folder).mkdir(parents=True, exist_ok=True)
             self.do("screenshot", Path(folder, name + ".png").absolute())
 
     def _complain(self, what: str) -> str:

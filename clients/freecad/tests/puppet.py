@@ -126,6 +126,24 @@ def save() -> None:
     FreeCADGui.SendMsgToActiveView("Save")
 
 
+def leave_recovery_file() -> None:
+    """Write what FreeCAD's autosave does, which can't be made to run sooner than in a minute."""
+    document = FreeCAD.ActiveDocument
+    document.saveCopy(os.path.join(document.TransientDir, "fc_recovery_file.fcstd"))
+    fields = f"<Status>Created</Status><Label>{document.Label}</Label><FileName>{document.FileName}</FileName>"
+    with open(os.path.join(document.TransientDir, "fc_recovery_file.xml"), "w") as file:
+        file.write(f'<AutoRecovery SchemaVersion="1">{fields}</AutoRecovery>')
+
+
+def accept_dialog(name: str) -> bool:
+    """Press OK, if FreeCAD shows the dialog of that name."""
+    dialog = QtGui.QApplication.activeModalWidget()
+    if dialog is None or name not in dialog.objectName():
+        return False
+    dialog.findChild(QtGui.QDialogButtonBox).button(QtGui.QDialogButtonBox.Ok).click()
+    return True
+
+
 def double_click(name: str) -> None:
     _object(name).ViewObject.doubleClicked()
 

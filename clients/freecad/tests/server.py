@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -53,6 +54,18 @@ class Server:
             yield
         finally:
             self._process.send_signal(signal.SIGCONT)
+
+    @contextmanager
+    def forgetting(self) -> Iterator[None]:
+        """Take a backup first, and go back to it afterwards."""
+        data, backup = self._folder / "data", self._folder / "backup.zip"
+        binary = os.environ["LOCKSTEP_BINARY"]
+        subprocess.run([binary, "backup", backup, "--data", data], check=True, capture_output=True)
+        yield
+        self.stop()
+        shutil.rmtree(data)
+        subprocess.run([binary, "restore", backup, "--data", data], check=True, capture_output=True)
+        self.start()
 
     def _ready(self) -> bool:
         try:

@@ -4,6 +4,7 @@ import hashlib
 import json
 import tempfile
 import unittest
+import zipfile
 from pathlib import Path
 
 from lockstep_freecad.errors import LockstepError
@@ -55,9 +56,17 @@ class Folder(unittest.TestCase):
 
     def test_damaged_record_means_modified(self) -> None:
         self.assertFalse(self.file.read().modified)
-        for damage in (b"", b"[]", b"\xff"):
+        for damage in (b"", b"[]", b"\xff", b'{"versionId": 1, "hash": "%s"}' % self.old.hash.encode()):
             self.record.write_bytes(damage)
             self.assertTrue(self.file.read().modified, damage)
+
+    def test_unmerged_document_saved_over_the_merged_file(self) -> None:
+        unmerged = {"unmerged": {"versionId": "v0", "hash": "sent", "mark": "Lockstep.Merged.1"}}
+        self.record.write_text(json.dumps({**json.loads(self.record.read_text()), **unmerged}))
+        for content, base in (('<Item key="Lockstep.Merged.1"/>', "v1"), ("<Document/>", "v0")):
+            with zipfile.ZipFile(self.path, "w") as archive:
+                archive.writestr("Document.xml", content)
+            self.assertEqual(self.file.read().record.version_id, base)
 
     def test_one_editor_at_a_time(self) -> None:
         other = WorkingFile(find_root(self.path), self.path)

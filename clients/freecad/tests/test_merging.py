@@ -31,8 +31,6 @@ class Merging(TwoUsers):
 
     def test_both_add_a_sketch_of_one_name(self) -> None:
         alice, bob = self.alice, self.bob
-        if alice.do("version"):
-            self.skipTest("FreeCAD 1 files don't merge when both sides add features")
         alice.enters("Body", "Flange")
         bob.enters("Body001", "Shaft")
         alice.do("add_pad", "Body", 4, 20)

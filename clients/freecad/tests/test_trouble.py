@@ -1,6 +1,8 @@
 """Lost locks, crashes, outages and logins."""
 
 import json
+import shutil
+import time
 
 from .server import PASSWORD, PATIENCE, until
 from .team import TwoUsers, team
@@ -28,11 +30,21 @@ class Trouble(TwoUsers):
         bob.do("set_property", "Pad001", "Length", 45)
         bob.do("save")
         bob.enters("Sketch")
+        bob.do("set_property", "Pad001", "Length", 46)
+        bob.do("leave_recovery_file")
         held = bob.cli.locks(self.item)
         bob.kill()
         bob.start(team().display)
-        bob.sees(f"You still hold the lock on Body001 in {self.item}. Open the file to resume.")
+        for _button in ("Start Recovery", "Finish"):
+            bob.gets(True, "accept_dialog", "DocumentRecovery")
+        bob.sees("You still hold the lock on Shaft.")
         self.assertEqual(bob.cli.locks(self.item), held)
+
+        # What FreeCAD has recovered is work, though the add-on never saw it being done.
+        bob.clicks("Publish")
+        alice.gets(46, "length", "Pad001")
+        bob.do("close_all")
+        bob.sees(f"You still hold the lock on Body001 in {self.item}. Open the file to resume.")
 
         bob.do("open_file", bob.cli.folder / self.file)
         bob.sees("You still hold the lock on Shaft.", "You still hold the lock on Sketch.")
@@ -44,12 +56,13 @@ class Trouble(TwoUsers):
         self.assertEqual(bob.cli.locks(self.item), held[:1])
 
         # Quitting finishes the Body.
+        bob.do("set_property", "Pad001", "Length", 47)
         bob.do("save")
         bob.do("quit_freecad")
         self.assertEqual(bob.process.wait(PATIENCE), 0)
         bob.kill()
         bob.start(team().display)
-        alice.gets(45, "length", "Pad001")
+        alice.gets(47, "length", "Pad001")
         self.assertEqual(bob.cli.locks(self.item), [])
 
     def test_outage(self) -> None:
@@ -66,6 +79,29 @@ class Trouble(TwoUsers):
         alice.gets(45, "length", "Pad001")
         alice.sees("Bob | Flange |")
         self.assertEqual(bob.do("inside"), ["Body"])
+
+    def test_server_restored_from_a_backup(self) -> None:
+        alice = self.alice
+        with self.server.forgetting():
+            alice.do("set_property", "Pad", "Length", 8)
+            alice.clicks("Publish")
+            self.bob.gets(8, "length", "Pad")
+        for engineer in (alice, self.bob):
+            engineer.sees("There is no record of which version")
+            self.assertEqual(engineer.do("length", "Pad"), 8)
+
+    def test_file_replaced_by_another_program(self) -> None:
+        alice, bob = self.alice, self.bob
+        bob.do("set_property", "Pad001", "Length", 45)
+        time.sleep(1)  # A file says only to the second when it was saved.
+        alice.do("set_property", "Pad", "Length", 8)
+        alice.clicks("Publish")
+        bob.sees("You have unpublished changes, and Alice has published a newer version")
+        shutil.copyfile(alice.cli.folder / self.file, bob.cli.folder / self.file)
+        bob.sees("Another program replaced this file", f"kept in {self.item}.mine-1.FCStd", "Up to date.")
+        self.assertEqual((bob.do("length", "Pad"), bob.do("length", "Pad001")), (8, 30))
+        bob.do("open_file", bob.cli.folder / f"{self.item}.mine-1.FCStd")
+        self.assertEqual((bob.do("length", "Pad"), bob.do("length", "Pad001")), (5, 45))
 
     def test_command_line_in_the_same_folder(self) -> None:
         alice, bob = self.alice, self.bob
