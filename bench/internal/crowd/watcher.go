@@ -34,7 +34,7 @@ type watcher struct {
 func (w *watcher) join(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, joinTimeout)
 	defer cancel()
-	conn, _, err := dialer.DialContext(ctx, w.crowd.URL, nil) //nolint:bodyclose // The library says that it needs no closing.
+	conn, _, err := dialer.DialContext(ctx, w.crowd.URL, nil)
 	if err != nil {
 		return err
 	}
