@@ -5,6 +5,7 @@ import (
 
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 )
 
 func (r planResolver) IsPurchasable(_ context.Context, plan *ent.Plan) (bool, error) {
@@ -21,5 +22,5 @@ func (r mutationResolver) BillingPortalCreate(ctx context.Context) (*model.Billi
 
 func billingPagePayload(url string, err error) (*model.BillingPagePayload, error) {
 	mendable, err := userErrors(err)
-	return &model.BillingPagePayload{URL: nullIfZero(url), UserErrors: mendable}, err
+	return &model.BillingPagePayload{URL: optional.NonZero(url), UserErrors: mendable}, err
 }

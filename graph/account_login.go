@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep/lockstep/graph/internal/model"
 	"github.com/lockstep/lockstep/internal/account"
 	"github.com/lockstep/lockstep/internal/platform/batch"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -58,7 +59,7 @@ func (r mutationResolver) LoginsRevoke(ctx context.Context, scope model.RevokeSc
 
 func (r mutationResolver) LoginPolicyUpdate(ctx context.Context, in model.LoginPolicyInput) (*model.AccountPayload, error) {
 	return accountPayload(r.Accounts.UpdateLoginPolicy(ctx, account.PolicyChange{
-		Preset: account.Preset(valueOr(in.Preset, model.LoginPolicyPresetCustom)),
+		Preset: account.Preset(optional.Or(in.Preset, model.LoginPolicyPresetCustom)),
 		Idle:   change(in.IdleMinutes), Absolute: change(in.AbsoluteMinutes),
 	}))
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep/lockstep/internal/format/dag"
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/event"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
@@ -130,9 +131,9 @@ func toGraph(in *model.DagInput) *dag.Graph {
 		return nil
 	}
 	return &dag.Graph{
-		Nodes: convertAll(in.Nodes, func(n *model.DagNodeInput) dag.Node {
+		Nodes: list.Map(in.Nodes, func(n *model.DagNodeInput) dag.Node {
 			return dag.Node{Key: n.Key, Type: n.Type, Label: n.Label, PropertiesHash: n.PropertiesHash}
 		}),
-		Edges: convertAll(in.Edges, func(e *model.DagEdgeInput) dag.Edge { return dag.Edge(*e) }),
+		Edges: list.Map(in.Edges, func(e *model.DagEdgeInput) dag.Edge { return dag.Edge(*e) }),
 	}
 }

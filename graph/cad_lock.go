@@ -10,6 +10,8 @@ import (
 	"github.com/lockstep/lockstep/internal/cad"
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/event"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
@@ -21,8 +23,8 @@ func (r mutationResolver) EditSessionAcquire(ctx context.Context, in model.EditS
 	acquired, err := r.CAD.Acquire(ctx, cad.AcquireInput(in))
 	mendable, err := userErrors(err)
 	return &model.EditSessionAcquirePayload{
-		Session: acquired.Session, Interference: nullIfZero(model.Interference(acquired.Interference)), Holder: acquired.Holder,
-		Conflicts:  convertAll(acquired.Conflicts, func(c cad.Conflict) *model.Conflict { return new(model.Conflict(c)) }),
+		Session: acquired.Session, Interference: optional.NonZero(model.Interference(acquired.Interference)), Holder: acquired.Holder,
+		Conflicts:  list.Map(acquired.Conflicts, func(c cad.Conflict) *model.Conflict { return new(model.Conflict(c)) }),
 		UserErrors: mendable,
 	}, err
 }
@@ -77,11 +79,11 @@ func (r editSessionResolver) Workstation(ctx context.Context, s *ent.EditSession
 }
 
 func (editSessionResolver) ObjectID(_ context.Context, s *ent.EditSession) (*string, error) {
-	return nullIfZero(s.Object), nil
+	return optional.NonZero(s.Object), nil
 }
 
 func (editSessionResolver) BaseVersionID(_ context.Context, s *ent.EditSession) (*string, error) {
-	return nullIfZero(s.BaseID), nil
+	return optional.NonZero(s.BaseID), nil
 }
 
 func (r editSessionResolver) Handoffs(ctx context.Context, s *ent.EditSession) ([]*ent.Handoff, error) {
@@ -101,10 +103,10 @@ func toEditEvent(header *model.EventHeader, e *event.Event) (model.Event, error)
 	err := json.Unmarshal(e.Data, &data)
 	return &model.EditEvent{
 		EventHeader: header, ItemID: data.ItemID, PartNumber: data.PartNumber, SessionID: e.SubjectID,
-		HolderID: data.HolderID, WorkstationID: data.WorkstationID, ContextLevel: data.ContextLevel, ObjectID: nullIfZero(data.Object),
-		Interference: nullIfZero(model.Interference(data.Interference)), ReleaseCause: nullIfZero(data.ReleaseCause),
-		ResolvedSessionID: nullIfZero(data.ResolvedSessionID), HandoffID: nullIfZero(data.HandoffID),
-		HandoffAnswer: nullIfZero(data.HandoffAnswer), Message: data.Message,
+		HolderID: data.HolderID, WorkstationID: data.WorkstationID, ContextLevel: data.ContextLevel, ObjectID: optional.NonZero(data.Object),
+		Interference: optional.NonZero(model.Interference(data.Interference)), ReleaseCause: optional.NonZero(data.ReleaseCause),
+		ResolvedSessionID: optional.NonZero(data.ResolvedSessionID), HandoffID: optional.NonZero(data.HandoffID),
+		HandoffAnswer: optional.NonZero(data.HandoffAnswer), Message: data.Message,
 	}, err
 }
 

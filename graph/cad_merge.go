@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep/lockstep/internal/format/fcstd/diff"
 	"github.com/lockstep/lockstep/internal/format/fcstd/merge"
 	"github.com/lockstep/lockstep/internal/platform/batch"
+	"github.com/lockstep/lockstep/internal/platform/list"
 )
 
 const maxObjectChanges = 5000
@@ -38,7 +39,7 @@ func (r mergeResolver) Pushed(ctx context.Context, m *model.Merge) (*model.Check
 }
 
 func (r mergeResolver) Renamed(_ context.Context, m *model.Merge) ([]*model.ObjectRename, error) {
-	return convertAll(slices.Sorted(maps.Keys(m.NewNames)), func(from string) *model.ObjectRename {
+	return list.Map(slices.Sorted(maps.Keys(m.NewNames)), func(from string) *model.ObjectRename {
 		return &model.ObjectRename{From: from, To: m.NewNames[from]}
 	}), nil
 }
@@ -52,13 +53,13 @@ func (r queryResolver) VersionDiff(ctx context.Context, fromID, toID string) (*m
 	if err != nil {
 		return orNull[model.VersionDiff](nil, err)
 	}
-	return &model.VersionDiff{TotalCount: len(changes), Objects: convertAll(changes[:min(len(changes), maxObjectChanges)], toObjectChange)}, nil
+	return &model.VersionDiff{TotalCount: len(changes), Objects: list.Map(changes[:min(len(changes), maxObjectChanges)], toObjectChange)}, nil
 }
 
 func toObjectChange(c diff.Change) *model.ObjectChange {
 	return &model.ObjectChange{
 		Kind: model.ObjectChangeKind(c.Kind), Name: c.Name, Type: c.Type, Label: c.Label, Summary: c.String(),
-		Properties: convertAll(c.Properties, func(p diff.PropertyChange) *model.PropertyChange {
+		Properties: list.Map(c.Properties, func(p diff.PropertyChange) *model.PropertyChange {
 			return &model.PropertyChange{Name: p.Name, Before: p.Before, After: p.After}
 		}),
 	}

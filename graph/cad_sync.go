@@ -9,6 +9,8 @@ import (
 	"github.com/lockstep/lockstep/graph/internal/model"
 	"github.com/lockstep/lockstep/internal/cad"
 	"github.com/lockstep/lockstep/internal/platform/event"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
@@ -46,7 +48,7 @@ func (r mutationResolver) PartSubscriptionDelete(ctx context.Context, id string)
 }
 
 func (r mutationResolver) SyncReport(ctx context.Context, workstationID string, files []*model.LocalFileInput) (*model.WorkstationPayload, error) {
-	reported := convertAll(files, func(f *model.LocalFileInput) cad.LocalFileInput { return cad.LocalFileInput(*f) })
+	reported := list.Map(files, func(f *model.LocalFileInput) cad.LocalFileInput { return cad.LocalFileInput(*f) })
 	return workstationPayload(r.CAD.SyncReport(ctx, workstationID, reported))
 }
 
@@ -78,7 +80,7 @@ func toSyncEvent(header *model.EventHeader, e *event.Event) (model.Event, error)
 	err := json.Unmarshal(e.Data, &data)
 	return &model.SyncEvent{
 		EventHeader: header, WorkstationID: e.SubjectID, ItemCount: data.ItemCount,
-		ItemID: nullIfZero(data.ItemID), PartNumber: nullIfZero(data.PartNumber), VersionID: nullIfZero(data.VersionID),
+		ItemID: optional.NonZero(data.ItemID), PartNumber: optional.NonZero(data.PartNumber), VersionID: optional.NonZero(data.VersionID),
 	}, err
 }
 

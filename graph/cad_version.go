@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep/lockstep/graph/generated"
 	"github.com/lockstep/lockstep/graph/internal/model"
 	"github.com/lockstep/lockstep/internal/cad"
+	"github.com/lockstep/lockstep/internal/platform/list"
 )
 
 func toVersion(v *ent.ItemVersion) model.Version {
@@ -51,7 +52,7 @@ func pushPayload(stored cad.Stored, err error) (*model.CheckpointPushPayload, er
 	return &model.CheckpointPushPayload{
 		Checkpoint: toCheckpoint(stored.Version), SubscribersNotified: stored.SubscribersNotified,
 		DagSynced: stored.DagSynced, SessionReleased: stored.SessionReleased, UserErrors: mendable,
-		Merged: stored.Merged, MergeConflicts: convertAll(stored.MergeConflicts, toMergeConflict),
+		Merged: stored.Merged, MergeConflicts: list.Map(stored.MergeConflicts, toMergeConflict),
 	}, err
 }
 

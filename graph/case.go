@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep/lockstep/internal/cases"
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/event"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
@@ -58,8 +59,8 @@ func (r queryResolver) CaseStats(ctx context.Context, since, until *time.Time) (
 	return &model.CaseStats{
 		TotalCount: stats.TotalCount, WaitingCount: stats.WaitingCount, SolvedCount: stats.SolvedCount,
 		MedianSecondsToSolve: stats.MedianSecondsToSolve, MeanSecondsToSolve: stats.MeanSecondsToSolve,
-		ByStatus:   convertAll(stats.ByStatus, func(c *cases.StatusCount) *model.CaseStatusCount { return (*model.CaseStatusCount)(c) }),
-		ByPriority: convertAll(stats.ByPriority, func(c *cases.PriorityCount) *model.CasePriorityCount { return (*model.CasePriorityCount)(c) }),
+		ByStatus:   list.Map(stats.ByStatus, func(c *cases.StatusCount) *model.CaseStatusCount { return (*model.CaseStatusCount)(c) }),
+		ByPriority: list.Map(stats.ByPriority, func(c *cases.PriorityCount) *model.CasePriorityCount { return (*model.CasePriorityCount)(c) }),
 	}, nil
 }
 
@@ -83,7 +84,7 @@ func (r mutationResolver) CaseCreate(ctx context.Context, in model.CaseCreateInp
 	return casePayload(r.Investigations.Create(ctx, cases.Opening{
 		Title: in.Title, Question: in.Question, Priority: in.Priority, IdempotencyKey: in.IdempotencyKey,
 		TemplateID: in.TemplateID, RunID: in.RunID, TriageRow: row,
-		Files: convertAll(in.Files, func(file *graphql.Upload) cases.Upload {
+		Files: list.Map(in.Files, func(file *graphql.Upload) cases.Upload {
 			return cases.Upload{Source: fileSource(file, nil), Name: file.Filename}
 		}),
 	}))

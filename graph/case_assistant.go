@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep/lockstep/graph/internal/model"
 	"github.com/lockstep/lockstep/internal/cases"
 	"github.com/lockstep/lockstep/internal/platform/batch"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
@@ -105,12 +106,12 @@ func (r exchangeResolver) Answer(ctx context.Context, e *model.Exchange) (*strin
 
 func (r exchangeResolver) Citations(ctx context.Context, e *model.Exchange) ([]*model.Citation, error) {
 	citations, err := r.Investigations.Citations(ctx, e)
-	return convertAll(citations, func(c *cases.Citation) *model.Citation { return (*model.Citation)(c) }), err
+	return list.Map(citations, func(c *cases.Citation) *model.Citation { return (*model.Citation)(c) }), err
 }
 
 func (r exchangeResolver) Related(ctx context.Context, e *model.Exchange) ([]*model.RelatedRecord, error) {
 	related, err := r.Investigations.Related(ctx, e)
-	return convertAll(related, func(found *cases.Related) *model.RelatedRecord {
+	return list.Map(related, func(found *cases.Related) *model.RelatedRecord {
 		return &model.RelatedRecord{ID: found.ID, Kind: model.RelatedKind(found.Kind), Title: found.Title, FixTitle: found.FixTitle}
 	}), err
 }

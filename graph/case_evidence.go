@@ -9,6 +9,8 @@ import (
 	"github.com/lockstep/lockstep/graph/internal/model"
 	"github.com/lockstep/lockstep/internal/cases"
 	"github.com/lockstep/lockstep/internal/format/logs"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
@@ -24,7 +26,7 @@ func (r mutationResolver) CaseAttach(ctx context.Context, id string, name *strin
 	if name == nil && file != nil {
 		name = &file.Filename
 	}
-	c, attachment, err := r.Investigations.Attach(ctx, id, cases.Upload{Source: fileSource(file, fileHash), Name: valueOr(name, ""), Kind: kind})
+	c, attachment, err := r.Investigations.Attach(ctx, id, cases.Upload{Source: fileSource(file, fileHash), Name: optional.Value(name), Kind: kind})
 	if err != nil {
 		mendable, err := userErrors(err)
 		return &model.AttachmentPayload{UserErrors: mendable}, err
@@ -38,7 +40,7 @@ func (r mutationResolver) AttachmentRemove(ctx context.Context, id string) (*mod
 
 func (r queryResolver) AttachmentLines(ctx context.Context, id string, from, limit int) ([]*model.AttachmentLine, error) {
 	lines, err := r.Investigations.Lines(ctx, id, from, limit)
-	return convertAll(lines, func(l logs.Line) *model.AttachmentLine {
+	return list.Map(lines, func(l logs.Line) *model.AttachmentLine {
 		return &model.AttachmentLine{Number: l.Number, Text: l.Text, IsCut: l.Cut}
 	}), err
 }
@@ -74,5 +76,5 @@ func (logPatternResolver) Level(_ context.Context, p *model.LogPattern) (*string
 
 func (logPatternResolver) Lines(_ context.Context, p *model.LogPattern, limit, after *int) ([]int, error) {
 	const defaultLimit = 20
-	return cases.PatternLines(p, valueOr(after, 0), valueOr(limit, defaultLimit))
+	return cases.PatternLines(p, optional.Value(after), optional.Or(limit, defaultLimit))
 }

@@ -8,6 +8,8 @@ import (
 	"github.com/lockstep/lockstep/graph/internal/model"
 	"github.com/lockstep/lockstep/internal/cases"
 	"github.com/lockstep/lockstep/internal/platform/batch"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
@@ -50,7 +52,7 @@ func (r caseResolver) CanUpload(ctx context.Context, c *model.Case) (bool, error
 
 func (r caseResolver) AvailableActions(ctx context.Context, c *model.Case) ([]model.CaseAction, error) {
 	actions, err := r.Investigations.Actions(ctx, c)
-	return convertAll(actions, func(a cases.Action) model.CaseAction { return model.CaseAction(a) }), err
+	return list.Map(actions, func(a cases.Action) model.CaseAction { return model.CaseAction(a) }), err
 }
 
 func (r caseResolver) Progress(ctx context.Context, c *model.Case) (*model.CaseProgress, error) {
@@ -72,9 +74,9 @@ func (r caseChangeResolver) Actor(ctx context.Context, entry *model.CaseChange) 
 }
 
 func (changeEventResolver) CaseID(_ context.Context, e *model.ChangeEvent) (*string, error) {
-	return nullIfZero(cases.DataOf(e.Type, e.Data).CaseID), nil
+	return optional.NonZero(cases.DataOf(e.Type, e.Data).CaseID), nil
 }
 
 func (changeEventResolver) CasePartID(_ context.Context, e *model.ChangeEvent) (*string, error) {
-	return nullIfZero(cases.DataOf(e.Type, e.Data).PartID), nil
+	return optional.NonZero(cases.DataOf(e.Type, e.Data).PartID), nil
 }

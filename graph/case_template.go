@@ -30,7 +30,7 @@ func (r mutationResolver) CaseTemplateCreate(ctx context.Context, in model.CaseT
 }
 
 func (r mutationResolver) CaseTemplateUpdate(ctx context.Context, id string, in model.CaseTemplateUpdateInput) (*model.CaseTemplatePayload, error) {
-	list := func(field graphql.Omittable[[]string]) []string {
+	given := func(field graphql.Omittable[[]string]) []string {
 		if !field.IsSet() {
 			return nil
 		}
@@ -38,7 +38,7 @@ func (r mutationResolver) CaseTemplateUpdate(ctx context.Context, id string, in 
 	}
 	return caseTemplatePayload(r.Investigations.UpdateTemplate(ctx, id, cases.TemplateFields{
 		Name: in.Name, Description: change(in.Description), Title: change(in.Title),
-		Priority: change(in.Priority), Tasks: list(in.Tasks), Questions: list(in.Questions),
+		Priority: change(in.Priority), Tasks: given(in.Tasks), Questions: given(in.Questions),
 	}))
 }
 

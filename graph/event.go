@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep/lockstep/graph/internal/model"
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/event"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
@@ -26,7 +27,7 @@ func toEvent(e *event.Event) (model.Event, error) {
 }
 
 func (r queryResolver) Events(ctx context.Context, after *string, types []string, first *int) (*model.EventPage, error) {
-	polled, err := r.EventLog.Poll(ctx, event.Watch{Types: types}, after, valueOr(first, page.MaxSize))
+	polled, err := r.EventLog.Poll(ctx, event.Watch{Types: types}, after, optional.Or(first, page.MaxSize))
 	if err != nil {
 		return nil, err
 	}

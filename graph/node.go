@@ -7,6 +7,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/id"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -38,7 +39,7 @@ func convertedNodesOf[R any](find batch.Rows[R], convert func(R) model.Node) bat
 	return func(ctx context.Context, ids []string) ([]model.Node, error) {
 		rows, err := find(ctx, ids)
 		batch.Note(ctx, rows...)
-		return convertAll(rows, convert), err
+		return list.Map(rows, convert), err
 	}
 }
 
@@ -80,5 +81,5 @@ func (r queryResolver) Nodes(ctx context.Context, ids []string) ([]model.Node, e
 		return nil, fault.Invalid("ids", "'ids' has %d entries. Ask for at most %d at once.", len(ids), page.MaxSize)
 	}
 	found, err := r.findNodes(ctx, ids)
-	return convertAll(ids, func(id string) model.Node { return found[id] }), err
+	return list.Map(ids, func(id string) model.Node { return found[id] }), err
 }

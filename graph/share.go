@@ -8,6 +8,8 @@ import (
 	"github.com/lockstep/lockstep/graph/internal/model"
 	"github.com/lockstep/lockstep/internal/format/report"
 	"github.com/lockstep/lockstep/internal/platform/batch"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/share"
 )
@@ -43,23 +45,23 @@ func (r queryResolver) SharedView(ctx context.Context, token string, password *s
 	if err != nil {
 		return nil, err
 	}
-	return &model.SharedView{Title: view.Title, AccountName: view.AccountName, ExpiresAt: view.ExpiresAt, Items: convertAll(view.Items, toSharedItem)}, nil
+	return &model.SharedView{Title: view.Title, AccountName: view.AccountName, ExpiresAt: view.ExpiresAt, Items: list.Map(view.Items, toSharedItem)}, nil
 }
 
 func toSharedItem(item report.Report) *model.SharedItem {
 	return &model.SharedItem{
-		Kind: item.Kind, Title: item.Title, Status: item.Status, Tone: item.Tone, Summary: nullIfZero(item.Summary),
+		Kind: item.Kind, Title: item.Title, Status: item.Status, Tone: item.Tone, Summary: optional.NonZero(item.Summary),
 		StartedAt: item.StartedAt, EndedAt: item.EndedAt,
-		Facts: convertAll(item.Facts, func(fact report.Fact) *report.Fact { return &fact }),
-		Sections: convertAll(item.Sections, func(section report.Section) *model.SharedSection {
-			return &model.SharedSection{Heading: section.Heading, Entries: convertAll(section.Entries, toSharedEntry)}
+		Facts: list.Map(item.Facts, func(fact report.Fact) *report.Fact { return &fact }),
+		Sections: list.Map(item.Sections, func(section report.Section) *model.SharedSection {
+			return &model.SharedSection{Heading: section.Heading, Entries: list.Map(section.Entries, toSharedEntry)}
 		}),
 	}
 }
 
 func toSharedEntry(e report.Entry) *model.SharedEntry {
 	return &model.SharedEntry{
-		Label: e.Label, Title: e.Title, Body: nullIfZero(e.Body), Answer: nullIfZero(e.Answer), Notes: nullIfZero(e.Notes), At: e.At, Added: e.Added,
+		Label: e.Label, Title: e.Title, Body: optional.NonZero(e.Body), Answer: optional.NonZero(e.Answer), Notes: optional.NonZero(e.Notes), At: e.At, Added: e.Added,
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 	"github.com/lockstep/lockstep/internal/tree"
@@ -45,7 +46,7 @@ func (r queryResolver) Trees(ctx context.Context, first *int, after *string, las
 func treePayload(saved tree.Saved, err error) (*model.TreePayload, error) {
 	conflicts := conflictsIn(err)
 	mendable, err := userErrors(err)
-	warnings := convertAll(saved.Warnings, func(w *fault.Error) *model.UserError {
+	warnings := list.Map(saved.Warnings, func(w *fault.Error) *model.UserError {
 		return &model.UserError{Code: string(w.Code), Message: w.Message, Field: w.Field}
 	})
 	return &model.TreePayload{Tree: saved.Tree, Warnings: warnings, Conflicts: conflicts, UserErrors: mendable}, err

@@ -6,6 +6,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/graph/generated"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/tree"
 )
@@ -70,8 +71,8 @@ func (r treeResolver) Stats(ctx context.Context, t *ent.Tree) (*model.TreeStats,
 	}
 	return &model.TreeStats{
 		RunCount: stats.RunCount, OpenCount: stats.OpenCount,
-		Outcomes: convertAll(stats.Outcomes, func(c tree.OutcomeCount) *model.OutcomeCount { return new(model.OutcomeCount(c)) }),
-		StuckNodes: convertAll(stats.StuckNodes, func(n *tree.StuckNode) *model.StuckNode {
+		Outcomes: list.Map(stats.Outcomes, func(c tree.OutcomeCount) *model.OutcomeCount { return new(model.OutcomeCount(c)) }),
+		StuckNodes: list.Map(stats.StuckNodes, func(n *tree.StuckNode) *model.StuckNode {
 			return &model.StuckNode{Key: n.Key, Node: toTreeNode(n.Node), UnresolvedCount: n.UnresolvedCount, AbandonedCount: n.AbandonedCount}
 		}),
 	}, nil
@@ -96,14 +97,14 @@ func (r runResolver) CurrentNode(ctx context.Context, run *ent.Run) (*model.Tree
 
 func (r runResolver) Answers(ctx context.Context, run *ent.Run) ([]*model.RunAnswer, error) {
 	answers, err := r.Library.Answers(ctx, run)
-	return convertAll(answers, func(a tree.Answer) *model.RunAnswer {
+	return list.Map(answers, func(a tree.Answer) *model.RunAnswer {
 		return &model.RunAnswer{Node: toTreeNode(a.Node), Option: (*model.TreeOption)(a.Option), Notes: a.Notes, AnsweredAt: a.AnsweredAt}
 	}), err
 }
 
 func (r runResolver) CustomSteps(ctx context.Context, run *ent.Run) ([]*model.CustomStep, error) {
 	steps, err := r.Library.CustomSteps(ctx, run)
-	return convertAll(steps, func(e *ent.RunEntry) *model.CustomStep {
+	return list.Map(steps, func(e *ent.RunEntry) *model.CustomStep {
 		return &model.CustomStep{
 			ID: e.ID, Type: e.Type, Title: e.Title, Content: e.Content, Notes: e.Notes, Source: e.Source,
 			SourceStepID: e.SourceStepID, SourceTreeID: e.SourceTreeID, InsertedAt: &e.CreatedAt, InsertedAfterNodeKey: &e.NodeKey,

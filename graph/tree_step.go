@@ -6,6 +6,8 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/graph/generated"
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/tree"
 )
@@ -27,7 +29,7 @@ func (r queryResolver) StepUses(ctx context.Context, first *int, after *string, 
 
 func (r queryResolver) RecurringSteps(ctx context.Context, limit int) ([]*model.RecurringStep, error) {
 	steps, err := r.Library.RecurringSteps(ctx, limit)
-	return convertAll(steps, func(s tree.RecurringStep) *model.RecurringStep { return new(model.RecurringStep(s)) }), err
+	return list.Map(steps, func(s tree.RecurringStep) *model.RecurringStep { return new(model.RecurringStep(s)) }), err
 }
 
 func stepPayload(step *ent.Step, err error) (*model.StepPayload, error) {
@@ -78,7 +80,7 @@ func (r stepResolver) CanEdit(ctx context.Context, step *ent.Step) (bool, error)
 }
 
 func (r stepResolver) RatingAverage(_ context.Context, step *ent.Step) (*float64, error) {
-	return nullIfZero(float64(step.RatingSum) / float64(max(step.RatingCount, 1))), nil
+	return optional.NonZero(float64(step.RatingSum) / float64(max(step.RatingCount, 1))), nil
 }
 
 func (r stepResolver) MyRating(ctx context.Context, step *ent.Step) (*int, error) {

@@ -7,6 +7,8 @@ import (
 	"github.com/lockstep/lockstep/graph/generated"
 	"github.com/lockstep/lockstep/graph/internal/model"
 	"github.com/lockstep/lockstep/internal/platform/batch"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/triage"
 	"github.com/lockstep/lockstep/internal/triage/posture"
@@ -33,14 +35,14 @@ func triageRow(row *triage.Row) *model.TriageRow {
 	listed := row.Findings[:min(len(row.Findings), page.MaxSize)]
 	return &model.TriageRow{
 		Posture: model.Posture(row.Posture), Family: model.ConcernFamily(row.Family), Tenant: row.Tenant,
-		ReasonCode: nullIfZero(string(row.Reason)), Description: row.Describe(row.At),
+		ReasonCode: optional.NonZero(string(row.Reason)), Description: row.Describe(row.At),
 		AffectedSourceCount: len(row.Findings),
-		AffectedSources: convertAll(listed, func(f posture.Finding) *model.AffectedSource {
+		AffectedSources: list.Map(listed, func(f posture.Finding) *model.AffectedSource {
 			return &model.AffectedSource{
 				Name: f.Source, Posture: model.Posture(f.Posture), ReasonCode: string(f.Reason), Description: f.Describe(row.At),
 			}
 		}),
-		Fingerprint: nullIfZero(row.Fingerprint), ReviewState: nullIfZero(model.ReviewState(row.State)), Review: row.Review,
+		Fingerprint: optional.NonZero(row.Fingerprint), ReviewState: optional.NonZero(model.ReviewState(row.State)), Review: row.Review,
 	}
 }
 
@@ -48,9 +50,9 @@ func (r queryResolver) TriageRows(ctx context.Context, family *model.ConcernFami
 	tag *string, first *int, after *string, last *int, before *string,
 ) (*model.TriageRowConnection, error) {
 	rows, err := r.Triage.Rows(ctx, triage.Filter{
-		Family:   posture.Family(valueOr(family, "")),
-		States:   convertAll(states, func(state model.ReviewState) posture.State { return posture.State(state) }),
-		Postures: convertAll(postures, func(p model.Posture) posture.Posture { return posture.Posture(p) }),
+		Family:   posture.Family(optional.Value(family)),
+		States:   list.Map(states, func(state model.ReviewState) posture.State { return posture.State(state) }),
+		Postures: list.Map(postures, func(p model.Posture) posture.Posture { return posture.Posture(p) }),
 		Tag:      tag,
 	}, page.Of(first, after, last, before))
 	return page.Map(rows, triageRow), err
@@ -76,11 +78,11 @@ func (r mutationResolver) TriageMark(ctx context.Context, tenantID string, famil
 }
 
 func (r mutationResolver) TriageMarkMany(ctx context.Context, targets []*model.TriageTargetInput, mark model.ReviewMark, note *string) (*model.TriageManyPayload, error) {
-	rows, err := r.Triage.MarkMany(ctx, convertAll(targets, func(t *model.TriageTargetInput) triage.Target {
+	rows, err := r.Triage.MarkMany(ctx, list.Map(targets, func(t *model.TriageTargetInput) triage.Target {
 		return triage.Target{TenantID: t.TenantID, Family: posture.Family(t.Family), ExpectedFingerprint: t.ExpectedFingerprint}
 	}), posture.Mark(mark), note)
 	mendable, err := userErrors(err)
-	return &model.TriageManyPayload{Rows: convertAll(rows, triageRow), UserErrors: mendable}, err
+	return &model.TriageManyPayload{Rows: list.Map(rows, triageRow), UserErrors: mendable}, err
 }
 
 func (r mutationResolver) TriageMarkClear(ctx context.Context, tenantID string, family model.ConcernFamily) (*model.TriagePayload, error) {

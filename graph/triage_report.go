@@ -9,20 +9,22 @@ import (
 	"github.com/lockstep/lockstep/graph/generated"
 	"github.com/lockstep/lockstep/graph/internal/model"
 	"github.com/lockstep/lockstep/internal/format/backups"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/triage"
 )
 
 func (r mutationResolver) JobReportsAdd(ctx context.Context, tenantID string, reports []*model.JobReportInput) (*model.JobReportPayload, error) {
-	return jobReportPayload(r.Triage.AddReports(ctx, tenantID, convertAll(reports, func(in *model.JobReportInput) backups.Report {
+	return jobReportPayload(r.Triage.AddReports(ctx, tenantID, list.Map(reports, func(in *model.JobReportInput) backups.Report {
 		return backups.Report{
 			Kind: backups.Kind(in.Kind), Result: backups.Result(in.Result), FinishedAt: in.FinishedAt,
-			Source: valueOr(in.Source, ""), ExternalID: valueOr(in.ExternalID, ""), DryRun: in.DryRun,
+			Source: optional.Value(in.Source), ExternalID: optional.Value(in.ExternalID), DryRun: in.DryRun,
 		}
 	})))
 }
 
 func (r mutationResolver) JobReportsImport(ctx context.Context, tenantID string, file graphql.Upload, timeZone *string, dateOrder *model.DateOrder) (*model.JobReportPayload, error) {
-	return jobReportPayload(r.Triage.ImportReports(ctx, tenantID, file.File, timeZone, backups.DateOrder(valueOr(dateOrder, ""))))
+	return jobReportPayload(r.Triage.ImportReports(ctx, tenantID, file.File, timeZone, backups.DateOrder(optional.Value(dateOrder))))
 }
 
 func jobReportPayload(added *triage.Added, err error) (*model.JobReportPayload, error) {
@@ -38,5 +40,5 @@ type jobReportResolver struct{ *Resolver }
 func (r *Resolver) JobReport() generated.JobReportResolver { return jobReportResolver{r} }
 
 func (jobReportResolver) Source(_ context.Context, report *ent.JobReport) (*string, error) {
-	return nullIfZero(report.Source), nil
+	return optional.NonZero(report.Source), nil
 }

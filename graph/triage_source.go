@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/lockstep/lockstep/graph/internal/model"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/triage"
 )
 
@@ -17,7 +18,7 @@ func backupSource(source *triage.Source) *model.BackupSource {
 	if source.Retired {
 		translated.RetiredAt = source.RetiredAt
 	} else {
-		translated.Posture, translated.ReasonCode = new(model.Posture(source.Finding.Posture)), nullIfZero(string(source.Finding.Reason))
+		translated.Posture, translated.ReasonCode = new(model.Posture(source.Finding.Posture)), optional.NonZero(string(source.Finding.Reason))
 	}
 	if latest := source.Finding.History.Latest; latest != nil {
 		translated.LastResult, translated.LastFinishedAt = new(model.JobResult(latest.Result)), &latest.At

@@ -138,12 +138,10 @@ func (s *Service) overrides(a *ent.Account, change PolicyChange) (idle, absolute
 	); err != nil {
 		return nil, nil, err
 	}
-	idle, absolute, blamed := a.IdleMinutes, a.AbsoluteMinutes, absoluteField
+	idle, absolute = change.Idle.ApplyOptional(a.IdleMinutes), change.Absolute.ApplyOptional(a.AbsoluteMinutes)
+	blamed := absoluteField
 	if change.Idle.Set {
-		idle, blamed = change.Idle.Value, idleField
-	}
-	if change.Absolute.Set {
-		absolute = change.Absolute.Value
+		blamed = idleField
 	}
 	if idleMinutes, absoluteMinutes := s.config.Idle.effective(idle), s.config.Absolute.effective(absolute); idleMinutes > absoluteMinutes {
 		return nil, nil, fault.Invalid(blamed,

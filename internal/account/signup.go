@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -46,10 +47,7 @@ func (s *Service) SelfServeEnabled(ctx context.Context) (bool, error) {
 
 // SignUp joins the invite's account, or else creates an account to own, and signs in.
 func (s *Service) SignUp(ctx context.Context, in SignUpInput) (*SignedIn, error) {
-	code := ""
-	if in.InviteCode != nil {
-		code = strings.TrimSpace(*in.InviteCode)
-	}
+	code := strings.TrimSpace(optional.Value(in.InviteCode))
 	if err := in.check(); err != nil {
 		return nil, err
 	}
@@ -106,10 +104,7 @@ func (s *Service) welcome(ctx context.Context, member *ent.User, inviteID *strin
 
 // addAccount creates an account, and reports whether it is the server's first.
 func (s *Service) addAccount(ctx context.Context, in SignUpInput, planID string) (accountID string, first bool, err error) {
-	name := in.Name
-	if in.AccountName != nil {
-		name = *in.AccountName
-	}
+	name := optional.Or(in.AccountName, in.Name)
 	created, err := s.DB.Account.Create().SetName(strings.TrimSpace(name)).SetPlanID(planID).
 		SetCreatedAt(s.Clock.Now()).Save(viewer.AcrossAccounts(ctx))
 	if err != nil {

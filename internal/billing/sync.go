@@ -4,10 +4,10 @@ import (
 	"context"
 	"fmt"
 	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/lockstep/lockstep/ent"
+	"github.com/lockstep/lockstep/internal/platform/list"
 )
 
 // contractPlan has no list price, whatever Stripe holds for it.
@@ -83,15 +83,17 @@ func findListing(ctx context.Context, gateway Gateway, plan *ent.Plan, products 
 	if found.priceID != nil {
 		found = listing{productID: found.productID}
 	}
-	named := slices.DeleteFunc(slices.Clone(products), func(p Product) bool { return p.Name != plan.Name })
+	named := list.Filter(products, func(p Product) bool { return p.Name == plan.Name })
 	if len(named) == 0 {
 		return &found, fmt.Sprintf("no active product is named %q", plan.Name), nil
 	}
 	if len(named) > 1 {
-		return nil, fmt.Sprintf("%d active products are named %q: %s", len(named), plan.Name, list(named, func(p Product) string { return p.ID })), nil
+		ids := list.Map(named, func(p Product) string { return p.ID })
+		return nil, fmt.Sprintf("%d active products are named %q: %s", len(ids), plan.Name, strings.Join(ids, ", ")), nil
 	}
 	productID := named[0].ID
-	if found.productID = &productID; plan.ID == contractPlan {
+	found.productID = &productID
+	if plan.ID == contractPlan {
 		return &found, productID + ", priced by contract", nil
 	}
 	prices, err := gateway.MonthlyPrices(ctx, productID)
@@ -101,7 +103,8 @@ func findListing(ctx context.Context, gateway Gateway, plan *ent.Plan, products 
 	case len(prices) == 0:
 		return &found, productID + " has no active monthly price", nil
 	case len(prices) > 1:
-		return nil, fmt.Sprintf("%s has %d active monthly prices: %s", productID, len(prices), list(prices, func(p Price) string { return p.ID })), nil
+		ids := list.Map(prices, func(p Price) string { return p.ID })
+		return nil, fmt.Sprintf("%s has %d active monthly prices: %s", productID, len(ids), strings.Join(ids, ", ")), nil
 	}
 	price := prices[0]
 	found.priceID, found.cents, found.currency = &price.ID, &price.Cents, &price.Currency
@@ -121,12 +124,4 @@ func (s *Service) relist(plan *ent.Plan, to listing) *ent.PlanUpdateOne {
 		update.ClearStripePriceID().ClearMonthlyPriceCents().ClearCurrency()
 	}
 	return update
-}
-
-func list[T any](all []T, id func(T) string) string {
-	ids := make([]string, len(all))
-	for i, each := range all {
-		ids[i] = id(each)
-	}
-	return strings.Join(ids, ", ")
 }

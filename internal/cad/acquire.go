@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -140,9 +141,9 @@ func (s *Service) grant(ctx context.Context, item *ent.Item, graph *dag.Graph, l
 	}
 	data := EditData{Interference: acquired.Interference, HandoffID: handoffID}
 	if len(acquired.Conflicts) > 0 {
-		data.Message = new(strings.Join(pluck(acquired.Conflicts, func(c Conflict) string { return c.Message }), " "))
+		data.Message = new(strings.Join(list.Map(acquired.Conflicts, func(c Conflict) string { return c.Message }), " "))
 	}
-	warned := pluck(acquired.Conflicts, func(c Conflict) string { return c.Session.WorkstationID })
+	warned := list.Map(acquired.Conflicts, func(c Conflict) string { return c.Session.WorkstationID })
 	return acquired, s.Events.Record(ctx, editEvent("edit.session_acquired", item, acquired.Session, data, warned...))
 }
 

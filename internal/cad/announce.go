@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep/lockstep/ent/workstation"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/event"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -89,7 +90,7 @@ func (s *Service) announce(ctx context.Context, eventType, causeID string, chang
 			drafts, told = append(drafts, syncEvents(w, eventType, causeID, changed[w.ID])...), append(told, w.ID)
 			continue
 		}
-		waiting := append(pluck(changed[w.ID], func(d SyncData) string { return d.ItemID }), w.UnannouncedItemIds...)
+		waiting := append(list.Map(changed[w.ID], func(d SyncData) string { return d.ItemID }), w.UnannouncedItemIds...)
 		slices.Sort(waiting)
 		if err := s.DB.Workstation.Update().Where(workstation.ID(w.ID)).SetUnannouncedItemIds(slices.Compact(waiting)).Exec(ctx); err != nil {
 			return err

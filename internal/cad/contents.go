@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep/lockstep/internal/format/fcstd"
 	"github.com/lockstep/lockstep/internal/platform/blob"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/list"
 )
 
 // contents is what is known of the inside of a file.
@@ -35,10 +36,10 @@ func (s *Service) readContents(ctx context.Context, item *ent.Item, file blob.Fi
 		return contents{graph: sent, links: document.Links}, nil
 	}
 	return contents{links: document.Links, graph: &dag.Graph{
-		Nodes: pluck(document.Objects, func(o fcstd.Object) dag.Node {
+		Nodes: list.Map(document.Objects, func(o fcstd.Object) dag.Node {
 			return dag.Node{Key: o.Name, Type: o.Type, Label: &o.Label, PropertiesHash: &o.PropertiesHash}
 		}),
-		Edges: pluck(document.Edges, func(e fcstd.Edge) dag.Edge {
+		Edges: list.Map(document.Edges, func(e fcstd.Edge) dag.Edge {
 			return dag.Edge{Source: e.Source, Target: e.Target, Type: dag.EdgeType(e.Type)}
 		}),
 	}}, nil

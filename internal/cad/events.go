@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -77,12 +78,12 @@ func (s *Service) WatchItems(ctx context.Context, partNumbers []string) (event.W
 		return event.Watch{}, fault.Invalid("partNumbers", "Name from 1 to %d items, or use accountEvents.", maxWatchedItems)
 	}
 	items, err := s.itemsNamed(ctx, partNumbers)
-	return event.Watch{Topics: pluck(items, (*ent.Item).NodeID)}, err
+	return event.Watch{Topics: list.Map(items, (*ent.Item).NodeID)}, err
 }
 
 // itemsNamed returns the item for each part number, in order.
 func (s *Service) itemsNamed(ctx context.Context, partNumbers []string) ([]*ent.Item, error) {
-	keys := pluck(partNumbers, input.Fold)
+	keys := list.Map(partNumbers, input.Fold)
 	found, err := s.DB.Item.Query().Where(db.In("part_key", keys)).All(ctx)
 	if err != nil {
 		return nil, err

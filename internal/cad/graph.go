@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -109,7 +110,7 @@ func coneOf(graph *dag.Graph, object string, known []string) []string {
 	if object != "" {
 		cone = append(cone, graph.Cone(object)...)
 	} else if graph != nil {
-		cone = append(cone, pluck(graph.Nodes, func(n dag.Node) string { return n.Key })...)
+		cone = append(cone, list.Map(graph.Nodes, func(n dag.Node) string { return n.Key })...)
 	}
 	slices.Sort(cone)
 	return slices.Compact(cone)

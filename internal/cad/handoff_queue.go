@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep/lockstep/ent/handoff"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/event"
+	"github.com/lockstep/lockstep/internal/platform/list"
 )
 
 func (s *Service) pending() *ent.HandoffQuery {
@@ -53,7 +54,7 @@ func (s *Service) passOn(ctx context.Context, item *ent.Item, released *ent.Edit
 	if len(requests) == 0 {
 		return nil
 	}
-	waiting := s.DB.Handoff.Update().Where(db.In(handoff.FieldID, pluck(requests, (*ent.Handoff).NodeID)))
+	waiting := s.DB.Handoff.Update().Where(db.In(handoff.FieldID, list.Map(requests, (*ent.Handoff).NodeID)))
 	if heir == nil {
 		return waiting.SetState(handoff.StateLAPSED).Exec(ctx)
 	}

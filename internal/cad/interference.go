@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/list"
 )
 
 // Interference says how far one lock gets in the way of another.
@@ -76,13 +77,13 @@ func (s *Service) explain(ctx context.Context, item *ent.Item, conflicts []Confl
 	if len(conflicts) == 0 {
 		return nil
 	}
-	sessions := pluck(conflicts, func(c Conflict) *ent.EditSession { return c.Session })
+	sessions := list.Map(conflicts, func(c Conflict) *ent.EditSession { return c.Session })
 	batch.Note(ctx, sessions...)
-	users, err := s.DB.User.Query().Where(db.In("id", pluck(sessions, func(e *ent.EditSession) string { return e.UserID }))).All(ctx)
+	users, err := s.DB.User.Query().Where(db.In("id", list.Map(sessions, func(e *ent.EditSession) string { return e.UserID }))).All(ctx)
 	if err != nil {
 		return err
 	}
-	holders := byID(users)
+	holders := list.ByID(users)
 	for i, c := range conflicts {
 		reach := "There is no feature graph to tell whether that touches your work."
 		if extra := len(c.SharedNodes) - namedNodes; extra > 0 {

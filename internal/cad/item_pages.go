@@ -7,6 +7,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -115,18 +116,18 @@ type Resolved struct {
 func (r *Resolved) cursor() string { return page.EncodeCursor(r.Item.PartKey) }
 
 func (s *Service) loadRelated(ctx context.Context, rows []related) ([]*Resolved, error) {
-	items, err := s.DB.Item.Query().Where(db.In("id", pluck(rows, func(r related) string { return r.ItemID }))).All(ctx)
+	items, err := s.DB.Item.Query().Where(db.In("id", list.Map(rows, func(r related) string { return r.ItemID }))).All(ctx)
 	if err != nil {
 		return nil, err
 	}
-	versions, err := s.DB.ItemVersion.Query().Where(db.In("id", pluck(rows, func(r related) string { return r.VersionID }))).All(ctx)
+	versions, err := s.DB.ItemVersion.Query().Where(db.In("id", list.Map(rows, func(r related) string { return r.VersionID }))).All(ctx)
 	if err != nil {
 		return nil, err
 	}
 	batch.Note(ctx, items...)
 	batch.Note(ctx, versions...)
-	itemsByID, versionsByID := byID(items), byID(versions)
-	return pluck(rows, func(r related) *Resolved {
+	itemsByID, versionsByID := list.ByID(items), list.ByID(versions)
+	return list.Map(rows, func(r related) *Resolved {
 		return &Resolved{Item: itemsByID[r.ItemID], Version: versionsByID[r.VersionID]}
 	}), nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep/lockstep/internal/format/fcstd/merge"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -146,7 +147,7 @@ func (p *mergingPush) publishMerged(ctx context.Context, a arrival) (Outcome, er
 func (s *Service) neededByMerges(ctx context.Context, item *ent.Item, live []*ent.EditSession) ([]string, error) {
 	merges, err := s.DB.VersionMerge.Query().Where(versionmerge.ItemID(item.ID), versionmerge.Or(
 		versionmerge.Position(item.HeadPosition),
-		db.In(versionmerge.FieldBaseID, pluck(live, func(e *ent.EditSession) string { return e.BaseID })),
+		db.In(versionmerge.FieldBaseID, list.Map(live, func(e *ent.EditSession) string { return e.BaseID })),
 	)).Order(ent.Desc(versionmerge.FieldPosition)).All(ctx)
 	var needed []string
 	if len(merges) > 0 && merges[0].Position == item.HeadPosition {

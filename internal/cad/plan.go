@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep/lockstep/ent/partsubscription"
 	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/list"
 )
 
 // fewItems is how many items a workstation may concern for its queries to start
@@ -61,7 +62,7 @@ func (s *Service) planFor(ctx context.Context, workstationID string) (*plan, err
 		r := ruleFor(claimOf(sub, false))
 		r.targets[sub.Type] = append(r.targets[sub.Type], sub.TargetKey)
 	}
-	subsByID := byID(subs)
+	subsByID := list.ByID(subs)
 	for _, child := range children {
 		if sub := subsByID[child.ParentID]; sub != nil {
 			r := ruleFor(claimOf(sub, true))

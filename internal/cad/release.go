@@ -15,6 +15,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -35,7 +36,7 @@ func (s *Service) Release(ctx context.Context, sessionID string) error {
 		if err != nil {
 			return err
 		}
-		session := byID(live)[sessionID]
+		session := list.ByID(live)[sessionID]
 		if session == nil {
 			if session, err = s.DB.EditSession.Get(ctx, sessionID); err != nil {
 				return db.NotFoundAs(err, "lock")
@@ -138,7 +139,7 @@ func (s *Service) releaseAmong(ctx context.Context, item *ent.Item, live []*ent.
 		SetDependencyCone([]string{}).Exec(ctx); err != nil {
 		return err
 	}
-	concerned := pluck(requests, func(h *ent.Handoff) string { return h.WorkstationID })
+	concerned := list.Map(requests, func(h *ent.Handoff) string { return h.WorkstationID })
 	var resolved []event.Draft
 	for _, other := range live {
 		if conflicted(session, other) {

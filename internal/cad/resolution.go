@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep/lockstep/ent/partsubscription"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
 )
 
 // interest is one workstation's subscription to one item.
@@ -48,7 +49,7 @@ func (s *Service) resolutions(ctx context.Context, itemIDs []string) (map[intere
 	if err != nil {
 		return nil, err
 	}
-	items := byID(found)
+	items := list.ByID(found)
 	subscribed, err := s.activeSubscriptions(ctx, found)
 	if err != nil {
 		return nil, err
@@ -76,7 +77,7 @@ func (s *Service) resolutions(ctx context.Context, itemIDs []string) (map[intere
 func (s *Service) activeSubscriptions(ctx context.Context, to []*ent.Item) (map[target][]*ent.PartSubscription, error) {
 	var keys []string
 	for _, item := range to {
-		keys = append(keys, pluck(targetsOf(item), func(t target) string { return t.key })...)
+		keys = append(keys, list.Map(targetsOf(item), func(t target) string { return t.key })...)
 	}
 	subs, err := s.DB.PartSubscription.Query().Where(
 		partsubscription.TypeIn(mostSpecificFirst...), // Lets the index on type and key serve.

@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/audit"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -104,7 +105,7 @@ func (s *Service) evict(ctx context.Context, itemID string, keep int, matching .
 	if err != nil {
 		return err
 	}
-	requests, err := s.pending().Where(db.In(handoff.FieldSessionID, pluck(live, (*ent.EditSession).NodeID))).All(ctx)
+	requests, err := s.pending().Where(db.In(handoff.FieldSessionID, list.Map(live, (*ent.EditSession).NodeID))).All(ctx)
 	if err != nil {
 		return err
 	}
@@ -113,8 +114,8 @@ func (s *Service) evict(ctx context.Context, itemID string, keep int, matching .
 		return err
 	}
 	needed := slices.Concat([]string{item.HeadID}, parents,
-		pluck(live, func(e *ent.EditSession) string { return e.BaseID }),
-		pluck(requests, func(h *ent.Handoff) string { return h.BaseID }))
+		list.Map(live, func(e *ent.EditSession) string { return e.BaseID }),
+		list.Map(requests, func(h *ent.Handoff) string { return h.BaseID }))
 	return s.removeVersions(ctx, slices.DeleteFunc(ids[:len(ids)-keep], func(id string) bool { return slices.Contains(needed, id) }))
 }
 

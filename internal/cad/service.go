@@ -77,19 +77,3 @@ func (s *Service) require(ctx context.Context, role viewer.Role) (viewer.Viewer,
 	}
 	return viewer.Require(ctx, role)
 }
-
-func pluck[T, U any](all []T, field func(T) U) []U {
-	values := make([]U, len(all))
-	for i, each := range all {
-		values[i] = field(each)
-	}
-	return values
-}
-
-func byID[R interface{ NodeID() string }](rows []R) map[string]R {
-	indexed := make(map[string]R, len(rows))
-	for _, row := range rows {
-		indexed[row.NodeID()] = row
-	}
-	return indexed
-}

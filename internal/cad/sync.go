@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -85,7 +86,7 @@ func (s *Service) standings(ctx context.Context, workstationID string, wanted fu
 	if err != nil {
 		return nil, err
 	}
-	resolved, err := s.loadRelated(ctx, pluck(rows, func(st standing) related { return related{ItemID: st.ItemID, VersionID: st.VersionID} }))
+	resolved, err := s.loadRelated(ctx, list.Map(rows, func(st standing) related { return related{ItemID: st.ItemID, VersionID: st.VersionID} }))
 	if err != nil {
 		return nil, err
 	}

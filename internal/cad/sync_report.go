@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/blob"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -27,7 +28,7 @@ type onDisk struct{ fileHash, fetchedHash string }
 // SyncReport merges what a workstation says that it has into what is known.
 func (s *Service) SyncReport(ctx context.Context, workstationID string, files []LocalFileInput) (*ent.Workstation, error) {
 	return s.updateLocalFiles(ctx, workstationID, "files", len(files), func(ctx context.Context) (map[string]onDisk, error) {
-		items, err := s.itemsNamed(ctx, pluck(files, func(f LocalFileInput) string { return f.PartNumber }))
+		items, err := s.itemsNamed(ctx, list.Map(files, func(f LocalFileInput) string { return f.PartNumber }))
 		if err != nil {
 			return nil, err
 		}
@@ -59,7 +60,7 @@ func (s *Service) findFetched(ctx context.Context, workstationID string, reporte
 		reported[row.ItemID] = onDisk{fileHash: reported[row.ItemID].fileHash, fetchedHash: row.FetchedHash}
 	}
 	q := s.newStatement(ctx)
-	hashes := pluck(itemIDs, func(id string) string { return reported[id].fileHash })
+	hashes := list.Map(itemIDs, func(id string) string { return reported[id].fileHash })
 	text := `SELECT id, item_id, file_hash FROM ` + everyVersion + ` WHERE account_id || '' = $1 AND position > 0 AND item_id` + q.in(itemIDs) +
 		` AND (file_hash` + q.inSet(hashes) + ` OR id` + q.inSet(slices.Collect(maps.Values(cameFrom))) + `)`
 	published, err := db.Select[trace](ctx, s.DB, text, q.args...)

@@ -11,9 +11,9 @@ import (
 	"github.com/lockstep/lockstep/ent/casecollaborator"
 	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/predicate"
-	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -95,7 +95,7 @@ func accessOf(v viewer.Viewer, c *Case, collaborators []*ent.CaseCollaborator) a
 	switch {
 	case c.OwnerID == v.UserID:
 		return owns
-	case batch.Key(c.ClaimantID) == v.UserID,
+	case optional.Value(c.ClaimantID) == v.UserID,
 		slices.ContainsFunc(collaborators, func(row *ent.CaseCollaborator) bool { return row.UserID == v.UserID }):
 		return works
 	case c.Waiting && v.Role.AtLeast(viewer.RoleEditor):

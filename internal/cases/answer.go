@@ -11,7 +11,9 @@ import (
 	"github.com/lockstep/lockstep/ent/schema"
 	"github.com/lockstep/lockstep/internal/cases/assist"
 	"github.com/lockstep/lockstep/internal/platform/job"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/llm"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 )
 
 const (
@@ -121,7 +123,7 @@ func (s *Service) compose(ctx context.Context, c *Case, e *Exchange) (composed, 
 func (s *Service) storeAnswer(ctx context.Context, c *Case, e *Exchange, a composed) error {
 	err := e.Update().SetStatus(caseexchange.StatusANSWERED).ClearFailure().SetAnsweredAt(s.Clock.Now()).
 		SetKind(caseexchange.Kind(a.Kind)).SetAnswer(a.Text).SetGeneratedBy(a.by).SetRelatedIds(a.relatedIDs).
-		SetCitations(pluck(a.Citations, func(c assist.Citation) schema.Citation { return schema.Citation(c) })).
+		SetCitations(list.Map(a.Citations, func(c assist.Citation) schema.Citation { return schema.Citation(c) })).
 		SetDroppedCitationCount(a.Unverified).Exec(ctx)
 	if err != nil {
 		return err
@@ -147,7 +149,7 @@ func (s *Service) applyAnswer(ctx context.Context, c *Case, a composed) error {
 		return err
 	}
 	if a.FixTitle != "" {
-		if err := s.addFix(ctx, c, a.FixTitle, optional(a.FixDescription), a.by); err != nil {
+		if err := s.addFix(ctx, c, a.FixTitle, optional.NonZero(a.FixDescription), a.by); err != nil {
 			return err
 		}
 	}

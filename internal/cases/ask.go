@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/idempotency"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -66,7 +67,7 @@ func (s *Service) ask(ctx context.Context, c *Case, q Question) (*Exchange, erro
 	}
 	exchange, err := s.DB.CaseExchange.Create().SetCaseID(c.ID).SetNumber(counts[c.ID].Exchanges + 1).
 		SetAskerID(viewer.UserID(ctx)).SetAskedAt(s.Clock.Now()).SetStatus(caseexchange.StatusPENDING).
-		SetQuestion(q.Text).SetSearchKey(input.Fold(q.Text)).SetNillableContext(unlessBlank(q.Context)).SetNillablePriority(q.Priority).Save(ctx)
+		SetQuestion(q.Text).SetSearchKey(input.Fold(q.Text)).SetNillableContext(input.UnlessBlank(q.Context)).SetNillablePriority(q.Priority).Save(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -140,8 +141,8 @@ func (s *Service) Citations(ctx context.Context, e *Exchange) ([]*Citation, erro
 			}
 			return byCase, err
 		})
-	byID := index(attachments)
-	return pluck(e.Citations, func(c schema.Citation) *Citation {
+	byID := list.ByID(attachments)
+	return list.Map(e.Citations, func(c schema.Citation) *Citation {
 		return &Citation{Attachment: byID[c.AttachmentID], Line: c.Line, Text: c.Text}
 	}), err
 }

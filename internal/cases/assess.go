@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep/lockstep/ent/schema"
 	"github.com/lockstep/lockstep/internal/cases/assist"
 	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -128,7 +129,7 @@ func AssessmentOf(e *Escalation) *Assessment {
 		return nil
 	}
 	return &Assessment{
-		SummaryProse: e.SummaryProse, WhatWeKnow: e.WhatWeKnow, LikelyCause: optional(e.LikelyCause),
+		SummaryProse: e.SummaryProse, WhatWeKnow: e.WhatWeKnow, LikelyCause: optional.NonZero(e.LikelyCause),
 		SuggestedSteps: e.SuggestedSteps, Confidence: e.Confidence, GeneratedBy: e.GeneratedBy,
 	}
 }

@@ -15,7 +15,8 @@ import (
 	"github.com/lockstep/lockstep/internal/cases/evidence"
 	"github.com/lockstep/lockstep/internal/cases/fix"
 	"github.com/lockstep/lockstep/internal/format/logs"
-	"github.com/lockstep/lockstep/internal/platform/batch"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 )
 
 const (
@@ -61,10 +62,10 @@ func (s *Service) brief(ctx context.Context, c *Case) (*assist.Brief, error) {
 		return nil, err
 	}
 	b := &assist.Brief{
-		Title: c.Title, Status: string(c.Status), Priority: string(c.Priority), Summary: batch.Key(c.Summary), Origin: batch.Key(c.Origin),
+		Title: c.Title, Status: string(c.Status), Priority: string(c.Priority), Summary: optional.Value(c.Summary), Origin: optional.Value(c.Origin),
 		Solved: c.SolvedAt != nil, Escalated: c.Waiting || c.ClaimantID != nil,
-		Findings: pluck(findings, func(f *Finding) string { return f.Text }),
-		Fixes: pluck(fixes, func(f *Fix) assist.Fix {
+		Findings: list.Map(findings, func(f *Finding) string { return f.Text }),
+		Fixes: list.Map(fixes, func(f *Fix) assist.Fix {
 			return assist.Fix{Title: f.Title, Status: fix.Status(f.Status), Reason: reasonOf(f)}
 		}),
 	}
@@ -105,13 +106,13 @@ func (s *Service) fullBrief(ctx context.Context, c *Case, before int, question a
 		}
 	}
 	slices.Reverse(earlier)
-	b.Turns = pluck(earlier, turnOf)
+	b.Turns = list.Map(earlier, turnOf)
 	b.Excerpts, err = evidence.Gather(ctx, b.Files, question.Question+"\n"+question.Context, subject)
 	return b, err
 }
 
 func turnOf(e *Exchange) assist.Turn {
-	return assist.Turn{Question: e.Question, Context: batch.Key(e.Context), Answer: e.Answer}
+	return assist.Turn{Question: e.Question, Context: optional.Value(e.Context), Answer: e.Answer}
 }
 
 // addFiles gives a brief the newest attachments, newest first, with their problem patterns.
@@ -153,7 +154,7 @@ func (s *Service) problemPatterns(ctx context.Context, a *Attachment) ([]logs.Pa
 	rows, err := s.DB.LogPattern.Query().
 		Where(logpattern.AttachmentID(a.ID), logpattern.Or(logpattern.IsProblem(true), logpattern.IsBurst(true))).
 		Order(logpattern.ByRank()).All(ctx)
-	return pluck(rows, func(row *ent.LogPattern) logs.Pattern {
+	return list.Map(rows, func(row *ent.LogPattern) logs.Pattern {
 		p := logs.Pattern{
 			Template: row.Template, Count: row.Count, Level: logs.Level(row.Severity), Lines: row.LineSet,
 			Example: logs.Line{Number: row.FirstLine, Text: row.Example},

@@ -7,6 +7,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -89,7 +90,7 @@ func (s *Service) record(ctx context.Context, c *Case, eventType, partID string,
 		what = details{}
 	}
 	err := s.DB.CaseChange.Create().SetCaseID(c.ID).SetNumber(c.ChangeCount).SetType(eventType).SetAt(c.UpdatedAt).
-		SetNillableActorID(optional(viewer.UserID(ctx))).SetNillablePartID(optional(partID)).SetDetails(what).Exec(ctx)
+		SetNillableActorID(optional.NonZero(viewer.UserID(ctx))).SetNillablePartID(optional.NonZero(partID)).SetDetails(what).Exec(ctx)
 	if err != nil {
 		return err
 	}
@@ -114,11 +115,4 @@ func (s *Service) setStatus(ctx context.Context, c *Case, status caserecord.Stat
 		}
 	}
 	return s.record(ctx, c, "case.status_changed", "", details{"from": from, "to": status})
-}
-
-func optional(text string) *string {
-	if text == "" {
-		return nil
-	}
-	return &text
 }

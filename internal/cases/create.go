@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/idempotency"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/redact"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -38,7 +39,7 @@ func (s *Service) Create(ctx context.Context, in Opening) (*Case, error) {
 	if err := viewer.Check(ctx, viewer.RoleViewer); err != nil {
 		return nil, err
 	}
-	in.Title, in.Question = unlessBlank(in.Title), unlessBlank(in.Question)
+	in.Title, in.Question = input.UnlessBlank(in.Title), input.UnlessBlank(in.Question)
 	if err := errors.Join(input.OptionalName("input.title", in.Title, maxTitle), input.OptionalText("input.question", in.Question, maxText)); err != nil {
 		return nil, err
 	}
@@ -73,8 +74,8 @@ func (s *Service) open(ctx context.Context, in Opening, files []received) (strin
 	c, err := s.DB.CaseRecord.Create().SetOwnerID(viewer.UserID(ctx)).SetStatus(caserecord.StatusACTIVE).
 		SetTitle(strings.TrimSpace(*cmp.Or(title, new(untitled)))).SetUntitled(title == nil).SetSearchKey("").
 		SetPriority(*cmp.Or(in.Priority, from.priority, new(defaultPriority))).
-		SetNillableOrigin(optional(strings.Join(from.context, "\n\n"))).SetNillableTemplateID(in.TemplateID).
-		SetNillableTenantID(optional(row.TenantID)).SetConcernFamily(row.Family).SetCreatedAt(now).SetUpdatedAt(now).Save(ctx)
+		SetNillableOrigin(optional.NonZero(strings.Join(from.context, "\n\n"))).SetNillableTemplateID(in.TemplateID).
+		SetNillableTenantID(optional.NonZero(row.TenantID)).SetConcernFamily(row.Family).SetCreatedAt(now).SetUpdatedAt(now).Save(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -113,11 +114,4 @@ func (s *Service) furnish(ctx context.Context, c *Case, in Opening, from origin,
 func titleOf(question string) string {
 	line, _, _ := strings.Cut(strings.TrimSpace(redact.Secrets(question)), "\n")
 	return assist.Shorten(line, titleFromQuestion)
-}
-
-func unlessBlank(text *string) *string {
-	if text == nil || strings.TrimSpace(*text) == "" {
-		return nil
-	}
-	return text
 }

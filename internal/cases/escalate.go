@@ -6,9 +6,9 @@ import (
 
 	"github.com/lockstep/lockstep/ent/caseescalation"
 	"github.com/lockstep/lockstep/ent/caserecord"
-	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -54,7 +54,7 @@ func (s *Service) Escalate(ctx context.Context, caseID, reason string) (*Escalat
 
 // mayEscalate allows a new escalation beside an open one only to pass the case on, or once it was solved.
 func mayEscalate(c *Case, open *Escalation, userID string) bool {
-	return open == nil || !isOpen(c) || batch.Key(open.ClaimantID) == userID
+	return open == nil || !isOpen(c) || optional.Value(open.ClaimantID) == userID
 }
 
 func (s *Service) escalate(ctx context.Context, c *Case, reason string) (*Escalation, error) {

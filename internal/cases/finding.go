@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -57,8 +58,8 @@ func (s *Service) addFindings(ctx context.Context, c *Case, texts []string, by s
 	if err != nil {
 		return err
 	}
-	known := pluck(existing, func(f *Finding) string { return input.Fold(f.Text) })
-	rows := pluck(unknown(&known, texts), func(text string) *ent.CaseFindingCreate { return s.newFinding(c, text).SetGeneratedBy(by) })
+	known := list.Map(existing, func(f *Finding) string { return input.Fold(f.Text) })
+	rows := list.Map(unknown(&known, texts), func(text string) *ent.CaseFindingCreate { return s.newFinding(c, text).SetGeneratedBy(by) })
 	return s.DB.CaseFinding.CreateBulk(rows...).Exec(ctx)
 }
 

@@ -14,6 +14,8 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -45,7 +47,7 @@ func (s *Service) PendingFixes(ctx context.Context, args page.Args) (*page.Conne
 
 // NextStatuses returns the statuses that a fix may be given.
 func NextStatuses(f *Fix) []casefix.Status {
-	return pluck(fix.Status(f.Status).Next(), func(next fix.Status) casefix.Status { return casefix.Status(next) })
+	return list.Map(fix.Status(f.Status).Next(), func(next fix.Status) casefix.Status { return casefix.Status(next) })
 }
 
 // ProposeFix adds a fix, which supersedes an untried one.
@@ -54,7 +56,7 @@ func (s *Service) ProposeFix(ctx context.Context, caseID, title string, descript
 		if err := errors.Join(input.Name("title", title, maxTitle), input.OptionalText("description", description, maxText)); err != nil {
 			return err
 		}
-		proposed, err = s.propose(ctx, c, strings.TrimSpace(title), unlessBlank(description), nil)
+		proposed, err = s.propose(ctx, c, strings.TrimSpace(title), input.UnlessBlank(description), nil)
 		return err
 	})
 	return c, proposed, err
@@ -79,8 +81,8 @@ func (s *Service) propose(ctx context.Context, c *Case, title string, descriptio
 		return nil, full(maxListed, "fixes", "Open a new case.")
 	}
 	now, what := s.Clock.Now(), details{"title": title}
-	for _, untried := range keep(fixes, func(f *Fix) bool { return f.Status == casefix.StatusPROPOSED }) {
-		if untried.Title == title && batch.Key(untried.Description) == batch.Key(description) {
+	for _, untried := range list.Filter(fixes, func(f *Fix) bool { return f.Status == casefix.StatusPROPOSED }) {
+		if untried.Title == title && optional.Value(untried.Description) == optional.Value(description) {
 			return untried, nil // A double click.
 		}
 		if err := untried.Update().SetStatus(casefix.StatusDISMISSED).SetUntried(false).SetSupersededAt(now).Exec(ctx); err != nil {
@@ -89,7 +91,7 @@ func (s *Service) propose(ctx context.Context, c *Case, title string, descriptio
 		what["supersedes"] = untried.ID
 	}
 	proposed, err := s.DB.CaseFix.Create().SetCaseID(c.ID).SetTitle(title).SetNillableDescription(description).
-		SetStatus(casefix.StatusPROPOSED).SetUntried(true).SetNillableAuthorID(optional(viewer.UserID(ctx))).SetNillableGeneratedBy(by).
+		SetStatus(casefix.StatusPROPOSED).SetUntried(true).SetNillableAuthorID(optional.NonZero(viewer.UserID(ctx))).SetNillableGeneratedBy(by).
 		SetCreatedAt(now).Save(ctx)
 	if err != nil {
 		return nil, err
@@ -111,7 +113,7 @@ func (s *Service) SetFixStatus(ctx context.Context, id string, status casefix.St
 		if err := checkMove(f, status, reason); err != nil {
 			return err
 		}
-		if reason = unlessBlank(reason); from == status && (reason == nil || *reason == reasonOf(f)) {
+		if reason = input.UnlessBlank(reason); from == status && (reason == nil || *reason == reasonOf(f)) {
 			return nil
 		}
 		if f, err = s.move(ctx, f, status, reason); err != nil {
@@ -137,7 +139,7 @@ func checkMove(f *Fix, status casefix.Status, reason *string) error {
 		return fault.Invalid("status", "This fix is %s, which is final. Propose a new fix instead.", from)
 	case f.Status != status && !from.MayBecome(fix.Status(status)):
 		return fault.Invalid("status", "A fix that is %s can become one of %v, but not %s.", from, from.Next(), status)
-	case status == casefix.StatusAPPLIED_PENDING && unlessBlank(reason) == nil:
+	case status == casefix.StatusAPPLIED_PENDING && input.UnlessBlank(reason) == nil:
 		return fault.Invalid("reason", "A pending fix needs a reason. Say what you are waiting for.")
 	default:
 		return nil
@@ -166,9 +168,9 @@ func (s *Service) move(ctx context.Context, f *Fix, status casefix.Status, reaso
 // reasonOf returns the reason that goes with a fix's present status.
 func reasonOf(f *Fix) string {
 	if f.Status == casefix.StatusAPPLIED_PENDING {
-		return batch.Key(f.PendingReason)
+		return optional.Value(f.PendingReason)
 	}
-	return batch.Key(f.OutcomeReason)
+	return optional.Value(f.OutcomeReason)
 }
 
 // followFix gives a case the status that a fix's new status implies.

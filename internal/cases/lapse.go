@@ -6,7 +6,7 @@ import (
 	"github.com/lockstep/lockstep/ent/caseescalation"
 	"github.com/lockstep/lockstep/ent/predicate"
 	"github.com/lockstep/lockstep/ent/user"
-	"github.com/lockstep/lockstep/internal/platform/batch"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -30,7 +30,7 @@ func (s *Service) returnClaims(ctx context.Context, which predicate.CaseEscalati
 	}
 	for _, claim := range claims {
 		_, _, err := s.lockedEscalation(viewer.InAccount(ctx, claim.AccountID), claim.ID, func(ctx context.Context, c *Case, e *Escalation) error {
-			if e.Status != caseescalation.StatusCLAIMED || batch.Key(e.ClaimantID) != batch.Key(claim.ClaimantID) {
+			if e.Status != caseescalation.StatusCLAIMED || optional.Value(e.ClaimantID) != optional.Value(claim.ClaimantID) {
 				return nil
 			}
 			return s.release(ctx, c, e)

@@ -10,9 +10,9 @@ import (
 	"github.com/lockstep/lockstep/ent/casetemplate"
 	"github.com/lockstep/lockstep/ent/schema"
 	"github.com/lockstep/lockstep/internal/cases/assist"
-	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
@@ -78,6 +78,6 @@ func (s *Service) TenantCases(ctx context.Context, t *ent.Tenant, family string,
 	}
 	return page.ReadChildren(ctx, t, query, page.Children[*Case, string]{
 		Name: "tenant cases " + family, ParentColumn: caserecord.FieldTenantID,
-		ParentID: func(c *Case) string { return batch.Key(c.TenantID) }, Order: page.Newest[*Case](),
+		ParentID: func(c *Case) string { return optional.Value(c.TenantID) }, Order: page.Newest[*Case](),
 	}, args)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -136,9 +137,9 @@ func (s *Service) Collaborators(ctx context.Context, c *Case) ([]*ent.User, erro
 		if err != nil {
 			return nil, err
 		}
-		users, err := s.DB.User.Query().Where(db.In("id", pluck(rows, func(r *ent.CaseCollaborator) string { return r.UserID }))).All(ctx)
+		users, err := s.DB.User.Query().Where(db.In("id", list.Map(rows, func(r *ent.CaseCollaborator) string { return r.UserID }))).All(ctx)
 		batch.Note(ctx, users...)
-		byID, byCase := index(users), map[string][]*ent.User{}
+		byID, byCase := list.ByID(users), map[string][]*ent.User{}
 		for _, row := range rows {
 			byCase[row.CaseID] = append(byCase[row.CaseID], byID[row.UserID])
 		}

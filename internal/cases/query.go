@@ -2,7 +2,6 @@ package cases
 
 import (
 	"context"
-	"slices"
 	"strings"
 
 	"entgo.io/ent/dialect/sql"
@@ -13,10 +12,11 @@ import (
 	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/predicate"
 	"github.com/lockstep/lockstep/ent/schema"
-	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
@@ -31,11 +31,7 @@ func (s *Service) Cases(ctx context.Context, ids []string) ([]*Case, error) {
 
 // Get returns a case, or nil if the caller may not see it.
 func (s *Service) Get(ctx context.Context, id string) (*Case, error) {
-	found, err := s.Cases(ctx, []string{id})
-	if err != nil || len(found) == 0 {
-		return nil, err
-	}
-	return found[0], nil
+	return list.First(s.Cases(ctx, []string{id}))
 }
 
 func (s *Service) mustGet(ctx context.Context, id string) (*Case, error) {
@@ -65,18 +61,16 @@ func (s *Service) List(ctx context.Context, filter Filter, args page.Args) (*pag
 	if len(filter.Status) == 0 {
 		query.Where(caserecord.StatusNEQ(caserecord.StatusARCHIVED))
 	} else {
-		query.Where(caserecord.StatusIn(distinct(filter.Status)...))
+		query.Where(caserecord.StatusIn(list.Distinct(filter.Status)...))
 	}
 	if len(filter.Priority) > 0 {
-		query.Where(caserecord.PriorityIn(distinct(filter.Priority)...))
+		query.Where(caserecord.PriorityIn(list.Distinct(filter.Priority)...))
 	}
-	for word := range strings.FieldsSeq(input.Fold(batch.Key(filter.Search))) {
+	for word := range strings.FieldsSeq(input.Fold(optional.Value(filter.Search))) {
 		query.Where(mentions(word))
 	}
 	return page.Read(ctx, query, page.Newest[*Case](), args)
 }
-
-func distinct[T ~string](values []T) []T { return slices.Compact(slices.Sorted(slices.Values(values))) }
 
 // mentions selects the cases with a folded word in their title, summary or questions.
 func mentions(word string) predicate.CaseRecord {

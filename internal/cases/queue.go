@@ -9,6 +9,8 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -40,15 +42,11 @@ func (s *Service) EscalationsByID(ctx context.Context, ids []string) ([]*Escalat
 
 // OpenEscalation returns a case's waiting or claimed escalation, or nil.
 func (s *Service) OpenEscalation(ctx context.Context, c *Case) (*Escalation, error) {
-	open, err := batch.Many(ctx, "open escalations", c, func(e *Escalation) string { return e.CaseID },
+	return list.First(batch.Many(ctx, "open escalations", c, func(e *Escalation) string { return e.CaseID },
 		func(ctx context.Context, ids []string) ([]*Escalation, error) {
 			return s.DB.CaseEscalation.Query().
 				Where(db.In(caseescalation.FieldCaseID, ids), caseescalation.StatusNEQ(caseescalation.StatusCLOSED)).All(ctx)
-		})
-	if len(open) == 0 {
-		return nil, err
-	}
-	return open[0], err
+		}))
 }
 
 // openEscalation is OpenEscalation for an edit, which must not read from a cache.
@@ -109,7 +107,7 @@ func (s *Service) Claim(ctx context.Context, id string) (*Escalation, error) {
 
 // refuseSecondClaim lets the claimant's own repeat pass.
 func (s *Service) refuseSecondClaim(ctx context.Context, e *Escalation, v viewer.Viewer) error {
-	claimant, err := s.DB.User.Get(ctx, batch.Key(e.ClaimantID))
+	claimant, err := s.DB.User.Get(ctx, optional.Value(e.ClaimantID))
 	if err != nil || claimant.ID == v.UserID {
 		return err
 	}
@@ -122,7 +120,7 @@ func (s *Service) Release(ctx context.Context, id string) (*Escalation, error) {
 		if e.Status != caseescalation.StatusCLAIMED {
 			return nil
 		}
-		if batch.Key(e.ClaimantID) != viewer.UserID(ctx) {
+		if optional.Value(e.ClaimantID) != viewer.UserID(ctx) {
 			return fault.Forbidden("Only its claimant can give an escalation back. Its escalator or the case's owner can withdraw it.")
 		}
 		return s.release(ctx, c, e)

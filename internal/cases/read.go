@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/job"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
@@ -135,7 +136,7 @@ func (s *Service) storeSummary(ctx context.Context, a *Attachment, summary logs.
 	if err != nil {
 		return nil, err
 	}
-	return a.Update().SetStatus(caseattachment.StatusREAD).SetLineCount(summary.LineCount).SetNillableNotice(optional(summary.Incomplete)).Save(ctx)
+	return a.Update().SetStatus(caseattachment.StatusREAD).SetLineCount(summary.LineCount).SetNillableNotice(optional.NonZero(summary.Incomplete)).Save(ctx)
 }
 
 // Patterns returns an attachment's patterns, errors and bursts first.
@@ -155,7 +156,9 @@ func PatternLines(p *ent.LogPattern, after, limit int) ([]int, error) {
 }
 
 // PatternLevel returns the name of a pattern's level, or nil if its lines state none.
-func PatternLevel(p *ent.LogPattern) *string { return optional(logs.Level(p.Severity).String()) }
+func PatternLevel(p *ent.LogPattern) *string {
+	return optional.NonZero(logs.Level(p.Severity).String())
+}
 
 // Lines reads lines of an attachment that the caller may see.
 func (s *Service) Lines(ctx context.Context, id string, from, limit int) ([]logs.Line, error) {
@@ -177,12 +180,8 @@ func (s *Service) Lines(ctx context.Context, id string, from, limit int) ([]logs
 }
 
 func (s *Service) evidenceFile(a *Attachment) *evidence.File {
-	f := &evidence.File{
-		ID: a.ID, Name: a.Name, Kind: logs.Kind(a.Kind), Text: a.Status != caseattachment.StatusUNREAD,
+	return &evidence.File{
+		ID: a.ID, Name: a.Name, Kind: logs.Kind(a.Kind), Text: a.Status != caseattachment.StatusUNREAD, LineCount: optional.Value(a.LineCount),
 		Open: func(ctx context.Context) (io.ReadCloser, error) { return s.Files.Open(ctx, a.BlobID) },
 	}
-	if a.LineCount != nil {
-		f.LineCount = *a.LineCount
-	}
-	return f
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/lockstep/lockstep/ent/predicate"
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 )
 
 // RelatedKind is what sort of record matches a question.
@@ -46,12 +48,12 @@ func (s *Service) solvedCases(ctx context.Context, limit int, where ...predicate
 		return nil, err
 	}
 	fixes, err := s.DB.CaseFix.Query().Order(casefix.ByID()).
-		Where(db.In(casefix.FieldCaseID, pluck(solved, (*Case).NodeID)), casefix.StatusEQ(casefix.StatusAPPLIED_SUCCESS)).All(ctx)
+		Where(db.In(casefix.FieldCaseID, list.Map(solved, (*Case).NodeID)), casefix.StatusEQ(casefix.StatusAPPLIED_SUCCESS)).All(ctx)
 	worked := map[string]*string{}
 	for _, f := range fixes {
 		worked[f.CaseID] = &f.Title
 	}
-	return pluck(solved, func(c *Case) Related {
+	return list.Map(solved, func(c *Case) Related {
 		return Related{ID: c.ID, Kind: RelatedCase, Title: c.Title, FixTitle: worked[c.ID], Text: c.SearchKey}
 	}), err
 }
@@ -93,15 +95,15 @@ func (s *Service) visibleRelated(ctx context.Context, ids []string) (map[string]
 // AnswerText returns an answer as the caller reads it, or nil if there is none
 // yet. A rules-made one ends with the related records.
 func (s *Service) AnswerText(ctx context.Context, e *Exchange) (*string, error) {
-	if !is(e.GeneratedBy, byRules) {
-		return optional(e.Answer), nil
+	if !optional.Is(e.GeneratedBy, byRules) {
+		return optional.NonZero(e.Answer), nil
 	}
 	related, err := s.Related(ctx, e)
 	if err != nil || len(related) == 0 {
 		return &e.Answer, err
 	}
 	labels := map[RelatedKind]string{RelatedTree: "Tree", RelatedStep: "Step", RelatedCase: "Solved case"}
-	lines := pluck(related, func(r *Related) string {
+	lines := list.Map(related, func(r *Related) string {
 		line := labels[r.Kind] + " “" + r.Title + "”"
 		if r.FixTitle != nil {
 			line += ", fixed by “" + *r.FixTitle + "”"

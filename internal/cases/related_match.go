@@ -11,6 +11,8 @@ import (
 	"github.com/lockstep/lockstep/internal/cases/assist"
 	"github.com/lockstep/lockstep/internal/cases/evidence"
 	"github.com/lockstep/lockstep/internal/platform/batch"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -28,19 +30,19 @@ func (s *Service) findRelated(ctx context.Context, c *Case, e *Exchange, b *assi
 	}
 	ctx = viewer.With(ctx, viewer.Viewer{AccountID: c.AccountID, UserID: asker.ID, Role: asker.Role})
 	topic := topicOf(c, e, b)
-	terms := slices.Concat(topic.asked, keep(topic.logged, func(term string) bool { return !slices.Contains(topic.asked, term) }))
+	terms := slices.Concat(topic.asked, list.Filter(topic.logged, func(term string) bool { return !slices.Contains(topic.asked, term) }))
 	if len(terms) == 0 {
 		return nil, nil
 	}
-	solved, err := s.solvedCases(ctx, caseCandidates, caserecord.IDNEQ(c.ID), caserecord.Or(pluck(terms, caserecord.SearchKeyContains)...))
+	solved, err := s.solvedCases(ctx, caseCandidates, caserecord.IDNEQ(c.ID), caserecord.Or(list.Map(terms, caserecord.SearchKeyContains)...))
 	if err != nil {
 		return nil, err
 	}
 	trees, steps, err := s.others.Library.Related(ctx, terms, libraryCandidates)
-	trees = keep(trees, func(t *ent.Tree) bool {
+	trees = list.Filter(trees, func(t *ent.Tree) bool {
 		return topic.fits(heading(t.Name, t.Category, t.Tags), t.LabelWords, t.AllWords)
 	})
-	steps = keep(steps, func(step *ent.Step) bool {
+	steps = list.Filter(steps, func(step *ent.Step) bool {
 		return topic.fits(heading(step.Title, step.Category, step.Tags), step.LabelWords, step.AllWords)
 	})
 	return slices.Concat(best(solved, terms), closest(trees), closest(steps)), err
@@ -72,12 +74,12 @@ func (t topic) fits(heading, description, all string) bool {
 }
 
 func heading(title string, category *string, tags []string) string {
-	return strings.Join(append([]string{title, batch.Key(category)}, tags...), " ")
+	return strings.Join(append([]string{title, optional.Value(category)}, tags...), " ")
 }
 
 // closest returns the IDs of the first few of a ranked list.
 func closest[T batch.Row](ranked []T) []string {
-	return pluck(ranked[:min(len(ranked), maxRelatedOfKind)], T.NodeID)
+	return list.Map(ranked[:min(len(ranked), maxRelatedOfKind)], T.NodeID)
 }
 
 // best returns the IDs of the closest few. One shared word is chance, unless it is all there is.
@@ -88,7 +90,7 @@ func best(candidates []Related, terms []string) []string {
 			scores[r.ID] = score + evidence.Score(r.Title, terms)
 		}
 	}
-	matches := keep(candidates, func(r Related) bool { return scores[r.ID] > 0 })
+	matches := list.Filter(candidates, func(r Related) bool { return scores[r.ID] > 0 })
 	slices.SortStableFunc(matches, func(a, b Related) int { return cmp.Compare(scores[b.ID], scores[a.ID]) })
-	return pluck(matches[:min(len(matches), maxRelatedOfKind)], func(r Related) string { return r.ID })
+	return list.Map(matches[:min(len(matches), maxRelatedOfKind)], func(r Related) string { return r.ID })
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/idempotency"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -70,9 +71,9 @@ func (s *Service) Runs(ctx context.Context, c *Case) (LinkedRuns, error) {
 		if err != nil {
 			return nil, err
 		}
-		runs, err := s.others.Library.Runs(ctx, pluck(links, func(l *ent.CaseRun) string { return l.RunID }))
+		runs, err := s.others.Library.Runs(ctx, list.Map(links, func(l *ent.CaseRun) string { return l.RunID }))
 		batch.Note(ctx, runs...)
-		byID, byCase := index(runs), map[string]LinkedRuns{}
+		byID, byCase := list.ByID(runs), map[string]LinkedRuns{}
 		for _, link := range links {
 			linked, run := byCase[link.CaseID], byID[link.RunID]
 			if link.IsOrigin {

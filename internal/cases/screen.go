@@ -10,6 +10,8 @@ import (
 	"github.com/lockstep/lockstep/ent/casetask"
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -89,7 +91,7 @@ func (s *Service) Actions(ctx context.Context, c *Case) ([]Action, error) {
 	offer(working && !isOpen(c), "REOPEN")
 	offer(working && mayEscalate(c, escalation, v.UserID), "ESCALATE")
 	offer(editor && c.Waiting && escalation != nil && escalation.EscalatorID != v.UserID, "CLAIM")
-	offer(escalation != nil && batch.Key(escalation.ClaimantID) == v.UserID, "RELEASE_CLAIM")
+	offer(escalation != nil && optional.Value(escalation.ClaimantID) == v.UserID, "RELEASE_CLAIM")
 	offer(escalation != nil && (have == owns || have >= works && escalation.EscalatorID == v.UserID), "WITHDRAW_ESCALATION")
 	offer(have == owns && editor, "SHARE")
 	offer(have == owns && !archived, "INVITE", "ARCHIVE")
@@ -129,8 +131,8 @@ func (s *Service) Progress(ctx context.Context, c *Case) (*Progress, error) {
 	}
 	p := &Progress{
 		Stage:                "OPENED",
-		DoneTaskCount:        len(keep(tasks, func(t *Task) bool { return t.Status == casetask.StatusDONE })),
-		TaskCount:            len(keep(tasks, func(t *Task) bool { return t.Status != casetask.StatusDISMISSED })),
+		DoneTaskCount:        len(list.Filter(tasks, func(t *Task) bool { return t.Status == casetask.StatusDONE })),
+		TaskCount:            len(list.Filter(tasks, func(t *Task) bool { return t.Status != casetask.StatusDISMISSED })),
 		PendingExchangeCount: counts.PendingExchanges,
 	}
 	switch {

@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep/lockstep/internal/cases/assist"
 	"github.com/lockstep/lockstep/internal/platform"
 	"github.com/lockstep/lockstep/internal/platform/event"
+	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -50,6 +51,11 @@ const (
 	// maxListed bounds each of the findings, tasks, fixes and linked runs.
 	maxListed = 500
 )
+
+// full is the fault for a case that holds all it can of something.
+func full(limit int, things, remedy string) error {
+	return fault.New(fault.CodeLimitExceeded, "A case holds at most %d %s. %s", limit, things, remedy)
+}
 
 const (
 	byModel schema.GeneratedBy = "MODEL"

@@ -14,6 +14,8 @@ import (
 	"github.com/lockstep/lockstep/internal/format/report"
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/redact"
 )
 
@@ -70,7 +72,7 @@ func (s *Service) report(ctx context.Context, c *Case) (report.Report, error) {
 		Facts: []report.Fact{{Label: "Engineer", Value: c.Edges.Owner.Name}},
 	}
 	if !c.SummaryByRules {
-		r.Summary = forVisitors(batch.Key(c.Summary))
+		r.Summary = forVisitors(optional.Value(c.Summary))
 	}
 	switch {
 	case slices.ContainsFunc(fixes, func(f *Fix) bool { return f.Status == casefix.StatusAPPLIED_PENDING }):
@@ -78,10 +80,10 @@ func (s *Service) report(ctx context.Context, c *Case) (report.Report, error) {
 	case c.SolvedAt != nil:
 		r.Status, r.Tone, r.EndedAt = statusLabels[caserecord.StatusSOLVED], report.Good, c.SolvedAt
 	}
-	r.Sections = keep([]report.Section{
-		{Heading: "Fixes", Entries: pluck(keep(fixes, func(f *Fix) bool { return f.Status != casefix.StatusDISMISSED }), fixEntry)},
-		{Heading: "Findings", Entries: pluck(keep(findings, func(f *Finding) bool { return !is(f.GeneratedBy, byRules) }), findingEntry)},
-		{Heading: "Conversation", Entries: pluck(exchanges, exchangeEntry)},
+	r.Sections = list.Filter([]report.Section{
+		{Heading: "Fixes", Entries: list.Map(list.Filter(fixes, func(f *Fix) bool { return f.Status != casefix.StatusDISMISSED }), fixEntry)},
+		{Heading: "Findings", Entries: list.Map(list.Filter(findings, func(f *Finding) bool { return !optional.Is(f.GeneratedBy, byRules) }), findingEntry)},
+		{Heading: "Conversation", Entries: list.Map(exchanges, exchangeEntry)},
 	}, func(section report.Section) bool { return len(section.Entries) > 0 })
 	return r, nil
 }
@@ -92,7 +94,7 @@ func forVisitors(text string) string {
 
 func fixEntry(f *Fix) report.Entry {
 	entry := report.Entry{
-		Label: fixLabels[f.Status], Title: redact.Secrets(f.Title), Body: forVisitors(batch.Key(f.Description)),
+		Label: fixLabels[f.Status], Title: redact.Secrets(f.Title), Body: forVisitors(optional.Value(f.Description)),
 		Notes: forVisitors(reasonOf(f)), At: cmp.Or(f.VerifiedAt, f.AppliedAt, &f.CreatedAt),
 	}
 	if f.Status == casefix.StatusAPPLIED_PENDING {
@@ -103,7 +105,7 @@ func fixEntry(f *Fix) report.Entry {
 
 func findingEntry(f *Finding) report.Entry {
 	entry := report.Entry{Label: "Finding", Title: redact.Secrets(f.Text), At: &f.CreatedAt}
-	if is(f.GeneratedBy, byModel) {
+	if optional.Is(f.GeneratedBy, byModel) {
 		entry.Label = "Found by a model"
 	}
 	return entry
@@ -111,10 +113,10 @@ func findingEntry(f *Finding) report.Entry {
 
 func exchangeEntry(e *Exchange) report.Entry {
 	entry := report.Entry{Label: "Question", Title: redact.Secrets(e.Question), At: &e.AskedAt}
-	if is(e.GeneratedBy, byModel) {
+	if optional.Is(e.GeneratedBy, byModel) {
 		entry.Label, entry.Body = "Question, answered by a model", forVisitors(e.Answer)
 	}
-	if is(e.GeneratedBy, byRules) && len(e.Citations) > 0 {
+	if optional.Is(e.GeneratedBy, byRules) && len(e.Citations) > 0 {
 		entry.Body = "Answered with lines from the attachments, which this link does not show."
 	}
 	return entry

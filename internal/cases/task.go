@@ -11,6 +11,8 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -26,7 +28,7 @@ func (s *Service) tasksOf(ctx context.Context, caseIDs []string) ([]*Task, error
 // OpenTasks returns the open ones of a kind.
 func (s *Service) OpenTasks(ctx context.Context, c *Case, kind casetask.Kind) ([]*Task, error) {
 	tasks, err := s.Tasks(ctx, c)
-	return keep(tasks, func(t *Task) bool { return t.Kind == kind && t.Status == casetask.StatusOPEN }), err
+	return list.Filter(tasks, func(t *Task) bool { return t.Kind == kind && t.Status == casetask.StatusOPEN }), err
 }
 
 // TasksByID returns tasks by ID.
@@ -57,7 +59,7 @@ func (s *Service) AddTask(ctx context.Context, caseID string, kind casetask.Kind
 
 func (s *Service) newTask(ctx context.Context, c *Case, kind casetask.Kind, text string, by *schema.GeneratedBy) *ent.CaseTaskCreate {
 	return s.DB.CaseTask.Create().SetCaseID(c.ID).SetKind(kind).SetText(text).SetCreatedAt(s.Clock.Now()).
-		SetNillableAuthorID(optional(viewer.UserID(ctx))).SetNillableGeneratedBy(by)
+		SetNillableAuthorID(optional.NonZero(viewer.UserID(ctx))).SetNillableGeneratedBy(by)
 }
 
 // addTasks adds those of the tasks and questions that are new to the case, as far as there is room.
@@ -69,7 +71,7 @@ func (s *Service) addTasks(ctx context.Context, c *Case, actions, questions []st
 	if err != nil {
 		return err
 	}
-	known := pluck(existing, func(t *Task) string { return input.Fold(t.Text) })
+	known := list.Map(existing, func(t *Task) string { return input.Fold(t.Text) })
 	var rows []*ent.CaseTaskCreate
 	add := func(kind casetask.Kind, texts []string) {
 		for _, text := range unknown(&known, texts) {
@@ -105,7 +107,7 @@ func (s *Service) SetTaskStatus(ctx context.Context, id string, status casetask.
 			return err
 		}
 		from := task.Status
-		if response = unlessBlank(response); from == status && (response == nil || *response == batch.Key(task.Response)) {
+		if response = input.UnlessBlank(response); from == status && (response == nil || *response == optional.Value(task.Response)) {
 			return nil
 		}
 		if task.Kind == casetask.KindQUESTION && status == casetask.StatusDONE {

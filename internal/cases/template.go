@@ -10,11 +10,11 @@ import (
 	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/casetemplate"
 	"github.com/lockstep/lockstep/ent/schema"
-	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -139,6 +139,6 @@ func (s *Service) TemplateCases(ctx context.Context, t *Template, args page.Args
 	}
 	return page.ReadChildren(ctx, t, query, page.Children[*Case, string]{
 		Name: "template cases", ParentColumn: caserecord.FieldTemplateID,
-		ParentID: func(c *Case) string { return batch.Key(c.TemplateID) }, Order: page.Newest[*Case](),
+		ParentID: func(c *Case) string { return optional.Value(c.TemplateID) }, Order: page.Newest[*Case](),
 	}, args)
 }

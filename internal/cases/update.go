@@ -10,10 +10,10 @@ import (
 	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/ent/schema"
 	"github.com/lockstep/lockstep/internal/platform/audit"
-	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 )
 
 // Changes are the fields of an update. A nil field stays.
@@ -54,9 +54,9 @@ func (s *Service) reword(ctx context.Context, c *Case, in Changes) error {
 		changed["title"] = details{"from": c.Title, "to": strings.TrimSpace(*in.Title)}
 		c.Title, c.Untitled = strings.TrimSpace(*in.Title), false
 	}
-	if in.Summary.Set && batch.Key(in.Summary.Value) != batch.Key(c.Summary) {
+	if in.Summary.Set && optional.Value(in.Summary.Value) != optional.Value(c.Summary) {
 		changed["summary"] = details{"from": c.Summary, "to": in.Summary.Value}
-		c.Summary, c.SummaryByRules = unlessBlank(in.Summary.Value), false
+		c.Summary, c.SummaryByRules = input.UnlessBlank(in.Summary.Value), false
 	}
 	if len(changed) == 0 {
 		return nil
@@ -127,7 +127,7 @@ func (s *Service) Purge(ctx context.Context, id string) error {
 		if err := s.Audit.Record(ctx, eventPurged, c.ID, audit.Details{"attachments": len(attachments)}); err != nil {
 			return err
 		}
-		data := EventData{CaseID: c.ID, Readers: append(readers, c.OwnerID, batch.Key(c.ClaimantID))}
+		data := EventData{CaseID: c.ID, Readers: append(readers, c.OwnerID, optional.Value(c.ClaimantID))}
 		return s.Events.Record(ctx, event.Draft{Type: eventPurged, SubjectID: c.ID, Data: data})
 	})
 	return err

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"regexp"
-	"slices"
-	"strings"
 
 	"github.com/lockstep/lockstep/ent"
 	sharerow "github.com/lockstep/lockstep/ent/share"
@@ -15,6 +13,8 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/id"
+	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -96,7 +96,7 @@ func (s *Service) view(ctx context.Context, link *ent.Share) (*View, error) {
 	}
 	reports := map[string]report.Report{}
 	for prefix, target := range s.targets {
-		ids := slices.DeleteFunc(slices.Clone(targetIDs), func(targetID string) bool { return id.Prefix(targetID) != prefix })
+		ids := list.Filter(targetIDs, func(targetID string) bool { return id.Prefix(targetID) == prefix })
 		if len(ids) == 0 {
 			continue
 		}
@@ -119,7 +119,7 @@ func (s *Service) view(ctx context.Context, link *ent.Share) (*View, error) {
 	switch {
 	case len(view.Items) == 0:
 		return nil, errUnknown
-	case link.Name != nil && strings.TrimSpace(*link.Name) != "":
+	case input.UnlessBlank(link.Name) != nil:
 		view.Title = *link.Name
 	case len(view.Items) == 1:
 		view.Title = view.Items[0].Title

@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep/lockstep/ent/shareview"
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -77,11 +78,7 @@ func (s *Service) TargetIDs(ctx context.Context, link *ent.Share) ([]string, err
 		func(ctx context.Context, ids []string) ([]*ent.ShareTarget, error) {
 			return s.DB.ShareTarget.Query().Where(db.In(sharetarget.FieldShareID, ids)).Order(sharetarget.ByPosition()).All(ctx)
 		})
-	ids := make([]string, len(targets))
-	for i, target := range targets {
-		ids[i] = target.TargetID
-	}
-	return ids, err
+	return list.Map(targets, func(t *ent.ShareTarget) string { return t.TargetID }), err
 }
 
 // Views returns a page of the log of a link that the caller has been given.

@@ -69,14 +69,6 @@ func acrossAccounts[T any, Q page.Query[T, Q]](query Q) everywhere[T, Q] {
 	return everywhere[T, Q]{query}
 }
 
-// first returns the only row of a lookup by ID, or nil.
-func first[T any](rows []*T, err error) (*T, error) {
-	if err != nil || len(rows) == 0 {
-		return nil, err
-	}
-	return rows[0], nil
-}
-
 // asRole runs work in a transaction, if the caller has the role.
 func asRole[T any](ctx context.Context, s *Service, role viewer.Role, work func(context.Context, viewer.Viewer) (T, error)) (T, error) {
 	v, err := viewer.Require(ctx, role)

@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep/lockstep/internal/format/decision"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 )
 
 const maxDescriptionLength = 5000
@@ -69,7 +70,7 @@ func (d Draft) saved(t *ent.Tree, prefix string) Saved {
 // fill sets all of a tree's row that comes from the draft.
 func (d Draft) fill(row *ent.TreeMutation) {
 	row.SetName(d.Name)
-	if unlessBlank(d.Description) == nil {
+	if input.UnlessBlank(d.Description) == nil {
 		row.ClearDescription()
 	} else {
 		row.SetDescription(*d.Description)
@@ -81,5 +82,5 @@ func (d Draft) fill(row *ent.TreeMutation) {
 			content = append(content, o.Label)
 		}
 	}
-	d.file(row, d.Name, orEmpty(d.Description), strings.Join(content, " "))
+	d.file(row, d.Name, optional.Value(d.Description), strings.Join(content, " "))
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -32,23 +33,10 @@ type LabelChanges struct {
 }
 
 func (l Labels) with(changes LabelChanges) Labels {
-	if changes.Category.Set {
-		l.Category = changes.Category.Value
-	}
-	l.Tags, l.Visibility = changed(l.Tags, changes.Tags), changed(l.Visibility, changes.Visibility)
-	return l
-}
-
-// changed applies a change to a field that has no null. Clearing gives the zero
-// value, which the check of a required field then refuses.
-func changed[T any](current T, change input.Change[T]) T {
-	switch {
-	case !change.Set:
-		return current
-	case change.Value == nil:
-		return *new(T)
-	default:
-		return *change.Value
+	return Labels{
+		Category:   changes.Category.ApplyOptional(l.Category),
+		Tags:       changes.Tags.Apply(l.Tags),
+		Visibility: changes.Visibility.Apply(l.Visibility),
 	}
 }
 
@@ -58,7 +46,7 @@ func (l Labels) check(prefix string) error {
 		return fault.Invalid(prefix+"tags", "There are %d tags. Keep at most %d.", len(l.Tags), maxTags)
 	}
 	errs := []error{
-		input.OptionalName(prefix+"category", unlessBlank(l.Category), maxCategoryLength),
+		input.OptionalName(prefix+"category", input.UnlessBlank(l.Category), maxCategoryLength),
 		oneOf(prefix+"visibility", l.Visibility, l.Visibility.Values()),
 	}
 	for i, tag := range l.Tags {
@@ -72,20 +60,6 @@ func oneOf[T ~string](field string, value T, allowed []string) error {
 		return nil
 	}
 	return fault.Invalid(field, "'%s' must be one of %s.", strings.TrimPrefix(field, "input."), strings.Join(allowed, ", "))
-}
-
-func unlessBlank(text *string) *string {
-	if text == nil || strings.TrimSpace(*text) == "" {
-		return nil
-	}
-	return text
-}
-
-func orEmpty(text *string) string {
-	if text == nil {
-		return ""
-	}
-	return *text
 }
 
 // filing is the mutation of a tree or a step.
@@ -104,12 +78,12 @@ type filing interface {
 // file stores the labels, and the words by which the row is found.
 func (l Labels) file(row filing, title, description, content string) {
 	row.SetVisibility(l.Visibility)
-	if unlessBlank(l.Category) == nil {
+	if input.UnlessBlank(l.Category) == nil {
 		row.ClearCategory()
 	} else {
 		row.SetCategory(*l.Category)
 	}
-	row.SetCategoryKey(input.Fold(orEmpty(l.Category)))
+	row.SetCategoryKey(input.Fold(optional.Value(l.Category)))
 
 	tags, keys := []string{}, "\n"
 	for _, tag := range l.Tags {
@@ -120,7 +94,7 @@ func (l Labels) file(row filing, title, description, content string) {
 	row.SetTags(tags)
 	row.SetTagKeys(keys)
 
-	labels := strings.Join(append([]string{orEmpty(l.Category), description}, tags...), " ")
+	labels := strings.Join(append([]string{optional.Value(l.Category), description}, tags...), " ")
 	row.SetTitleWords(indexed(title))
 	row.SetLabelWords(indexed(labels))
 	row.SetAllWords(indexed(title + " " + labels + " " + content))

@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -122,7 +123,7 @@ func (s *Service) lockToAnswer(ctx context.Context, v viewer.Viewer, proposalID 
 
 // lockOpenProposal holds the parent of a proposal that the caller may see, and then reads the proposal afresh.
 func (s *Service) lockOpenProposal(ctx context.Context, proposalID string) (*ent.TreeProposal, error) {
-	p, err := first(s.Proposals(ctx, []string{proposalID}))
+	p, err := list.First(s.Proposals(ctx, []string{proposalID}))
 	if p == nil {
 		return nil, cmp.Or[error](err, fault.NotFound("proposal"))
 	}

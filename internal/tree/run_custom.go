@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep/lockstep/internal/format/decision"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -42,7 +43,7 @@ func (s *Service) InsertStep(ctx context.Context, runID string, in Insertion) (*
 		case library && !node && !typed:
 			err = s.copyStep(ctx, v, r, *in.StepID, row)
 		case node && !library && !typed:
-			err = s.copyNode(ctx, orEmpty(in.TreeID), orEmpty(in.NodeKey), row)
+			err = s.copyNode(ctx, optional.Value(in.TreeID), optional.Value(in.NodeKey), row)
 		case !library && !node && in.Type != nil && in.Content != nil:
 			err = input.Required("input.content", *in.Content, decision.MaxBodyLength)
 			setContent(row, runentry.SourceAD_HOC, *in.Type, *in.Content)
@@ -108,7 +109,7 @@ func (s *Service) RemoveStep(ctx context.Context, runID, customStepID string) (*
 
 // asNode gives a custom step a title, and the rest of its content as the body.
 func asNode(step *ent.RunEntry) decision.Node {
-	node := decision.Node{Type: step.Type, Title: orEmpty(step.Title), Body: step.Content}
+	node := decision.Node{Type: step.Type, Title: optional.Value(step.Title), Body: step.Content}
 	if node.Title == "" {
 		node.Title = decision.Headline(step.Content, maxStepTitleLength)
 	}

@@ -3,7 +3,6 @@ package tree
 import (
 	"cmp"
 	"context"
-	"slices"
 	"time"
 
 	"github.com/lockstep/lockstep/ent"
@@ -12,6 +11,7 @@ import (
 	"github.com/lockstep/lockstep/internal/format/decision"
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -35,7 +35,7 @@ func (s *Service) Runs(ctx context.Context, ids []string) ([]*ent.Run, error) {
 
 // Run returns a run, or nil if the caller may not read it.
 func (s *Service) Run(ctx context.Context, id string) (*ent.Run, error) {
-	return first(s.Runs(ctx, []string{id}))
+	return list.First(s.Runs(ctx, []string{id}))
 }
 
 // RunOf returns the run that a row refers to, or nil if the caller may not read it.
@@ -96,7 +96,7 @@ func isAnswer(e *ent.RunEntry) bool { return e.Source == "" }
 // CustomSteps returns the steps that were added to a run, oldest first.
 func (s *Service) CustomSteps(ctx context.Context, r *ent.Run) ([]*ent.RunEntry, error) {
 	entries, err := s.entries(ctx, r)
-	return slices.DeleteFunc(slices.Clone(entries), isAnswer), err
+	return list.Filter(entries, func(e *ent.RunEntry) bool { return !isAnswer(e) }), err
 }
 
 // Answer is a decision that was answered, or an action that was done.

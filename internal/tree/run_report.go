@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 )
 
 // RunFormat is a format for the account of a run.
@@ -99,7 +100,7 @@ func (s *Service) Report(ctx context.Context, r *ent.Run) (report.Report, error)
 		entries = append(entries, own...)
 	}
 	account := report.Report{
-		Kind: "Run", Title: r.TreeName, Status: "In progress", Tone: report.Open, Summary: orEmpty(r.OutcomeNotes),
+		Kind: "Run", Title: r.TreeName, Status: "In progress", Tone: report.Open, Summary: optional.Value(r.OutcomeNotes),
 		StartedAt: r.StartedAt, EndedAt: r.CompletedAt,
 		Facts:    []report.Fact{{Label: "Engineer", Value: owner.Name}},
 		Sections: []report.Section{{Heading: "Steps taken", Entries: entries}},
@@ -118,7 +119,7 @@ func (v visit) entries(ended bool) (entries []report.Entry) {
 		entry := report.Entry{Label: nodeLabels[v.node.Type], Title: v.node.Title, Body: v.node.Body}
 		switch {
 		case v.answer != nil:
-			entry.Notes, entry.At = orEmpty(v.answer.Notes), &v.answer.AnsweredAt
+			entry.Notes, entry.At = optional.Value(v.answer.Notes), &v.answer.AnsweredAt
 			if v.answer.Option != nil {
 				entry.Answer = v.answer.Option.Label
 			}
@@ -133,7 +134,7 @@ func (v visit) entries(ended bool) (entries []report.Entry) {
 		node := asNode(step)
 		entries = append(entries, report.Entry{
 			Label: "Added " + strings.ToLower(nodeLabels[node.Type]), Title: node.Title, Body: node.Body,
-			Notes: orEmpty(step.Notes), At: &step.CreatedAt, Added: true,
+			Notes: optional.Value(step.Notes), At: &step.CreatedAt, Added: true,
 		})
 	}
 	return entries

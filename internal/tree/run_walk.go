@@ -14,6 +14,8 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 )
 
 // maxEntries caps a run's answers and custom steps together.
@@ -27,7 +29,7 @@ func (s *Service) Advance(ctx context.Context, runID, fromNodeKey string, option
 		}
 		if fromNodeKey != r.CurrentNodeKey {
 			last, err := s.lastAnswer(ctx, r)
-			if last != nil && last.NodeKey == fromNodeKey && last.OptionKey == orEmpty(optionKey) && orEmpty(last.Notes) == orEmpty(notes) {
+			if last != nil && last.NodeKey == fromNodeKey && last.OptionKey == optional.Value(optionKey) && optional.Value(last.Notes) == optional.Value(notes) {
 				return r, nil
 			}
 			return nil, cmp.Or(err, movedOn(r))
@@ -36,11 +38,11 @@ func (s *Service) Advance(ctx context.Context, runID, fromNodeKey string, option
 		if err != nil {
 			return nil, err
 		}
-		next, err := follow(node, orEmpty(optionKey))
+		next, err := follow(node, optional.Value(optionKey))
 		if err != nil {
 			return nil, err
 		}
-		if err := s.addEntry(ctx, r, s.DB.RunEntry.Create().SetOptionKey(orEmpty(optionKey)).SetNillableNotes(notes)); err != nil {
+		if err := s.addEntry(ctx, r, s.DB.RunEntry.Create().SetOptionKey(optional.Value(optionKey)).SetNillableNotes(notes)); err != nil {
 			return nil, err
 		}
 		return s.saveRun(ctx, "run.advanced", r.Update().SetCurrentNodeKey(next))
@@ -54,10 +56,7 @@ func follow(node *decision.Node, optionKey string) (string, error) {
 	}
 	switch {
 	case len(node.Options) > 0:
-		keys := make([]string, len(node.Options))
-		for i, option := range node.Options {
-			keys[i] = option.Key
-		}
+		keys := list.Map(node.Options, func(o decision.Option) string { return o.Key })
 		return "", fault.Invalid("optionKey", "Node %q needs one of these options: %s.", node.Key, strings.Join(keys, ", "))
 	case node.NextKey == "":
 		return "", fault.Invalid("fromNodeKey", "Nothing follows node %q. Complete the run, or step back.", node.Key)

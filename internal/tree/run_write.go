@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/idempotency"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -68,7 +69,7 @@ func (s *Service) once(ctx context.Context, operation string, key *string, work 
 // CompleteRun ends a run. Ending it again in the same way changes nothing.
 func (s *Service) CompleteRun(ctx context.Context, runID string, outcome runrow.Outcome, notes *string) (*ent.Run, error) {
 	return s.withRun(ctx, runID, func(ctx context.Context, r *ent.Run) (*ent.Run, error) {
-		if r.Outcome != nil && *r.Outcome == outcome && orEmpty(r.OutcomeNotes) == orEmpty(notes) {
+		if r.Outcome != nil && *r.Outcome == outcome && optional.Value(r.OutcomeNotes) == optional.Value(notes) {
 			return r, nil
 		}
 		if err := cmp.Or(checkOpen(r), input.OptionalText("notes", notes, maxNotesLength)); err != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -56,7 +57,7 @@ func (f Filter) where(v viewer.Viewer) func(*sql.Selector) {
 		if f.Tag != nil {
 			s.Where(sql.Contains(s.C("tag_keys"), tagKey(*f.Tag)))
 		}
-		if unlessBlank(f.Search) != nil && len(f.terms()) == 0 {
+		if input.UnlessBlank(f.Search) != nil && len(f.terms()) == 0 {
 			s.Where(sql.False()) // Only punctuation, which is in no word.
 		}
 		for _, term := range f.terms() {
@@ -65,7 +66,7 @@ func (f Filter) where(v viewer.Viewer) func(*sql.Selector) {
 	}
 }
 
-func (f Filter) terms() []string { return terms(phrases(orEmpty(f.Search))) }
+func (f Filter) terms() []string { return terms(phrases(optional.Value(f.Search))) }
 
 // score is the SQL for how well a row matches. A term counts most in the title,
 // then in the labels; the odd point puts the account's own rows first among equals.

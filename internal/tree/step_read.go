@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep/lockstep/ent/stepuse"
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -29,7 +30,7 @@ func (s *Service) Steps(ctx context.Context, ids []string) ([]*ent.Step, error) 
 
 // Step returns a library step, or nil if the caller may not see it.
 func (s *Service) Step(ctx context.Context, id string) (*ent.Step, error) {
-	return first(s.Steps(ctx, []string{id}))
+	return list.First(s.Steps(ctx, []string{id}))
 }
 
 // ListSteps returns a page of the library.
@@ -56,7 +57,7 @@ func (s *Service) StepUses(ctx context.Context, stepID *string, args page.Args) 
 
 // MyRating returns the caller's rating of a step, or nil.
 func (s *Service) MyRating(ctx context.Context, step *ent.Step) (*int, error) {
-	rating, err := first(batch.Many(ctx, "my ratings", step, func(r *ent.StepRating) string { return r.StepID },
+	rating, err := list.First(batch.Many(ctx, "my ratings", step, func(r *ent.StepRating) string { return r.StepID },
 		func(ctx context.Context, ids []string) ([]*ent.StepRating, error) {
 			return s.DB.StepRating.Query().Where(db.In(steprating.FieldStepID, ids), steprating.UserID(viewer.UserID(ctx))).All(ctx)
 		}))

@@ -79,7 +79,7 @@ func (s *Service) UpdateStep(ctx context.Context, id string, changes StepChanges
 		}
 		d := StepDraft{
 			Labels: Labels{Category: old.Category, Tags: old.Tags, Visibility: old.Visibility}.with(changes.LabelChanges),
-			Type:   changed(old.Type, changes.Type), Title: changed(old.Title, changes.Title), Content: changed(old.Content, changes.Content),
+			Type:   changes.Type.Apply(old.Type), Title: changes.Title.Apply(old.Title), Content: changes.Content.Apply(old.Content),
 		}
 		if err := d.check(); err != nil {
 			return nil, err

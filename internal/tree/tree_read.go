@@ -9,6 +9,8 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/list"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -29,7 +31,7 @@ func (s *Service) Trees(ctx context.Context, ids []string) ([]*ent.Tree, error) 
 
 // Tree returns a tree, or nil if the caller may not see it.
 func (s *Service) Tree(ctx context.Context, id string) (*ent.Tree, error) {
-	return first(s.Trees(ctx, []string{id}))
+	return list.First(s.Trees(ctx, []string{id}))
 }
 
 // Of returns the tree that a row refers to, or nil if the caller may not see it.
@@ -66,7 +68,7 @@ func (s *Service) Export(ctx context.Context, t *ent.Tree, format Format) (strin
 	if err != nil {
 		return "", err
 	}
-	doc := decision.Document{Name: t.Name, Description: orEmpty(t.Description), Category: orEmpty(t.Category), Tags: t.Tags, Nodes: nodes}
+	doc := decision.Document{Name: t.Name, Description: optional.Value(t.Description), Category: optional.Value(t.Category), Tags: t.Tags, Nodes: nodes}
 	switch format {
 	case FormatJSON:
 		return doc.JSON()

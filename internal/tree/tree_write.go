@@ -101,9 +101,11 @@ func (s *Service) Update(ctx context.Context, treeID string, changes Changes) (S
 		if err != nil {
 			return Saved{}, err
 		}
-		d.Labels, d.Name, d.Nodes = d.with(changes.LabelChanges), changed(d.Name, changes.Name), changed(d.Nodes, changes.Nodes)
-		if changes.Description.Set {
-			d.Description = changes.Description.Value
+		d = Draft{
+			Labels:      d.with(changes.LabelChanges),
+			Name:        changes.Name.Apply(d.Name),
+			Description: changes.Description.ApplyOptional(d.Description),
+			Nodes:       changes.Nodes.Apply(d.Nodes),
 		}
 		return s.rewrite(ctx, t, t.Update(), d, "input.")
 	})

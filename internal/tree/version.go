@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -58,7 +59,7 @@ func (s *Service) Versions(ctx context.Context, t *ent.Tree, args page.Args) (*p
 
 // Version returns one version of a tree, or nil.
 func (s *Service) Version(ctx context.Context, t *ent.Tree, number int) (*ent.TreeVersion, error) {
-	return first(batch.Many(ctx, "tree version "+strconv.Itoa(number), t, func(v *ent.TreeVersion) string { return v.TreeID },
+	return list.First(batch.Many(ctx, "tree version "+strconv.Itoa(number), t, func(v *ent.TreeVersion) string { return v.TreeID },
 		func(ctx context.Context, ids []string) ([]*ent.TreeVersion, error) {
 			query := s.versions(viewer.AccountID(ctx))
 			query.WhereP(db.In(treeversion.FieldTreeID, ids), treeversion.Number(number))

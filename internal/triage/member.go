@@ -2,7 +2,6 @@ package triage
 
 import (
 	"context"
-	"slices"
 
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/tenantmember"
@@ -11,6 +10,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -22,7 +22,7 @@ func (s *Service) SetMembers(ctx context.Context, id string, userIDs []string) (
 		return nil, err
 	}
 	restricted := userIDs != nil
-	userIDs = slices.Compact(slices.Sorted(slices.Values(userIDs)))
+	userIDs = list.Distinct(userIDs)
 	if len(userIDs) > maxMembers {
 		return nil, fault.New(fault.CodeLimitExceeded, "A tenant can be limited to %d members. Name fewer.", maxMembers).At("userIds")
 	}

@@ -3,7 +3,6 @@ package triage
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strconv"
 	"time"
 
@@ -11,6 +10,7 @@ import (
 
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/tenantoutlook"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/triage/posture"
 )
@@ -78,11 +78,7 @@ func (s *Service) Rows(ctx context.Context, filter Filter, args page.Args) (*pag
 	if err != nil {
 		return nil, err
 	}
-	ids := make([]string, len(outlooks))
-	for i, outlook := range outlooks {
-		ids[i] = outlook.TenantID
-	}
-	dossiers, err := s.readDossiers(ctx, ids)
+	dossiers, err := s.readDossiers(ctx, list.Map(outlooks, func(o pageEntry) string { return o.TenantID }))
 	if err != nil {
 		return nil, err
 	}
@@ -151,10 +147,7 @@ func (s *Service) concerns(ctx context.Context, filter Filter, now time.Time) (*
 
 // oneOf requires an expression to equal one of some enum's values, if there are any.
 func oneOf[T ~string](expression sql.Querier, values []T, argument func(T) any) func(*sql.Selector) {
-	var arguments []any
-	for _, value := range slices.Compact(slices.Sorted(slices.Values(values))) {
-		arguments = append(arguments, argument(value))
-	}
+	arguments := list.Map(list.Distinct(values), argument)
 	return func(s *sql.Selector) {
 		if len(arguments) > 0 {
 			s.Where(sql.P(func(b *sql.Builder) { b.Join(expression).WriteString(" IN (").Args(arguments...).WriteString(")") }))

@@ -15,6 +15,7 @@ import (
 	"github.com/lockstep/lockstep/internal/format/backups"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 	"github.com/lockstep/lockstep/internal/triage/posture"
 )
@@ -63,7 +64,7 @@ func (s *Service) ImportReports(ctx context.Context, tenantID string, file io.Re
 	if t == nil {
 		return nil, fault.NotFound("tenant").At("tenantId")
 	}
-	zone, err := loadZone("timeZone", valueOr(timeZone, t.TimeZone))
+	zone, err := loadZone("timeZone", optional.Or(timeZone, t.TimeZone))
 	if err != nil {
 		return nil, err
 	}

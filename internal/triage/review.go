@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/lockstep/lockstep/ent"
@@ -14,6 +13,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 	"github.com/lockstep/lockstep/internal/triage/posture"
@@ -48,13 +48,8 @@ func (s *Service) MarkMany(ctx context.Context, targets []Target, mark posture.M
 
 // mark takes from prefix the path that leads to a target's arguments.
 func (s *Service) mark(ctx context.Context, targets []Target, mark posture.Mark, note *string, prefix func(int) string) ([]*Row, error) {
-	ids := make([]string, len(targets))
-	for i, target := range targets {
-		ids[i] = target.TenantID
-	}
-	if note != nil && strings.TrimSpace(*note) == "" {
-		note = nil
-	}
+	ids := list.Map(targets, func(t Target) string { return t.TenantID })
+	note = input.UnlessBlank(note)
 	var now time.Time
 	after, err := s.write(ctx, ids, func(ctx context.Context, dossiers map[string]*dossier) error {
 		now = s.Clock.Now()
@@ -75,12 +70,8 @@ func (s *Service) mark(ctx context.Context, targets []Target, mark posture.Mark,
 	if err != nil {
 		return nil, err
 	}
-	rows := make([]*Row, len(targets))
-	for i, target := range targets {
-		rows[i] = after[target.TenantID].row(target.Family, now)
-	}
 	noteDossiers(ctx, after)
-	return rows, nil
+	return list.Map(targets, func(t Target) *Row { return after[t.TenantID].row(t.Family, now) }), nil
 }
 
 func (t Target) check(prefix string, d *dossier, now time.Time) error {

@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/audit"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 	"github.com/lockstep/lockstep/internal/triage/posture"
 )
@@ -64,7 +65,7 @@ func (s *Service) CreateSource(ctx context.Context, tenantID, name string, sched
 func (s *Service) UpdateSource(ctx context.Context, id string, changes SourceChanges) (*Source, error) {
 	return s.configureSource(ctx, id, "backup_source.updated", func(current *Source, update *ent.BackupSourceUpdateOne) error {
 		return setSchedule("input.", update.Mutation(),
-			changed(changes.Schedule, current.Schedule), changed(changes.GraceMinutes, &current.GraceMinutes))
+			changes.Schedule.ApplyOptional(current.Schedule), changes.GraceMinutes.ApplyOptional(&current.GraceMinutes))
 	})
 }
 
@@ -122,7 +123,7 @@ func (s *Service) configureSource(ctx context.Context, id, action string, change
 
 // setSchedule checks a schedule and puts it into m. The prefix leads to its arguments.
 func setSchedule(prefix string, m *ent.BackupSourceMutation, schedule *string, graceMinutes *int) error {
-	grace := valueOr(graceMinutes, defaultGraceMinutes)
+	grace := optional.Or(graceMinutes, defaultGraceMinutes)
 	if err := errors.Join(
 		checkRange(prefix+"graceMinutes", grace, maxGraceMinutes), input.OptionalName(prefix+"schedule", schedule, maxScheduleLength),
 	); err != nil {

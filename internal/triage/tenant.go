@@ -17,6 +17,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
@@ -77,10 +78,10 @@ func (s *Service) CreateTenant(ctx context.Context, settings TenantSettings) (*e
 func (s *Service) UpdateTenant(ctx context.Context, id string, changes TenantChanges) (*ent.Tenant, error) {
 	return tenantOf(s.configure(ctx, "id", id, func(ctx context.Context, d *dossier) error {
 		settings := TenantSettings{
-			Name:        valueOr(changed(changes.Name, &d.tenant.Name), ""),
-			Tags:        valueOr(changed(changes.Tags, &d.tenant.Tags), nil),
-			TimeZone:    changed(changes.TimeZone, &d.tenant.TimeZone),
-			WindowHours: changed(changes.WindowHours, &d.tenant.WindowHours),
+			Name:        changes.Name.Apply(d.tenant.Name),
+			Tags:        changes.Tags.Apply(d.tenant.Tags),
+			TimeZone:    changes.TimeZone.ApplyOptional(&d.tenant.TimeZone),
+			WindowHours: changes.WindowHours.ApplyOptional(&d.tenant.WindowHours),
 		}
 		update := s.DB.Tenant.UpdateOneID(id)
 		if err := settings.apply("input.", update.Mutation()); err != nil {
@@ -118,8 +119,8 @@ func (s *Service) SetArchived(ctx context.Context, id string, archived bool) (*e
 // apply checks the settings and puts them into m. The prefix leads to their arguments.
 func (t TenantSettings) apply(prefix string, m *ent.TenantMutation) error {
 	tags, tagsErr := cleanTags(prefix+"tags", t.Tags)
-	zone, zoneErr := loadZone(prefix+"timeZone", valueOr(t.TimeZone, defaultTimeZone))
-	window := valueOr(t.WindowHours, defaultWindowHours)
+	zone, zoneErr := loadZone(prefix+"timeZone", optional.Or(t.TimeZone, defaultTimeZone))
+	window := optional.Or(t.WindowHours, defaultWindowHours)
 	if err := errors.Join(
 		input.Name(prefix+"name", t.Name, maxNameLength), tagsErr, zoneErr, checkRange(prefix+"windowHours", window, maxWindowHours),
 	); err != nil {
@@ -170,6 +171,13 @@ func loadZone(argument, name string) (*time.Location, error) {
 		return nil, fault.Invalid(argument, "%.60q is not a time zone. Use an IANA name such as Europe/Berlin.", name)
 	}
 	return zone, nil
+}
+
+func checkRange(argument string, value, limit int) error {
+	if value < 1 || value > limit {
+		return fault.Invalid(argument, "'%s' is %d. Choose from 1 to %d.", strings.TrimPrefix(argument, "input."), value, limit)
+	}
+	return nil
 }
 
 func explainDuplicate(err error, argument, name string) error {

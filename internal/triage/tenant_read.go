@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep/lockstep/ent/tenanttag"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -31,11 +32,7 @@ func (s *Service) Tenants(ctx context.Context, ids []string) ([]*ent.Tenant, err
 
 // Tenant returns a tenant, or nil if the caller may not see it.
 func (s *Service) Tenant(ctx context.Context, id string) (*ent.Tenant, error) {
-	found, err := s.Tenants(ctx, []string{id})
-	if len(found) == 0 {
-		return nil, err
-	}
-	return found[0], nil
+	return list.First(s.Tenants(ctx, []string{id}))
 }
 
 // ListTenants returns the tenants that the caller may see, by name.

@@ -64,10 +64,12 @@ func OptionalName(field string, text *string, limit int) error {
 	return Name(field, *text, limit)
 }
 
-// Change is one field of an update: absent stays, and a nil Value clears.
-type Change[T any] struct {
-	Set   bool
-	Value *T
+// UnlessBlank returns nil for a text that is only spaces.
+func UnlessBlank(text *string) *string {
+	if text == nil || strings.TrimSpace(*text) == "" {
+		return nil
+	}
+	return text
 }
 
 func label(field string) string {
