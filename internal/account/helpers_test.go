@@ -3,7 +3,6 @@ package account_test
 import (
 	"encoding/json"
 	"net/http"
-	"sync"
 	"testing"
 	"time"
 
@@ -79,19 +78,4 @@ func doWithHeaders(t *testing.T, c *apptest.Client, query string, variables vars
 	body, err := json.Marshal(vars{"query": query, "variables": variables})
 	require.NoError(t, err)
 	return c.HTTP(http.MethodPost, "/graphql", body, append(headers, "Content-Type", "application/json")...)
-}
-
-// race sends requests at once, and counts their answers by code, with "" for success.
-func race(count int, request func(i int) *apptest.Response) map[string]int {
-	answers := make([]*apptest.Response, count)
-	var running sync.WaitGroup
-	for i := range count {
-		running.Go(func() { answers[i] = request(i) })
-	}
-	running.Wait()
-	codes := map[string]int{}
-	for _, answer := range answers {
-		codes[answer.ErrorCode()+answer.UserErrorCode()]++
-	}
-	return codes
 }

@@ -36,7 +36,7 @@ func TestOneOfManyWhoShareACodeGetsIn(t *testing.T) {
 	owner := server.SignUp("Olive")
 	code := vars{"inviteCode": owner.Must(invite, vars{"role": "VIEWER"}).Get("code").String()}
 	server.Anonymous().Do(signUp, newUser(owner.Email, code)).RequireUserError("ALREADY_EXISTS") // This does not spend it.
-	require.Equal(t, map[string]int{"": 1, "INVALID": 5}, race(6, func(i int) *apptest.Response {
+	require.Equal(t, map[string]int{"": 1, "INVALID": 5}, apptest.Race(6, func(i int) *apptest.Response {
 		return server.Anonymous().Do(signUp, newUser(fmt.Sprintf("user%d@example.com", i), code))
 	}))
 }

@@ -72,7 +72,7 @@ func TestAnAccountAlwaysHasAnOwner(t *testing.T) {
 	olive.Do(deactivate, vars{"id": olive.ID}).RequireUserError("INVALID")
 
 	owners := []*apptest.Client{olive, olive.Invite("Otto", "OWNER").On(server.Node()), olive.Invite("Oona", "OWNER")}
-	require.Equal(t, map[string]int{"": 2, "INVALID": 1}, race(len(owners), func(i int) *apptest.Response {
+	require.Equal(t, map[string]int{"": 2, "INVALID": 1}, apptest.Race(len(owners), func(i int) *apptest.Response {
 		return owners[i].Do(setRole, vars{"id": owners[i].ID, "role": "ADMIN"})
 	}))
 }

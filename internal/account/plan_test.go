@@ -31,7 +31,7 @@ func TestTheUserCapHoldsUnderConcurrentSignUps(t *testing.T) {
 	for i := range codes {
 		codes[i] = owner.Must(invite, vars{"role": "VIEWER"}).Get("code").String()
 	}
-	require.Equal(t, map[string]int{"": 4, "LIMIT_EXCEEDED": 6}, race(len(codes), func(i int) *apptest.Response {
+	require.Equal(t, map[string]int{"": 4, "LIMIT_EXCEEDED": 6}, apptest.Race(len(codes), func(i int) *apptest.Response {
 		return nodes[i%2].Anonymous().Do(signUp, newUser(fmt.Sprintf("user%d@example.com", i), vars{"inviteCode": codes[i]}))
 	}))
 	require.JSONEq(t, `{"plan": {"tier": "PRO"}, "usage": {"users": 5}}`, owner.Must(usage).Get("account").Raw)

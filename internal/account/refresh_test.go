@@ -53,7 +53,7 @@ func TestTabsThatRefreshTogetherAllStaySignedIn(t *testing.T) {
 	nodes := []*apptest.Server{server, server.Node()}
 	alice := server.SignUp("Alice")
 	tabs := make([]*apptest.Client, 6)
-	codes := race(len(tabs), func(i int) *apptest.Response {
+	codes := apptest.Race(len(tabs), func(i int) *apptest.Response {
 		tabs[i] = alice.On(server)
 		answer := tryRefresh(nodes[i%2], alice)
 		adopt(tabs[i], answer.Field())

@@ -27,7 +27,7 @@ func TestAnEmailIsThrottledAcrossNodesWhetherOrNotItExists(t *testing.T) {
 
 	var refusals []string
 	for _, email := range []string{alice.Email, "nobody@example.com"} {
-		require.Equal(t, map[string]int{"INVALID": 10, "RATE_LIMITED": 4}, race(14, func(i int) *apptest.Response {
+		require.Equal(t, map[string]int{"INVALID": 10, "RATE_LIMITED": 4}, apptest.Race(14, func(i int) *apptest.Response {
 			return signInFrom(t, nodes[i%2], fmt.Sprintf("192.0.2.%d", i), fmt.Sprintf("%*s%s", i, "", email), "wrong")
 		}))
 		answer := signInFrom(t, server, "192.0.2.99", email, apptest.Password)
@@ -69,13 +69,13 @@ func TestAForwardedAddressIsIgnoredWithoutAProxy(t *testing.T) {
 
 func TestRightPasswordsAreNeverThrottled(t *testing.T) {
 	alice := apptest.Start(t, throttled).SignUp("Alice")
-	require.Equal(t, map[string]int{"": 55}, race(55, func(int) *apptest.Response { return alice.Do(signIn, credentials(alice)) }))
+	require.Equal(t, map[string]int{"": 55}, apptest.Race(55, func(int) *apptest.Response { return alice.Do(signIn, credentials(alice)) }))
 }
 
 func TestWrongCurrentPasswordsAreThrottledToo(t *testing.T) {
 	const change = `mutation { passwordChange(currentPassword: "wrong", newPassword: "another password") { ` + problems + ` } }`
 	alice := apptest.Start(t, throttled).SignUp("Alice")
-	require.Equal(t, map[string]int{"INVALID": 10, "RATE_LIMITED": 1}, race(11, func(int) *apptest.Response { return alice.Do(change) }))
+	require.Equal(t, map[string]int{"INVALID": 10, "RATE_LIMITED": 1}, apptest.Race(11, func(int) *apptest.Response { return alice.Do(change) }))
 }
 
 func TestARateLimitOfZeroTurnsTheThrottleOff(t *testing.T) {

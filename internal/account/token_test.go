@@ -143,5 +143,5 @@ func TestAUserHasAtMostAHundredTokens(t *testing.T) {
 	for range 98 {
 		alice.Must(createToken)
 	}
-	require.Equal(t, map[string]int{"": 2, "LIMIT_EXCEEDED": 3}, race(5, func(int) *apptest.Response { return alice.Do(createToken) }))
+	require.Equal(t, map[string]int{"": 2, "LIMIT_EXCEEDED": 3}, apptest.Race(5, func(int) *apptest.Response { return alice.Do(createToken) }))
 }

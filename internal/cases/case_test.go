@@ -32,11 +32,11 @@ func TestANewCaseHasDefaultsAndTakesItsTitleFromTheFirstQuestion(t *testing.T) {
 
 func TestRetriesWithAKeyReturnTheFirstResult(t *testing.T) {
 	tm := newTeam(t)
-	created := together(4, func(int) *apptest.Response {
+	created := apptest.Together(4, func(int) *apptest.Response {
 		return call(tm.ann, "case { id }", `caseCreate(input: {title: "Once", idempotencyKey: "k"})`)
 	})
 	id := created[0].Must().Get("case.id").String()
-	asked := together(4, func(int) *apptest.Response {
+	asked := apptest.Together(4, func(int) *apptest.Response {
 		return call(tm.ann, "case { id } exchange { id }", `caseAsk(id: %q, question: "Why?", idempotencyKey: "k")`, id)
 	})
 	for i := range created {

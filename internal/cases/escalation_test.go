@@ -24,7 +24,7 @@ func TestEscalatingMakesOneModelCallOutsideAnyTransaction(t *testing.T) {
 		tm.model.Script(assesses("The database ran out of connections.").After(gate))
 		answered := make(chan []*apptest.Response)
 		go func() {
-			answered <- together(4, func(i int) *apptest.Response {
+			answered <- apptest.Together(4, func(i int) *apptest.Response {
 				return escalation(tm.ann.On(nodes[i%2]), `caseEscalate(id: %q, reason: "I am stuck")`, id)
 			})
 		}()
@@ -92,7 +92,7 @@ func TestDraftsAreMadeOnceByTheCheapModel(t *testing.T) {
 		gate := make(chan struct{})
 		time.AfterFunc(200*time.Millisecond, func() { close(gate) })
 		tm.model.Script(llmtest.JSON(vars{"text": "For " + audience}).After(gate))
-		answers := together(6, func(i int) *apptest.Response { return draft(tm.ann.On(nodes[i%2]), id, audience) })
+		answers := apptest.Together(6, func(i int) *apptest.Response { return draft(tm.ann.On(nodes[i%2]), id, audience) })
 		tm.Advance(time.Hour)
 		for _, answer := range append(answers, draft(tm.bob, id, audience)) {
 			assert.Equal(t, []string{"For " + audience, "MODEL"}, texts(answer.Must(), "[text,generatedBy]"))
@@ -109,7 +109,7 @@ func TestAFailedDraftIsStoodInForAndTriedAgainLater(t *testing.T) {
 	caseID := open(tm.ann, "Outage")
 	setFix(tm.ann, propose(tm.ann, caseID, "Restart"), "APPLIED_PENDING", "Monday's load").Must()
 	id := escalate(tm.ann, caseID)
-	for _, answer := range together(4, func(int) *apptest.Response { return draft(tm.ann, id, "EMAIL_DRAFT") }) {
+	for _, answer := range apptest.Together(4, func(int) *apptest.Response { return draft(tm.ann, id, "EMAIL_DRAFT") }) {
 		assert.Equal(t, "RULES", answer.Must().Get("generatedBy").String())
 		assert.Regexp(t, `(?s)^Subject: Update on Outage.*provisional`, answer.Must().Get("text").String())
 		assert.NotContains(t, answer.Must().Raw, "db7")

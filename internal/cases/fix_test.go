@@ -46,7 +46,7 @@ func TestANewProposalSupersedesOnlyAnUntriedOne(t *testing.T) {
 	setFix(tm.ann, propose(tm.ann, id, "Tried"), "APPLIED_PENDING", "Tonight's run").Must()
 	untried := propose(tm.ann, id, "Untried")
 	assert.Equal(t, untried, propose(tm.ann, id, "Untried"), "a double click")
-	for _, answer := range together(3, func(i int) *apptest.Response {
+	for _, answer := range apptest.Together(3, func(i int) *apptest.Response {
 		return call(tm.ann, "", `fixPropose(caseId: %q, title: "Idea %d")`, id, i)
 	}) {
 		answer.Must()

@@ -3,7 +3,6 @@ package cases_test
 import (
 	"fmt"
 	"maps"
-	"sync"
 	"testing"
 	"time"
 
@@ -203,15 +202,4 @@ func assesses(prose string) llmtest.Reply {
 		"summaryProse": prose, "whatWeKnow": []string{"Connections ran out"}, "likelyCause": "A leak in the pool",
 		"suggestedSteps": []string{"Count the connections"}, "confidence": "MEDIUM",
 	})
-}
-
-// together runs n requests at once.
-func together(n int, request func(i int) *apptest.Response) []*apptest.Response {
-	answers := make([]*apptest.Response, n)
-	var all sync.WaitGroup
-	for i := range n {
-		all.Go(func() { answers[i] = request(i) })
-	}
-	all.Wait()
-	return answers
 }

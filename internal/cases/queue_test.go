@@ -42,7 +42,7 @@ func TestOneClaimWinsAndNeverTheEscalators(t *testing.T) {
 
 	other := tm.Node()
 	rivals := []*client{tm.eve, tm.olga.On(other), tm.olga.Invite("Fay", "EDITOR"), tm.olga.Invite("Gus", "ADMIN").On(other)}
-	answers := together(len(rivals), func(i int) *apptest.Response { return claim(rivals[i], id) })
+	answers := apptest.Together(len(rivals), func(i int) *apptest.Response { return claim(rivals[i], id) })
 	winner := node(tm.bob, id, "Escalation", escalationFields).Get("claimedBy.name").String()
 	require.NotEmpty(t, winner)
 	for i, answer := range answers {

@@ -94,7 +94,7 @@ func TestPastThePlansCapRulesAnswer(t *testing.T) {
 	require.NoError(t, tm.App.Platform.DB.Plan.UpdateOneID("PRO").SetMaxModelCasesPerMonth(2).Exec(t.Context()))
 	tm.model.Handle(func(llmtest.Call) llmtest.Reply { return says("From the model") })
 	ids, asked := make([]string, 6), make([]string, 6)
-	together(len(ids), func(i int) *apptest.Response {
+	apptest.Together(len(ids), func(i int) *apptest.Response {
 		ids[i] = open(tm.ann, "Outage")
 		asked[i] = ask(tm.ann, ids[i], "Why?")
 		return nil

@@ -26,7 +26,7 @@ func TestTheCapOnTrees(t *testing.T) {
 	_, owner := freeOwner(t)
 	id := newTree(owner, vars{"category": "Printing"})
 	run := newRun(owner, id)
-	assert.Equal(t, map[string]int{"": 2, "LIMIT_EXCEEDED": 8}, race(10, func() *apptest.Response { return owner.Do(createTree, treeInput()) }))
+	assert.Equal(t, map[string]int{"": 2, "LIMIT_EXCEEDED": 8}, apptest.Race(10, func(int) *apptest.Response { return owner.Do(createTree, treeInput()) }))
 	assert.EqualValues(t, 3, usage(owner, "trees"))
 
 	owner.Do(forkTree, vars{"id": id}).RequireUserError("LIMIT_EXCEEDED")
@@ -51,7 +51,7 @@ func TestTheCapOnRuns(t *testing.T) {
 	nextMonth()
 	id := newTree(owner)
 	owner.Must(deleteRun, vars{"id": newRun(owner, id)})
-	assert.Equal(t, map[string]int{"": 19, "LIMIT_EXCEEDED": 6}, race(25, func() *apptest.Response { return owner.Do(startRun, vars{"id": id}) }))
+	assert.Equal(t, map[string]int{"": 19, "LIMIT_EXCEEDED": 6}, apptest.Race(25, func(int) *apptest.Response { return owner.Do(startRun, vars{"id": id}) }))
 	assert.EqualValues(t, 20, usage(owner, "runsThisMonth"))
 
 	nextMonth()

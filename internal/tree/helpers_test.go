@@ -2,7 +2,6 @@ package tree_test
 
 import (
 	"maps"
-	"sync"
 	"testing"
 
 	"github.com/lockstep/lockstep/internal/apptest"
@@ -123,22 +122,3 @@ func read(c *apptest.Client, kind, id, fields string) apptest.Value {
 }
 
 func list(value apptest.Value, path string) []string { return apptest.Strings(value.Get(path)) }
-
-// race makes a request many times at once, and counts the answers by their error code.
-func race(times int, request func() *apptest.Response) map[string]int {
-	var (
-		all   sync.WaitGroup
-		mu    sync.Mutex
-		codes = map[string]int{}
-	)
-	for range times {
-		all.Go(func() {
-			answer := request()
-			mu.Lock()
-			defer mu.Unlock()
-			codes[answer.ErrorCode()+answer.UserErrorCode()]++
-		})
-	}
-	all.Wait()
-	return codes
-}

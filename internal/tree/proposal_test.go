@@ -44,7 +44,7 @@ func TestAProposalCrossesAccounts(t *testing.T) {
 
 	team.editor.Do(accept, proposal).RequireUserError("NOT_FOUND")
 	team.stranger.Do(accept, proposal).RequireUserError("FORBIDDEN")
-	assert.Equal(t, map[string]int{"": 1, "STALE": 3}, race(4, func() *apptest.Response { return team.author.Do(accept, proposal) }))
+	assert.Equal(t, map[string]int{"": 1, "STALE": 3}, apptest.Race(4, func(int) *apptest.Response { return team.author.Do(accept, proposal) }))
 	outbox.Until("tree_proposal.accepted")
 	assert.Equal(t, []string{"Is the display lit?", "Restart the spooler", "Queue cleared", "Power it"},
 		list(read(team.author, "tree", parent, "nodes { title }"), "nodes.#.title"))

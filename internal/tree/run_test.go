@@ -30,10 +30,10 @@ func TestWalkingATree(t *testing.T) {
 	c.Do(stepBack, vars{"id": run, "from": "power"}).RequireUserError("INVALID")
 	answer(c, run, "power", nil).RequireUserError("INVALID")
 	assert.Contains(t, answer(c, run, "power", "maybe").RequireUserError("INVALID").Raw, "yes, no")
-	assert.Equal(t, map[string]int{"": 6}, race(6, func() *apptest.Response { return answer(c, run, "power", "no") }))
+	assert.Equal(t, map[string]int{"": 6}, apptest.Race(6, func(int) *apptest.Response { return answer(c, run, "power", "no") }))
 	answer(c, run, "power", "yes").RequireUserError("STALE")
 	answer(c, run, "plug", nil).RequireUserError("INVALID")
-	assert.Equal(t, map[string]int{"": 1, "STALE": 2}, race(3, func() *apptest.Response { return c.Do(stepBack, vars{"id": run, "from": "plug"}) }))
+	assert.Equal(t, map[string]int{"": 1, "STALE": 2}, apptest.Race(3, func(int) *apptest.Response { return c.Do(stepBack, vars{"id": run, "from": "plug"}) }))
 
 	team.Advance(time.Hour)
 	c.Must(advanceRun, vars{"id": run, "from": "power", "option": "yes", "notes": " Lit, dimly\n"})

@@ -49,7 +49,7 @@ func TestOneRatingForEachUser(t *testing.T) {
 	rate := func(c *apptest.Client, rating any) string {
 		return c.Must(rateStep, vars{"id": id, "rating": rating}).Get("step.[ratingAverage,ratingCount,myRating]").Raw
 	}
-	assert.Equal(t, map[string]int{"": 6}, race(6, func() *apptest.Response { return team.viewer.Do(rateStep, vars{"id": id, "rating": 1}) }))
+	assert.Equal(t, map[string]int{"": 6}, apptest.Race(6, func(int) *apptest.Response { return team.viewer.Do(rateStep, vars{"id": id, "rating": 1}) }))
 	assert.JSONEq(t, `[5, 1, 5]`, rate(team.viewer, 5))
 	assert.JSONEq(t, `[3.5, 2, 2]`, rate(team.stranger, 2))
 	assert.JSONEq(t, `[2, 1, null]`, rate(team.viewer, nil))
@@ -65,8 +65,8 @@ func TestInsertingALibraryStep(t *testing.T) {
 	run := newRun(team.viewer, tree)
 	uses := func() int64 { return read(team.author, "step", step, "usageCount").Get("usageCount").Int() }
 
-	assert.Equal(t, map[string]int{"": 5}, race(5, func() *apptest.Response { return insert(team.viewer, run, vars{"stepId": step}) }))
-	assert.Equal(t, map[string]int{"": 5}, race(5, func() *apptest.Response {
+	assert.Equal(t, map[string]int{"": 5}, apptest.Race(5, func(int) *apptest.Response { return insert(team.viewer, run, vars{"stepId": step}) }))
+	assert.Equal(t, map[string]int{"": 5}, apptest.Race(5, func(int) *apptest.Response {
 		return insert(team.viewer, run, vars{"stepId": step, "idempotencyKey": "once"})
 	}))
 	insert(team.stranger, newRun(team.stranger, tree), vars{"stepId": step}).Must()
@@ -124,7 +124,7 @@ func TestRecurringStepsArePromoted(t *testing.T) {
 	key := vars{"key": found.Get("0.key").String()}
 
 	team.stranger.Do(promoteStep, vars{"key": found.Get("1.key").String()}).RequireUserError("NOT_FOUND")
-	assert.Equal(t, map[string]int{"": 1, "ALREADY_EXISTS": 3}, race(4, func() *apptest.Response { return team.editor.Do(promoteStep, key) }))
+	assert.Equal(t, map[string]int{"": 1, "ALREADY_EXISTS": 3}, apptest.Race(4, func(int) *apptest.Response { return team.editor.Do(promoteStep, key) }))
 	assert.Equal(t, []string{"Clear the tray"}, list(team.viewer.Must(`{ steps { nodes { title } } }`), "nodes.#.title"))
 	assert.Equal(t, []string{"2"}, list(team.editor.Must(recurring), "#.runCount"))
 }

@@ -92,7 +92,7 @@ func TestVersions(t *testing.T) {
 		update(team.author, id, vars{field: nil}).RequireUserError("INVALID")
 	}
 
-	assert.Equal(t, map[string]int{"": 1, "STALE": 7}, race(8, func() *apptest.Response {
+	assert.Equal(t, map[string]int{"": 1, "STALE": 7}, apptest.Race(8, func(int) *apptest.Response {
 		return update(team.author, id, vars{"nodes": printer("done", "Fixed"), "expectedVersion": 1})
 	}))
 	assert.JSONEq(t, `{"version": 2, "atVersion": {"nodes": [

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
@@ -25,14 +24,9 @@ func TestRepeatsAddNothing(t *testing.T) {
 	id := d.tenant("Acme")
 	plain, named := d.backup("a", "SUCCESS", 3), with(d.backup("a", "WARNING", 2), "externalId", "run-1")
 	sameRunElsewhere := with(d.backup("b", "FAILED", 1), "externalId", "run-1")
-	answers := make([]*apptest.Response, 4)
-	var wg sync.WaitGroup
-	for i := range answers {
-		wg.Go(func() {
-			answers[i] = d.Do(addMutation, vars{"id": id, "reports": []vars{plain, named, plain, sameRunElsewhere}})
-		})
-	}
-	wg.Wait()
+	answers := apptest.Together(4, func(int) *apptest.Response {
+		return d.Do(addMutation, vars{"id": id, "reports": []vars{plain, named, plain, sameRunElsewhere}})
+	})
 	var added, repeated int64
 	for _, answer := range answers {
 		added, repeated = added+answer.Must().Get("addedCount").Int(), repeated+answer.Must().Get("repeatedCount").Int()

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -69,20 +68,14 @@ func TestConcurrentMarksAllSucceedAndLeaveOneActive(t *testing.T) {
 	d := newDesk(t)
 	id, other := d.tenant("Acme"), d.tenant("Other")
 	nodes := []*apptest.Client{d.Client, d.On(d.server.Node())}
-	answers := make([]*apptest.Response, 12)
-	var wg sync.WaitGroup
-	for i := range answers {
-		wg.Go(func() {
-			pair := []string{id, other}
-			targets := []vars{{"tenantId": pair[i%2], "family": backup}, {"tenantId": pair[1-i%2], "family": backup}}
-			if i%3 == 0 {
-				answers[i] = nodes[i%2].Do(markManyMutation, vars{"targets": targets})
-			} else {
-				answers[i] = nodes[i%2].Do(markMutation, vars{"id": id, "family": backup, "mark": "FOLLOW_UP_NEEDED"})
-			}
-		})
-	}
-	wg.Wait()
+	answers := apptest.Together(12, func(i int) *apptest.Response {
+		if i%3 != 0 {
+			return nodes[i%2].Do(markMutation, vars{"id": id, "family": backup, "mark": "FOLLOW_UP_NEEDED"})
+		}
+		pair := []string{id, other}
+		targets := []vars{{"tenantId": pair[i%2], "family": backup}, {"tenantId": pair[1-i%2], "family": backup}}
+		return nodes[i%2].Do(markManyMutation, vars{"targets": targets})
+	})
 	for _, answer := range answers {
 		answer.Must()
 	}
