@@ -135,7 +135,7 @@ func TestSlowPeersAreCutOff(t *testing.T) {
 		assert.Equal(t, 10*time.Second, time.Since(started), "slow headers")
 
 		unread := s.send(0, s.head("POST /graphql", jsonType, len(simpleQuery))+simpleQuery)
-		time.Sleep(31 * time.Second)
+		time.Sleep(41 * time.Second)
 		_, err = unread.Read(make([]byte, 1))
 		assert.ErrorIs(t, err, io.EOF, "an answer that nobody reads")
 	})

@@ -19,6 +19,8 @@ const (
 	// BodyWindow is the time in which a body must move by bodyBytesPerWindow, or end.
 	BodyWindow         = 30 * time.Second
 	bodyBytesPerWindow = 16 << 10
+	// answerWindow is longer, as net/http waits for the rest of an unread body before it sends a refusal.
+	answerWindow = BodyWindow + 10*time.Second
 )
 
 var (
@@ -102,7 +104,7 @@ func (b *steadyBody) Read(p []byte) (int, error) {
 func writeSteadily(w http.ResponseWriter, body []byte) {
 	control := http.NewResponseController(w)
 	for len(body) > 0 {
-		_ = control.SetWriteDeadline(time.Now().Add(BodyWindow)) // Not every connection has deadlines. The server lifts it afterwards.
+		_ = control.SetWriteDeadline(time.Now().Add(answerWindow)) // Not every connection has deadlines. The server lifts it afterwards.
 		n, err := w.Write(body[:min(len(body), smallRequestBytes)])
 		if err != nil {
 			return // The client has gone.
