@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 	"strings"
 	"time"
@@ -35,7 +34,10 @@ func (s *server) send(ctx context.Context, method, path, token string, body []by
 		return nil, err
 	}
 	defer response.Body.Close()
-	answer, err := io.ReadAll(response.Body)
+	// Grown by steps, it would cost the load generator more than all else.
+	read := bytes.NewBuffer(make([]byte, 0, max(response.ContentLength, 0)+bytes.MinRead))
+	_, err = read.ReadFrom(response.Body)
+	answer := read.Bytes()
 	if err == nil && response.StatusCode/100 != 2 {
 		err = fmt.Errorf("%s answered %s: %.500s", s, response.Status, answer)
 	}

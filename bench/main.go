@@ -10,6 +10,7 @@ import (
 	"log"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
@@ -60,6 +61,7 @@ func main() {
 	o.workloads = strings.Split(*chosen, ",")
 
 	log.SetFlags(log.Ltime)
+	debug.SetGCPercent(400) // The load generator shares the cores, and has memory to spare.
 	if err := o.check(names); err != nil {
 		log.Fatal(err)
 	}

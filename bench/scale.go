@@ -43,7 +43,7 @@ var screens = []screen{
 	{"A tree of 200 nodes, among 500", treeQuery, func(l library) string { return l.TreeID },
 		"nodes.#", func(library) int { return treeNodes }, 1.5},
 	{"A case's whole screen, among 1,000", caseQuery, func(l library) string { return l.CaseID },
-		"[conversation.nodes,attachments.nodes,findings,tasks.0,fixes].@flatten.#", func(library) int { return 5 }, 1.5},
+		"[conversation.nodes.0,attachments.nodes.0,findings.0,tasks.0,fixes.0].#", func(library) int { return 5 }, 1.5},
 	{"The triage summary of 2,000 tenants", summaryQuery, nil,
 		"affectedTotal", func(l library) int { return l.Size * tenantsPerSize / 5 }, 10},
 	{"A sync diff of 100 subscriptions, in 50,000 items", diffQuery, func(l library) string { return l.Editor.WorkstationID },
