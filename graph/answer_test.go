@@ -55,3 +55,12 @@ func TestAnyTextComesBackAsItWasSent(t *testing.T) {
 		require.Equal(t, question, created.Get("case.conversation.nodes.0.question").String())
 	}
 }
+
+func TestEachRowOfAMixedListGetsItsOwnTypesFields(t *testing.T) {
+	t.Parallel()
+	c := withTwoItems(t)
+	items := c.Must(`{ items { nodes { id } } }`).Get("nodes.#.id").Array()
+	found := c.Must(`query($ids: [ID!]!) { nodes(ids: $ids) { ... on Item { partNumber } ... on User { name } } }`,
+		apptest.Vars{"ids": []string{items[0].Str, c.ID, items[1].Str}})
+	require.JSONEq(t, `[{"partNumber": "A"}, {"name": "Olive"}, {"partNumber": "B"}]`, found.Raw)
+}

@@ -1,8 +1,8 @@
 package graph
 
 import (
+	"context"
 	"slices"
-	"sync"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
@@ -11,6 +11,8 @@ import (
 	"github.com/lockstep/lockstep/ent/itemversion"
 	"github.com/lockstep/lockstep/ent/user"
 	"github.com/lockstep/lockstep/ent/workstation"
+	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/page"
 )
 
 // reading says which of a table's columns its types' fields read. Selecting a field that is not listed reads them all.
@@ -66,25 +68,25 @@ var readings = map[string]reading{
 	},
 }
 
-// shownColumns returns the columns of each table that any part of a document reads,
-// so that all of its fields can share one loader.
-func shownColumns(document *ast.QueryDocument) func(table string) []string {
-	selected := sync.OnceValue(func() []*ast.Field {
-		var fields []*ast.Field
-		for _, operation := range document.Operations {
-			fields = appendFields(fields, operation.SelectionSet)
-		}
-		for _, fragment := range document.Fragments {
-			fields = appendFields(fields, fragment.SelectionSet)
-		}
-		return fields
-	})
-	return func(table string) []string {
+// withSelection tells the queries what any part of a document selects, so that
+// they read no more than that, and all of its fields can share one loader.
+func withSelection(ctx context.Context, document *ast.QueryDocument) context.Context {
+	var selected []*ast.Field
+	for _, operation := range document.Operations {
+		selected = appendFields(selected, operation.SelectionSet)
+	}
+	for _, fragment := range document.Fragments {
+		selected = appendFields(selected, fragment.SelectionSet)
+	}
+	if !slices.ContainsFunc(selected, func(field *ast.Field) bool { return field.Name == "pageInfo" }) {
+		ctx = page.WithoutInfo(ctx)
+	}
+	return db.WithShown(ctx, func(table string) []string {
 		if known, ok := readings[table]; ok {
-			return known.columnsFor(selected())
+			return known.columnsFor(selected)
 		}
 		return nil
-	}
+	})
 }
 
 func (r reading) columnsFor(fields []*ast.Field) []string {

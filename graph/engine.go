@@ -15,7 +15,6 @@ import (
 	"github.com/lockstep/lockstep/graph/generated"
 	"github.com/lockstep/lockstep/graph/internal/document"
 	"github.com/lockstep/lockstep/internal/platform/batch"
-	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -80,7 +79,7 @@ func (e *Engine) Prepare(ctx context.Context, request *graphql.RawParams) (*Oper
 // Execute runs a query or mutation. It returns nil if the context has ended.
 func (e *Engine) Execute(ctx context.Context, operation *Operation) *graphql.Response {
 	return metered(ctx, operation, func(ctx context.Context) *graphql.Response {
-		respond, ctx := e.executor.DispatchOperation(db.WithShown(ctx, shownColumns(operation.Doc)), operation)
+		respond, ctx := e.executor.DispatchOperation(withSelection(ctx, operation.Doc), operation)
 		return respond(ctx)
 	})
 }

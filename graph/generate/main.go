@@ -8,6 +8,7 @@ import (
 	"log"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/99designs/gqlgen/api"
@@ -20,13 +21,15 @@ const (
 	serialImport  = `"github.com/lockstep/lockstep/graph/internal/serial"`
 )
 
+// standIns maps each pattern to its replacement.
 var standIns = map[string]string{
-	"graphql.ResolveField(":             "serial.Field(",
-	"graphql.MarshalSliceConcurrently(": "serial.List(",
-	"graphql.NewFieldSet(":              "serial.NewObject(",
-	"graphql.MarshalString(":            "serial.String(",
-	"graphql.MarshalID(":                "serial.String(",
-	"graphql.NewDeferredGroup(ctx)":     "graphql.DeferredGroup{}",
+	`graphql\.ResolveField\(`:             "serial.Field(",
+	`graphql\.MarshalSliceConcurrently\(`: "serial.List(",
+	`graphql\.NewFieldSet\(`:              "serial.NewObject(",
+	`graphql\.Marshal(String|ID)\(`:       "serial.String(",
+	`graphql\.NewDeferredGroup\(ctx\)`:    "graphql.DeferredGroup{}",
+	// The empty line leaves out the root types, whose fields run once.
+	`fields := graphql\.CollectFields\(ec\.OperationContext, (.*)\n\n`: "ctx, fields := serial.Collect(ctx, $1\n\n",
 }
 
 func main() {
@@ -70,8 +73,9 @@ func rewrite(path string, found map[string]bool) error {
 	}
 	code := string(content)
 	for call, standIn := range standIns {
-		found[call] = found[call] || strings.Contains(code, call)
-		code = strings.ReplaceAll(code, call, standIn)
+		pattern := regexp.MustCompile(call)
+		found[call] = found[call] || pattern.MatchString(code)
+		code = pattern.ReplaceAllString(code, standIn)
 	}
 	if code == string(content) {
 		return nil

@@ -9066,7 +9066,7 @@ func UnmarshalSignUpInput(ctx context.Context, raw any) (model.SignUpInput, erro
 var accountImplementors = []string{"Account", "Node"}
 
 func (ec *executionContext) _Account(ctx context.Context, sel ast.SelectionSet, obj *ent.Account) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, accountImplementors)
+	ctx, fields := serial.Collect(ctx, sel, accountImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -9144,7 +9144,7 @@ func (ec *executionContext) _Account(ctx context.Context, sel ast.SelectionSet, 
 var accountPayloadImplementors = []string{"AccountPayload"}
 
 func (ec *executionContext) _AccountPayload(ctx context.Context, sel ast.SelectionSet, obj *model.AccountPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, accountPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, accountPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -9182,7 +9182,7 @@ func (ec *executionContext) _AccountPayload(ctx context.Context, sel ast.Selecti
 var auditEntryImplementors = []string{"AuditEntry", "Node"}
 
 func (ec *executionContext) _AuditEntry(ctx context.Context, sel ast.SelectionSet, obj *ent.AuditEntry) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, auditEntryImplementors)
+	ctx, fields := serial.Collect(ctx, sel, auditEntryImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -9240,7 +9240,7 @@ func (ec *executionContext) _AuditEntry(ctx context.Context, sel ast.SelectionSe
 var auditEntryConnectionImplementors = []string{"AuditEntryConnection"}
 
 func (ec *executionContext) _AuditEntryConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.AuditEntry]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, auditEntryConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, auditEntryConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -9288,7 +9288,7 @@ func (ec *executionContext) _AuditEntryConnection(ctx context.Context, sel ast.S
 var auditEntryEdgeImplementors = []string{"AuditEntryEdge"}
 
 func (ec *executionContext) _AuditEntryEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.AuditEntry]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, auditEntryEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, auditEntryEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -10216,7 +10216,7 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 var publicConfigImplementors = []string{"PublicConfig"}
 
 func (ec *executionContext) _PublicConfig(ctx context.Context, sel ast.SelectionSet, obj *model.PublicConfig) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, publicConfigImplementors)
+	ctx, fields := serial.Collect(ctx, sel, publicConfigImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

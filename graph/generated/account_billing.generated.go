@@ -94,7 +94,7 @@ func (ec *executionContext) fieldContext_BillingPagePayload_userErrors(_ context
 var billingPagePayloadImplementors = []string{"BillingPagePayload"}
 
 func (ec *executionContext) _BillingPagePayload(ctx context.Context, sel ast.SelectionSet, obj *model.BillingPagePayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, billingPagePayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, billingPagePayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

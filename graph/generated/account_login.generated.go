@@ -933,7 +933,7 @@ func UnmarshalLoginPolicyInput(ctx context.Context, raw any) (model.LoginPolicyI
 var authPayloadImplementors = []string{"AuthPayload"}
 
 func (ec *executionContext) _AuthPayload(ctx context.Context, sel ast.SelectionSet, obj *model.AuthPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, authPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, authPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -976,7 +976,7 @@ func (ec *executionContext) _AuthPayload(ctx context.Context, sel ast.SelectionS
 var loginImplementors = []string{"Login", "Node"}
 
 func (ec *executionContext) _Login(ctx context.Context, sel ast.SelectionSet, obj *ent.Login) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, loginImplementors)
+	ctx, fields := serial.Collect(ctx, sel, loginImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1044,7 +1044,7 @@ func (ec *executionContext) _Login(ctx context.Context, sel ast.SelectionSet, ob
 var loginConnectionImplementors = []string{"LoginConnection"}
 
 func (ec *executionContext) _LoginConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Login]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, loginConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, loginConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1092,7 +1092,7 @@ func (ec *executionContext) _LoginConnection(ctx context.Context, sel ast.Select
 var loginEdgeImplementors = []string{"LoginEdge"}
 
 func (ec *executionContext) _LoginEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Login]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, loginEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, loginEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1130,7 +1130,7 @@ func (ec *executionContext) _LoginEdge(ctx context.Context, sel ast.SelectionSet
 var loginPolicyImplementors = []string{"LoginPolicy"}
 
 func (ec *executionContext) _LoginPolicy(ctx context.Context, sel ast.SelectionSet, obj *model.LoginPolicy) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, loginPolicyImplementors)
+	ctx, fields := serial.Collect(ctx, sel, loginPolicyImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1203,7 +1203,7 @@ func (ec *executionContext) _LoginPolicy(ctx context.Context, sel ast.SelectionS
 var loginsRevokePayloadImplementors = []string{"LoginsRevokePayload"}
 
 func (ec *executionContext) _LoginsRevokePayload(ctx context.Context, sel ast.SelectionSet, obj *model.LoginsRevokePayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, loginsRevokePayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, loginsRevokePayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1241,7 +1241,7 @@ func (ec *executionContext) _LoginsRevokePayload(ctx context.Context, sel ast.Se
 var tokensImplementors = []string{"Tokens"}
 
 func (ec *executionContext) _Tokens(ctx context.Context, sel ast.SelectionSet, obj *model.Tokens) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, tokensImplementors)
+	ctx, fields := serial.Collect(ctx, sel, tokensImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1319,7 +1319,7 @@ func (ec *executionContext) marshalNLogin2ᚕᚖgithubᚗcomᚋlockstep�
 	return ret
 }
 
-func (ec *executionContext) marshalNLogin2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogin(ctx context.Context, sel ast.SelectionSet, v *ent.Login) graphql.Marshaler {
+func (ec *executionContext) marshalNLogin2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogin(ctx context.Context, sel ast.SelectionSet, v *model.Login) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Login!")
 		return graphql.Null

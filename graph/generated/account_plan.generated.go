@@ -376,7 +376,7 @@ func (ec *executionContext) fieldContext_Usage_runsThisMonth(_ context.Context, 
 var planImplementors = []string{"Plan"}
 
 func (ec *executionContext) _Plan(ctx context.Context, sel ast.SelectionSet, obj *ent.Plan) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, planImplementors)
+	ctx, fields := serial.Collect(ctx, sel, planImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -454,7 +454,7 @@ func (ec *executionContext) _Plan(ctx context.Context, sel ast.SelectionSet, obj
 var usageImplementors = []string{"Usage"}
 
 func (ec *executionContext) _Usage(ctx context.Context, sel ast.SelectionSet, obj *model.Usage) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, usageImplementors)
+	ctx, fields := serial.Collect(ctx, sel, usageImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

@@ -501,7 +501,7 @@ func (ec *executionContext) fieldContext_ApiTokenPayload_userErrors(_ context.Co
 var apiTokenImplementors = []string{"ApiToken", "Node"}
 
 func (ec *executionContext) _ApiToken(ctx context.Context, sel ast.SelectionSet, obj *ent.APIToken) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, apiTokenImplementors)
+	ctx, fields := serial.Collect(ctx, sel, apiTokenImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -569,7 +569,7 @@ func (ec *executionContext) _ApiToken(ctx context.Context, sel ast.SelectionSet,
 var apiTokenConnectionImplementors = []string{"ApiTokenConnection"}
 
 func (ec *executionContext) _ApiTokenConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.APIToken]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, apiTokenConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, apiTokenConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -617,7 +617,7 @@ func (ec *executionContext) _ApiTokenConnection(ctx context.Context, sel ast.Sel
 var apiTokenEdgeImplementors = []string{"ApiTokenEdge"}
 
 func (ec *executionContext) _ApiTokenEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.APIToken]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, apiTokenEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, apiTokenEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -655,7 +655,7 @@ func (ec *executionContext) _ApiTokenEdge(ctx context.Context, sel ast.Selection
 var apiTokenPayloadImplementors = []string{"ApiTokenPayload"}
 
 func (ec *executionContext) _ApiTokenPayload(ctx context.Context, sel ast.SelectionSet, obj *model.APITokenPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, apiTokenPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, apiTokenPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -715,7 +715,7 @@ func (ec *executionContext) marshalNApiToken2ᚕᚖgithubᚗcomᚋseedᚑ4d56acb
 	return ret
 }
 
-func (ec *executionContext) marshalNApiToken2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐAPIToken(ctx context.Context, sel ast.SelectionSet, v *ent.APIToken) graphql.Marshaler {
+func (ec *executionContext) marshalNApiToken2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐAPIToken(ctx context.Context, sel ast.SelectionSet, v *model.APIToken) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ApiToken!")
 		return graphql.Null

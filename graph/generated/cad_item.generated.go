@@ -1568,7 +1568,7 @@ func UnmarshalItemUpdateInput(ctx context.Context, raw any) (model.ItemUpdateInp
 var dagImplementors = []string{"Dag"}
 
 func (ec *executionContext) _Dag(ctx context.Context, sel ast.SelectionSet, obj *dag.Graph) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, dagImplementors)
+	ctx, fields := serial.Collect(ctx, sel, dagImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1611,7 +1611,7 @@ func (ec *executionContext) _Dag(ctx context.Context, sel ast.SelectionSet, obj 
 var dagEdgeImplementors = []string{"DagEdge"}
 
 func (ec *executionContext) _DagEdge(ctx context.Context, sel ast.SelectionSet, obj *dag.Edge) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, dagEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, dagEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1654,7 +1654,7 @@ func (ec *executionContext) _DagEdge(ctx context.Context, sel ast.SelectionSet, 
 var dagNodeImplementors = []string{"DagNode"}
 
 func (ec *executionContext) _DagNode(ctx context.Context, sel ast.SelectionSet, obj *dag.Node) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, dagNodeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, dagNodeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1707,7 +1707,7 @@ func (ec *executionContext) _DagNode(ctx context.Context, sel ast.SelectionSet, 
 var itemImplementors = []string{"Item", "Node"}
 
 func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj *ent.Item) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, itemImplementors)
+	ctx, fields := serial.Collect(ctx, sel, itemImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1810,7 +1810,7 @@ func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj
 var itemConnectionImplementors = []string{"ItemConnection"}
 
 func (ec *executionContext) _ItemConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Item]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, itemConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, itemConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1858,7 +1858,7 @@ func (ec *executionContext) _ItemConnection(ctx context.Context, sel ast.Selecti
 var itemEdgeImplementors = []string{"ItemEdge"}
 
 func (ec *executionContext) _ItemEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Item]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, itemEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, itemEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1896,7 +1896,7 @@ func (ec *executionContext) _ItemEdge(ctx context.Context, sel ast.SelectionSet,
 var itemPayloadImplementors = []string{"ItemPayload"}
 
 func (ec *executionContext) _ItemPayload(ctx context.Context, sel ast.SelectionSet, obj *model.ItemPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, itemPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, itemPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

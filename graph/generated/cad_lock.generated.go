@@ -1517,7 +1517,7 @@ func UnmarshalEditSessionAcquireInput(ctx context.Context, raw any) (model.EditS
 var conflictImplementors = []string{"Conflict"}
 
 func (ec *executionContext) _Conflict(ctx context.Context, sel ast.SelectionSet, obj *model.Conflict) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, conflictImplementors)
+	ctx, fields := serial.Collect(ctx, sel, conflictImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1560,7 +1560,7 @@ func (ec *executionContext) _Conflict(ctx context.Context, sel ast.SelectionSet,
 var editEventImplementors = []string{"EditEvent", "Event"}
 
 func (ec *executionContext) _EditEvent(ctx context.Context, sel ast.SelectionSet, obj *model.EditEvent) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, editEventImplementors)
+	ctx, fields := serial.Collect(ctx, sel, editEventImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1673,7 +1673,7 @@ func (ec *executionContext) _EditEvent(ctx context.Context, sel ast.SelectionSet
 var editSessionImplementors = []string{"EditSession", "Node"}
 
 func (ec *executionContext) _EditSession(ctx context.Context, sel ast.SelectionSet, obj *ent.EditSession) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, editSessionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, editSessionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1756,7 +1756,7 @@ func (ec *executionContext) _EditSession(ctx context.Context, sel ast.SelectionS
 var editSessionAcquirePayloadImplementors = []string{"EditSessionAcquirePayload"}
 
 func (ec *executionContext) _EditSessionAcquirePayload(ctx context.Context, sel ast.SelectionSet, obj *model.EditSessionAcquirePayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, editSessionAcquirePayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, editSessionAcquirePayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1809,7 +1809,7 @@ func (ec *executionContext) _EditSessionAcquirePayload(ctx context.Context, sel 
 var editSessionConnectionImplementors = []string{"EditSessionConnection"}
 
 func (ec *executionContext) _EditSessionConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.EditSession]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, editSessionConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, editSessionConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1857,7 +1857,7 @@ func (ec *executionContext) _EditSessionConnection(ctx context.Context, sel ast.
 var editSessionEdgeImplementors = []string{"EditSessionEdge"}
 
 func (ec *executionContext) _EditSessionEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.EditSession]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, editSessionEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, editSessionEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1895,7 +1895,7 @@ func (ec *executionContext) _EditSessionEdge(ctx context.Context, sel ast.Select
 var handoffImplementors = []string{"Handoff", "Node"}
 
 func (ec *executionContext) _Handoff(ctx context.Context, sel ast.SelectionSet, obj *ent.Handoff) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, handoffImplementors)
+	ctx, fields := serial.Collect(ctx, sel, handoffImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1963,7 +1963,7 @@ func (ec *executionContext) _Handoff(ctx context.Context, sel ast.SelectionSet, 
 var handoffPayloadImplementors = []string{"HandoffPayload"}
 
 func (ec *executionContext) _HandoffPayload(ctx context.Context, sel ast.SelectionSet, obj *model.HandoffPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, handoffPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, handoffPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

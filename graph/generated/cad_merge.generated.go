@@ -599,7 +599,7 @@ func (ec *executionContext) fieldContext_VersionDiff_totalCount(_ context.Contex
 var mergeImplementors = []string{"Merge"}
 
 func (ec *executionContext) _Merge(ctx context.Context, sel ast.SelectionSet, obj *ent.VersionMerge) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, mergeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, mergeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -657,7 +657,7 @@ func (ec *executionContext) _Merge(ctx context.Context, sel ast.SelectionSet, ob
 var mergeConflictImplementors = []string{"MergeConflict"}
 
 func (ec *executionContext) _MergeConflict(ctx context.Context, sel ast.SelectionSet, obj *model.MergeConflict) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, mergeConflictImplementors)
+	ctx, fields := serial.Collect(ctx, sel, mergeConflictImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -700,7 +700,7 @@ func (ec *executionContext) _MergeConflict(ctx context.Context, sel ast.Selectio
 var objectChangeImplementors = []string{"ObjectChange"}
 
 func (ec *executionContext) _ObjectChange(ctx context.Context, sel ast.SelectionSet, obj *model.ObjectChange) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, objectChangeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, objectChangeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -758,7 +758,7 @@ func (ec *executionContext) _ObjectChange(ctx context.Context, sel ast.Selection
 var objectRenameImplementors = []string{"ObjectRename"}
 
 func (ec *executionContext) _ObjectRename(ctx context.Context, sel ast.SelectionSet, obj *model.ObjectRename) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, objectRenameImplementors)
+	ctx, fields := serial.Collect(ctx, sel, objectRenameImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -796,7 +796,7 @@ func (ec *executionContext) _ObjectRename(ctx context.Context, sel ast.Selection
 var propertyChangeImplementors = []string{"PropertyChange"}
 
 func (ec *executionContext) _PropertyChange(ctx context.Context, sel ast.SelectionSet, obj *model.PropertyChange) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, propertyChangeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, propertyChangeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -839,7 +839,7 @@ func (ec *executionContext) _PropertyChange(ctx context.Context, sel ast.Selecti
 var versionDiffImplementors = []string{"VersionDiff"}
 
 func (ec *executionContext) _VersionDiff(ctx context.Context, sel ast.SelectionSet, obj *model.VersionDiff) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, versionDiffImplementors)
+	ctx, fields := serial.Collect(ctx, sel, versionDiffImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

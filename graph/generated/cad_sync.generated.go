@@ -1484,7 +1484,7 @@ func UnmarshalPartSubscriptionUpdateInput(ctx context.Context, raw any) (model.P
 var partSubscriptionImplementors = []string{"PartSubscription", "Node"}
 
 func (ec *executionContext) _PartSubscription(ctx context.Context, sel ast.SelectionSet, obj *ent.PartSubscription) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, partSubscriptionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, partSubscriptionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1557,7 +1557,7 @@ func (ec *executionContext) _PartSubscription(ctx context.Context, sel ast.Selec
 var partSubscriptionConnectionImplementors = []string{"PartSubscriptionConnection"}
 
 func (ec *executionContext) _PartSubscriptionConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.PartSubscription]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, partSubscriptionConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, partSubscriptionConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1605,7 +1605,7 @@ func (ec *executionContext) _PartSubscriptionConnection(ctx context.Context, sel
 var partSubscriptionEdgeImplementors = []string{"PartSubscriptionEdge"}
 
 func (ec *executionContext) _PartSubscriptionEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.PartSubscription]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, partSubscriptionEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, partSubscriptionEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1643,7 +1643,7 @@ func (ec *executionContext) _PartSubscriptionEdge(ctx context.Context, sel ast.S
 var partSubscriptionPayloadImplementors = []string{"PartSubscriptionPayload"}
 
 func (ec *executionContext) _PartSubscriptionPayload(ctx context.Context, sel ast.SelectionSet, obj *model.PartSubscriptionPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, partSubscriptionPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, partSubscriptionPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1681,7 +1681,7 @@ func (ec *executionContext) _PartSubscriptionPayload(ctx context.Context, sel as
 var resolvedItemImplementors = []string{"ResolvedItem"}
 
 func (ec *executionContext) _ResolvedItem(ctx context.Context, sel ast.SelectionSet, obj *model.ResolvedItem) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, resolvedItemImplementors)
+	ctx, fields := serial.Collect(ctx, sel, resolvedItemImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1719,7 +1719,7 @@ func (ec *executionContext) _ResolvedItem(ctx context.Context, sel ast.Selection
 var resolvedItemConnectionImplementors = []string{"ResolvedItemConnection"}
 
 func (ec *executionContext) _ResolvedItemConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.ResolvedItem]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, resolvedItemConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, resolvedItemConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1767,7 +1767,7 @@ func (ec *executionContext) _ResolvedItemConnection(ctx context.Context, sel ast
 var resolvedItemEdgeImplementors = []string{"ResolvedItemEdge"}
 
 func (ec *executionContext) _ResolvedItemEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.ResolvedItem]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, resolvedItemEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, resolvedItemEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1805,7 +1805,7 @@ func (ec *executionContext) _ResolvedItemEdge(ctx context.Context, sel ast.Selec
 var syncChangeImplementors = []string{"SyncChange"}
 
 func (ec *executionContext) _SyncChange(ctx context.Context, sel ast.SelectionSet, obj *model.SyncChange) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, syncChangeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, syncChangeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1848,7 +1848,7 @@ func (ec *executionContext) _SyncChange(ctx context.Context, sel ast.SelectionSe
 var syncChangeConnectionImplementors = []string{"SyncChangeConnection"}
 
 func (ec *executionContext) _SyncChangeConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.SyncChange]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, syncChangeConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, syncChangeConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1896,7 +1896,7 @@ func (ec *executionContext) _SyncChangeConnection(ctx context.Context, sel ast.S
 var syncChangeEdgeImplementors = []string{"SyncChangeEdge"}
 
 func (ec *executionContext) _SyncChangeEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.SyncChange]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, syncChangeEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, syncChangeEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1934,7 +1934,7 @@ func (ec *executionContext) _SyncChangeEdge(ctx context.Context, sel ast.Selecti
 var syncEventImplementors = []string{"SyncEvent", "Event"}
 
 func (ec *executionContext) _SyncEvent(ctx context.Context, sel ast.SelectionSet, obj *model.SyncEvent) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, syncEventImplementors)
+	ctx, fields := serial.Collect(ctx, sel, syncEventImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

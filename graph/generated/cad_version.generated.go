@@ -1403,7 +1403,7 @@ func (ec *executionContext) _Version(ctx context.Context, sel ast.SelectionSet, 
 var checkpointImplementors = []string{"Checkpoint", "Node", "Version"}
 
 func (ec *executionContext) _Checkpoint(ctx context.Context, sel ast.SelectionSet, obj *model.Checkpoint) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, checkpointImplementors)
+	ctx, fields := serial.Collect(ctx, sel, checkpointImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1476,7 +1476,7 @@ func (ec *executionContext) _Checkpoint(ctx context.Context, sel ast.SelectionSe
 var checkpointConnectionImplementors = []string{"CheckpointConnection"}
 
 func (ec *executionContext) _CheckpointConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Checkpoint]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, checkpointConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, checkpointConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1524,7 +1524,7 @@ func (ec *executionContext) _CheckpointConnection(ctx context.Context, sel ast.S
 var checkpointEdgeImplementors = []string{"CheckpointEdge"}
 
 func (ec *executionContext) _CheckpointEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Checkpoint]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, checkpointEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, checkpointEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1562,7 +1562,7 @@ func (ec *executionContext) _CheckpointEdge(ctx context.Context, sel ast.Selecti
 var checkpointPushPayloadImplementors = []string{"CheckpointPushPayload"}
 
 func (ec *executionContext) _CheckpointPushPayload(ctx context.Context, sel ast.SelectionSet, obj *model.CheckpointPushPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, checkpointPushPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, checkpointPushPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1625,7 +1625,7 @@ func (ec *executionContext) _CheckpointPushPayload(ctx context.Context, sel ast.
 var revisionImplementors = []string{"Revision", "Node", "Version"}
 
 func (ec *executionContext) _Revision(ctx context.Context, sel ast.SelectionSet, obj *model.Revision) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, revisionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, revisionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1693,7 +1693,7 @@ func (ec *executionContext) _Revision(ctx context.Context, sel ast.SelectionSet,
 var revisionConnectionImplementors = []string{"RevisionConnection"}
 
 func (ec *executionContext) _RevisionConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Revision]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, revisionConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, revisionConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1741,7 +1741,7 @@ func (ec *executionContext) _RevisionConnection(ctx context.Context, sel ast.Sel
 var revisionEdgeImplementors = []string{"RevisionEdge"}
 
 func (ec *executionContext) _RevisionEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Revision]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, revisionEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, revisionEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1779,7 +1779,7 @@ func (ec *executionContext) _RevisionEdge(ctx context.Context, sel ast.Selection
 var revisionPayloadImplementors = []string{"RevisionPayload"}
 
 func (ec *executionContext) _RevisionPayload(ctx context.Context, sel ast.SelectionSet, obj *model.RevisionPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, revisionPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, revisionPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

@@ -557,7 +557,7 @@ func (ec *executionContext) fieldContext_WorkstationPayload_userErrors(_ context
 var heartbeatPayloadImplementors = []string{"HeartbeatPayload"}
 
 func (ec *executionContext) _HeartbeatPayload(ctx context.Context, sel ast.SelectionSet, obj *model.HeartbeatPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, heartbeatPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, heartbeatPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -595,7 +595,7 @@ func (ec *executionContext) _HeartbeatPayload(ctx context.Context, sel ast.Selec
 var workstationImplementors = []string{"Workstation", "Node"}
 
 func (ec *executionContext) _Workstation(ctx context.Context, sel ast.SelectionSet, obj *ent.Workstation) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, workstationImplementors)
+	ctx, fields := serial.Collect(ctx, sel, workstationImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -653,7 +653,7 @@ func (ec *executionContext) _Workstation(ctx context.Context, sel ast.SelectionS
 var workstationConnectionImplementors = []string{"WorkstationConnection"}
 
 func (ec *executionContext) _WorkstationConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Workstation]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, workstationConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, workstationConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -701,7 +701,7 @@ func (ec *executionContext) _WorkstationConnection(ctx context.Context, sel ast.
 var workstationEdgeImplementors = []string{"WorkstationEdge"}
 
 func (ec *executionContext) _WorkstationEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Workstation]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, workstationEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, workstationEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -739,7 +739,7 @@ func (ec *executionContext) _WorkstationEdge(ctx context.Context, sel ast.Select
 var workstationPayloadImplementors = []string{"WorkstationPayload"}
 
 func (ec *executionContext) _WorkstationPayload(ctx context.Context, sel ast.SelectionSet, obj *model.WorkstationPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, workstationPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, workstationPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -802,7 +802,7 @@ func (ec *executionContext) marshalNWorkstation2ᚕᚖgithubᚗcomᚋseedᚑ4d56
 	return ret
 }
 
-func (ec *executionContext) marshalNWorkstation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐWorkstation(ctx context.Context, sel ast.SelectionSet, v *ent.Workstation) graphql.Marshaler {
+func (ec *executionContext) marshalNWorkstation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐWorkstation(ctx context.Context, sel ast.SelectionSet, v *model.Workstation) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Workstation!")
 		return graphql.Null

@@ -2491,7 +2491,7 @@ func UnmarshalCaseUpdateInput(ctx context.Context, raw any) (model.CaseUpdateInp
 var caseImplementors = []string{"Case", "Node"}
 
 func (ec *executionContext) _Case(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseRecord) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2694,7 +2694,7 @@ func (ec *executionContext) _Case(ctx context.Context, sel ast.SelectionSet, obj
 var caseChangeImplementors = []string{"CaseChange", "Node"}
 
 func (ec *executionContext) _CaseChange(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseChange) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseChangeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseChangeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2762,7 +2762,7 @@ func (ec *executionContext) _CaseChange(ctx context.Context, sel ast.SelectionSe
 var caseChangeConnectionImplementors = []string{"CaseChangeConnection"}
 
 func (ec *executionContext) _CaseChangeConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.CaseChange]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseChangeConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseChangeConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2810,7 +2810,7 @@ func (ec *executionContext) _CaseChangeConnection(ctx context.Context, sel ast.S
 var caseChangeEdgeImplementors = []string{"CaseChangeEdge"}
 
 func (ec *executionContext) _CaseChangeEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.CaseChange]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseChangeEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseChangeEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2848,7 +2848,7 @@ func (ec *executionContext) _CaseChangeEdge(ctx context.Context, sel ast.Selecti
 var caseConnectionImplementors = []string{"CaseConnection"}
 
 func (ec *executionContext) _CaseConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Case]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2896,7 +2896,7 @@ func (ec *executionContext) _CaseConnection(ctx context.Context, sel ast.Selecti
 var caseEdgeImplementors = []string{"CaseEdge"}
 
 func (ec *executionContext) _CaseEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Case]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2934,7 +2934,7 @@ func (ec *executionContext) _CaseEdge(ctx context.Context, sel ast.SelectionSet,
 var casePayloadImplementors = []string{"CasePayload"}
 
 func (ec *executionContext) _CasePayload(ctx context.Context, sel ast.SelectionSet, obj *model.CasePayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, casePayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, casePayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2972,7 +2972,7 @@ func (ec *executionContext) _CasePayload(ctx context.Context, sel ast.SelectionS
 var casePriorityCountImplementors = []string{"CasePriorityCount"}
 
 func (ec *executionContext) _CasePriorityCount(ctx context.Context, sel ast.SelectionSet, obj *model.CasePriorityCount) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, casePriorityCountImplementors)
+	ctx, fields := serial.Collect(ctx, sel, casePriorityCountImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -3010,7 +3010,7 @@ func (ec *executionContext) _CasePriorityCount(ctx context.Context, sel ast.Sele
 var caseProgressImplementors = []string{"CaseProgress"}
 
 func (ec *executionContext) _CaseProgress(ctx context.Context, sel ast.SelectionSet, obj *model.CaseProgress) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseProgressImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseProgressImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -3058,7 +3058,7 @@ func (ec *executionContext) _CaseProgress(ctx context.Context, sel ast.Selection
 var caseStatsImplementors = []string{"CaseStats"}
 
 func (ec *executionContext) _CaseStats(ctx context.Context, sel ast.SelectionSet, obj *model.CaseStats) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseStatsImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseStatsImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -3121,7 +3121,7 @@ func (ec *executionContext) _CaseStats(ctx context.Context, sel ast.SelectionSet
 var caseStatusCountImplementors = []string{"CaseStatusCount"}
 
 func (ec *executionContext) _CaseStatusCount(ctx context.Context, sel ast.SelectionSet, obj *model.CaseStatusCount) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseStatusCountImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseStatusCountImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -3159,7 +3159,7 @@ func (ec *executionContext) _CaseStatusCount(ctx context.Context, sel ast.Select
 var casesTransferPayloadImplementors = []string{"CasesTransferPayload"}
 
 func (ec *executionContext) _CasesTransferPayload(ctx context.Context, sel ast.SelectionSet, obj *model.CasesTransferPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, casesTransferPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, casesTransferPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

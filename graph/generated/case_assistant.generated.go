@@ -1553,7 +1553,7 @@ func (ec *executionContext) fieldContext_RelatedRecord_fixTitle(_ context.Contex
 var caseAskPayloadImplementors = []string{"CaseAskPayload"}
 
 func (ec *executionContext) _CaseAskPayload(ctx context.Context, sel ast.SelectionSet, obj *model.CaseAskPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseAskPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseAskPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1596,7 +1596,7 @@ func (ec *executionContext) _CaseAskPayload(ctx context.Context, sel ast.Selecti
 var caseFindingImplementors = []string{"CaseFinding", "Node"}
 
 func (ec *executionContext) _CaseFinding(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseFinding) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseFindingImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseFindingImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1659,7 +1659,7 @@ func (ec *executionContext) _CaseFinding(ctx context.Context, sel ast.SelectionS
 var caseFindingPayloadImplementors = []string{"CaseFindingPayload"}
 
 func (ec *executionContext) _CaseFindingPayload(ctx context.Context, sel ast.SelectionSet, obj *model.CaseFindingPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseFindingPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseFindingPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1702,7 +1702,7 @@ func (ec *executionContext) _CaseFindingPayload(ctx context.Context, sel ast.Sel
 var caseTaskImplementors = []string{"CaseTask", "Node"}
 
 func (ec *executionContext) _CaseTask(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseTask) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseTaskImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseTaskImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1780,7 +1780,7 @@ func (ec *executionContext) _CaseTask(ctx context.Context, sel ast.SelectionSet,
 var caseTaskPayloadImplementors = []string{"CaseTaskPayload"}
 
 func (ec *executionContext) _CaseTaskPayload(ctx context.Context, sel ast.SelectionSet, obj *model.CaseTaskPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseTaskPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseTaskPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1823,7 +1823,7 @@ func (ec *executionContext) _CaseTaskPayload(ctx context.Context, sel ast.Select
 var citationImplementors = []string{"Citation"}
 
 func (ec *executionContext) _Citation(ctx context.Context, sel ast.SelectionSet, obj *model.Citation) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, citationImplementors)
+	ctx, fields := serial.Collect(ctx, sel, citationImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1866,7 +1866,7 @@ func (ec *executionContext) _Citation(ctx context.Context, sel ast.SelectionSet,
 var exchangeImplementors = []string{"Exchange", "Node"}
 
 func (ec *executionContext) _Exchange(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseExchange) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, exchangeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, exchangeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1979,7 +1979,7 @@ func (ec *executionContext) _Exchange(ctx context.Context, sel ast.SelectionSet,
 var exchangeConnectionImplementors = []string{"ExchangeConnection"}
 
 func (ec *executionContext) _ExchangeConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Exchange]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, exchangeConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, exchangeConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2027,7 +2027,7 @@ func (ec *executionContext) _ExchangeConnection(ctx context.Context, sel ast.Sel
 var exchangeEdgeImplementors = []string{"ExchangeEdge"}
 
 func (ec *executionContext) _ExchangeEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Exchange]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, exchangeEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, exchangeEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2065,7 +2065,7 @@ func (ec *executionContext) _ExchangeEdge(ctx context.Context, sel ast.Selection
 var relatedRecordImplementors = []string{"RelatedRecord"}
 
 func (ec *executionContext) _RelatedRecord(ctx context.Context, sel ast.SelectionSet, obj *model.RelatedRecord) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, relatedRecordImplementors)
+	ctx, fields := serial.Collect(ctx, sel, relatedRecordImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2256,7 +2256,7 @@ func (ec *executionContext) marshalNExchange2ᚕᚖgithubᚗcomᚋseedᚑ4d56acb
 	return ret
 }
 
-func (ec *executionContext) marshalNExchange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseExchange(ctx context.Context, sel ast.SelectionSet, v *model.Exchange) graphql.Marshaler {
+func (ec *executionContext) marshalNExchange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseExchange(ctx context.Context, sel ast.SelectionSet, v *ent.CaseExchange) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Exchange!")
 		return graphql.Null

@@ -838,7 +838,7 @@ func (ec *executionContext) fieldContext_EscalationPayload_userErrors(_ context.
 var assessmentImplementors = []string{"Assessment"}
 
 func (ec *executionContext) _Assessment(ctx context.Context, sel ast.SelectionSet, obj *model.Assessment) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, assessmentImplementors)
+	ctx, fields := serial.Collect(ctx, sel, assessmentImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -896,7 +896,7 @@ func (ec *executionContext) _Assessment(ctx context.Context, sel ast.SelectionSe
 var draftPayloadImplementors = []string{"DraftPayload"}
 
 func (ec *executionContext) _DraftPayload(ctx context.Context, sel ast.SelectionSet, obj *model.DraftPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, draftPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, draftPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -944,7 +944,7 @@ func (ec *executionContext) _DraftPayload(ctx context.Context, sel ast.Selection
 var escalationImplementors = []string{"Escalation", "Node"}
 
 func (ec *executionContext) _Escalation(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseEscalation) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, escalationImplementors)
+	ctx, fields := serial.Collect(ctx, sel, escalationImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1022,7 +1022,7 @@ func (ec *executionContext) _Escalation(ctx context.Context, sel ast.SelectionSe
 var escalationConnectionImplementors = []string{"EscalationConnection"}
 
 func (ec *executionContext) _EscalationConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Escalation]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, escalationConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, escalationConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1070,7 +1070,7 @@ func (ec *executionContext) _EscalationConnection(ctx context.Context, sel ast.S
 var escalationEdgeImplementors = []string{"EscalationEdge"}
 
 func (ec *executionContext) _EscalationEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Escalation]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, escalationEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, escalationEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1108,7 +1108,7 @@ func (ec *executionContext) _EscalationEdge(ctx context.Context, sel ast.Selecti
 var escalationPayloadImplementors = []string{"EscalationPayload"}
 
 func (ec *executionContext) _EscalationPayload(ctx context.Context, sel ast.SelectionSet, obj *model.EscalationPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, escalationPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, escalationPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1201,7 +1201,7 @@ func (ec *executionContext) marshalNEscalation2ᚕᚖgithubᚗcomᚋseedᚑ4d56a
 	return ret
 }
 
-func (ec *executionContext) marshalNEscalation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseEscalation(ctx context.Context, sel ast.SelectionSet, v *model.Escalation) graphql.Marshaler {
+func (ec *executionContext) marshalNEscalation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseEscalation(ctx context.Context, sel ast.SelectionSet, v *ent.CaseEscalation) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Escalation!")
 		return graphql.Null

@@ -1230,7 +1230,7 @@ func (ec *executionContext) fieldContext_LogPatternEdge_cursor(_ context.Context
 var attachmentImplementors = []string{"Attachment", "Node"}
 
 func (ec *executionContext) _Attachment(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseAttachment) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, attachmentImplementors)
+	ctx, fields := serial.Collect(ctx, sel, attachmentImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1318,7 +1318,7 @@ func (ec *executionContext) _Attachment(ctx context.Context, sel ast.SelectionSe
 var attachmentConnectionImplementors = []string{"AttachmentConnection"}
 
 func (ec *executionContext) _AttachmentConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Attachment]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, attachmentConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, attachmentConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1366,7 +1366,7 @@ func (ec *executionContext) _AttachmentConnection(ctx context.Context, sel ast.S
 var attachmentEdgeImplementors = []string{"AttachmentEdge"}
 
 func (ec *executionContext) _AttachmentEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Attachment]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, attachmentEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, attachmentEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1404,7 +1404,7 @@ func (ec *executionContext) _AttachmentEdge(ctx context.Context, sel ast.Selecti
 var attachmentLineImplementors = []string{"AttachmentLine"}
 
 func (ec *executionContext) _AttachmentLine(ctx context.Context, sel ast.SelectionSet, obj *model.AttachmentLine) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, attachmentLineImplementors)
+	ctx, fields := serial.Collect(ctx, sel, attachmentLineImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1447,7 +1447,7 @@ func (ec *executionContext) _AttachmentLine(ctx context.Context, sel ast.Selecti
 var attachmentPayloadImplementors = []string{"AttachmentPayload"}
 
 func (ec *executionContext) _AttachmentPayload(ctx context.Context, sel ast.SelectionSet, obj *model.AttachmentPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, attachmentPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, attachmentPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1490,7 +1490,7 @@ func (ec *executionContext) _AttachmentPayload(ctx context.Context, sel ast.Sele
 var logPatternImplementors = []string{"LogPattern"}
 
 func (ec *executionContext) _LogPattern(ctx context.Context, sel ast.SelectionSet, obj *ent.LogPattern) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, logPatternImplementors)
+	ctx, fields := serial.Collect(ctx, sel, logPatternImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1573,7 +1573,7 @@ func (ec *executionContext) _LogPattern(ctx context.Context, sel ast.SelectionSe
 var logPatternConnectionImplementors = []string{"LogPatternConnection"}
 
 func (ec *executionContext) _LogPatternConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.LogPattern]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, logPatternConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, logPatternConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1621,7 +1621,7 @@ func (ec *executionContext) _LogPatternConnection(ctx context.Context, sel ast.S
 var logPatternEdgeImplementors = []string{"LogPatternEdge"}
 
 func (ec *executionContext) _LogPatternEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.LogPattern]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, logPatternEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, logPatternEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1794,7 +1794,7 @@ func (ec *executionContext) marshalNLogPattern2ᚕᚖgithubᚗcomᚋseedᚑ4d56a
 	return ret
 }
 
-func (ec *executionContext) marshalNLogPattern2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogPattern(ctx context.Context, sel ast.SelectionSet, v *model.LogPattern) graphql.Marshaler {
+func (ec *executionContext) marshalNLogPattern2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogPattern(ctx context.Context, sel ast.SelectionSet, v *ent.LogPattern) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "LogPattern!")
 		return graphql.Null

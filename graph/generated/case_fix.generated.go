@@ -685,7 +685,7 @@ func (ec *executionContext) fieldContext_FixPayload_userErrors(_ context.Context
 var fixImplementors = []string{"Fix", "Node"}
 
 func (ec *executionContext) _Fix(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseFix) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, fixImplementors)
+	ctx, fields := serial.Collect(ctx, sel, fixImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -788,7 +788,7 @@ func (ec *executionContext) _Fix(ctx context.Context, sel ast.SelectionSet, obj 
 var fixConnectionImplementors = []string{"FixConnection"}
 
 func (ec *executionContext) _FixConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Fix]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, fixConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, fixConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -836,7 +836,7 @@ func (ec *executionContext) _FixConnection(ctx context.Context, sel ast.Selectio
 var fixEdgeImplementors = []string{"FixEdge"}
 
 func (ec *executionContext) _FixEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Fix]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, fixEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, fixEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -874,7 +874,7 @@ func (ec *executionContext) _FixEdge(ctx context.Context, sel ast.SelectionSet, 
 var fixPayloadImplementors = []string{"FixPayload"}
 
 func (ec *executionContext) _FixPayload(ctx context.Context, sel ast.SelectionSet, obj *model.FixPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, fixPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, fixPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

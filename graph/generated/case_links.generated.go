@@ -185,7 +185,7 @@ func UnmarshalCaseTriageRowInput(ctx context.Context, raw any) (model.CaseTriage
 var caseRunPayloadImplementors = []string{"CaseRunPayload"}
 
 func (ec *executionContext) _CaseRunPayload(ctx context.Context, sel ast.SelectionSet, obj *model.CaseRunPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseRunPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseRunPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

@@ -681,7 +681,7 @@ func UnmarshalCaseTemplateUpdateInput(ctx context.Context, raw any) (model.CaseT
 var caseTemplateImplementors = []string{"CaseTemplate", "Node"}
 
 func (ec *executionContext) _CaseTemplate(ctx context.Context, sel ast.SelectionSet, obj *ent.CaseTemplate) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseTemplateImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseTemplateImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -749,7 +749,7 @@ func (ec *executionContext) _CaseTemplate(ctx context.Context, sel ast.Selection
 var caseTemplateConnectionImplementors = []string{"CaseTemplateConnection"}
 
 func (ec *executionContext) _CaseTemplateConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.CaseTemplate]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseTemplateConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseTemplateConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -797,7 +797,7 @@ func (ec *executionContext) _CaseTemplateConnection(ctx context.Context, sel ast
 var caseTemplateEdgeImplementors = []string{"CaseTemplateEdge"}
 
 func (ec *executionContext) _CaseTemplateEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.CaseTemplate]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseTemplateEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseTemplateEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -835,7 +835,7 @@ func (ec *executionContext) _CaseTemplateEdge(ctx context.Context, sel ast.Selec
 var caseTemplatePayloadImplementors = []string{"CaseTemplatePayload"}
 
 func (ec *executionContext) _CaseTemplatePayload(ctx context.Context, sel ast.SelectionSet, obj *model.CaseTemplatePayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, caseTemplatePayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, caseTemplatePayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -890,7 +890,7 @@ func (ec *executionContext) marshalNCaseTemplate2ᚕᚖgithubᚗcomᚋseedᚑ4d5
 	return ret
 }
 
-func (ec *executionContext) marshalNCaseTemplate2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTemplate(ctx context.Context, sel ast.SelectionSet, v *ent.CaseTemplate) graphql.Marshaler {
+func (ec *executionContext) marshalNCaseTemplate2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTemplate(ctx context.Context, sel ast.SelectionSet, v *model.CaseTemplate) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "CaseTemplate!")
 		return graphql.Null

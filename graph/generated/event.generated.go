@@ -754,7 +754,7 @@ func (ec *executionContext) _Event(ctx context.Context, sel ast.SelectionSet, ob
 var changeEventImplementors = []string{"ChangeEvent", "Event"}
 
 func (ec *executionContext) _ChangeEvent(ctx context.Context, sel ast.SelectionSet, obj *model.ChangeEvent) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, changeEventImplementors)
+	ctx, fields := serial.Collect(ctx, sel, changeEventImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -822,7 +822,7 @@ func (ec *executionContext) _ChangeEvent(ctx context.Context, sel ast.SelectionS
 var eventPageImplementors = []string{"EventPage"}
 
 func (ec *executionContext) _EventPage(ctx context.Context, sel ast.SelectionSet, obj *model.EventPage) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, eventPageImplementors)
+	ctx, fields := serial.Collect(ctx, sel, eventPageImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -865,7 +865,7 @@ func (ec *executionContext) _EventPage(ctx context.Context, sel ast.SelectionSet
 var streamEventImplementors = []string{"StreamEvent", "Event"}
 
 func (ec *executionContext) _StreamEvent(ctx context.Context, sel ast.SelectionSet, obj *model.StreamEvent) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, streamEventImplementors)
+	ctx, fields := serial.Collect(ctx, sel, streamEventImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

@@ -1178,7 +1178,7 @@ func (ec *executionContext) fieldContext___Type_isOneOf(_ context.Context, field
 var __DirectiveImplementors = []string{"__Directive"}
 
 func (ec *executionContext) ___Directive(ctx context.Context, sel ast.SelectionSet, obj *introspection.Directive) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, __DirectiveImplementors)
+	ctx, fields := serial.Collect(ctx, sel, __DirectiveImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1231,7 +1231,7 @@ func (ec *executionContext) ___Directive(ctx context.Context, sel ast.SelectionS
 var __EnumValueImplementors = []string{"__EnumValue"}
 
 func (ec *executionContext) ___EnumValue(ctx context.Context, sel ast.SelectionSet, obj *introspection.EnumValue) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, __EnumValueImplementors)
+	ctx, fields := serial.Collect(ctx, sel, __EnumValueImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1279,7 +1279,7 @@ func (ec *executionContext) ___EnumValue(ctx context.Context, sel ast.SelectionS
 var __FieldImplementors = []string{"__Field"}
 
 func (ec *executionContext) ___Field(ctx context.Context, sel ast.SelectionSet, obj *introspection.Field) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, __FieldImplementors)
+	ctx, fields := serial.Collect(ctx, sel, __FieldImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1337,7 +1337,7 @@ func (ec *executionContext) ___Field(ctx context.Context, sel ast.SelectionSet, 
 var __InputValueImplementors = []string{"__InputValue"}
 
 func (ec *executionContext) ___InputValue(ctx context.Context, sel ast.SelectionSet, obj *introspection.InputValue) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, __InputValueImplementors)
+	ctx, fields := serial.Collect(ctx, sel, __InputValueImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1395,7 +1395,7 @@ func (ec *executionContext) ___InputValue(ctx context.Context, sel ast.Selection
 var __SchemaImplementors = []string{"__Schema"}
 
 func (ec *executionContext) ___Schema(ctx context.Context, sel ast.SelectionSet, obj *introspection.Schema) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, __SchemaImplementors)
+	ctx, fields := serial.Collect(ctx, sel, __SchemaImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1453,7 +1453,7 @@ func (ec *executionContext) ___Schema(ctx context.Context, sel ast.SelectionSet,
 var __TypeImplementors = []string{"__Type"}
 
 func (ec *executionContext) ___Type(ctx context.Context, sel ast.SelectionSet, obj *introspection.Type) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, __TypeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, __TypeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

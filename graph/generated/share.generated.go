@@ -1427,7 +1427,7 @@ func UnmarshalShareTemplateCreateInput(ctx context.Context, raw any) (model.Shar
 var shareImplementors = []string{"Share", "Node"}
 
 func (ec *executionContext) _Share(ctx context.Context, sel ast.SelectionSet, obj *ent.Share) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, shareImplementors)
+	ctx, fields := serial.Collect(ctx, sel, shareImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1525,7 +1525,7 @@ func (ec *executionContext) _Share(ctx context.Context, sel ast.SelectionSet, ob
 var shareConnectionImplementors = []string{"ShareConnection"}
 
 func (ec *executionContext) _ShareConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Share]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, shareConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, shareConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1573,7 +1573,7 @@ func (ec *executionContext) _ShareConnection(ctx context.Context, sel ast.Select
 var shareEdgeImplementors = []string{"ShareEdge"}
 
 func (ec *executionContext) _ShareEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Share]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, shareEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, shareEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1611,7 +1611,7 @@ func (ec *executionContext) _ShareEdge(ctx context.Context, sel ast.SelectionSet
 var sharePayloadImplementors = []string{"SharePayload"}
 
 func (ec *executionContext) _SharePayload(ctx context.Context, sel ast.SelectionSet, obj *model.SharePayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, sharePayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, sharePayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1649,7 +1649,7 @@ func (ec *executionContext) _SharePayload(ctx context.Context, sel ast.Selection
 var shareTemplateImplementors = []string{"ShareTemplate", "Node"}
 
 func (ec *executionContext) _ShareTemplate(ctx context.Context, sel ast.SelectionSet, obj *ent.ShareTemplate) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, shareTemplateImplementors)
+	ctx, fields := serial.Collect(ctx, sel, shareTemplateImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1697,7 +1697,7 @@ func (ec *executionContext) _ShareTemplate(ctx context.Context, sel ast.Selectio
 var shareTemplateConnectionImplementors = []string{"ShareTemplateConnection"}
 
 func (ec *executionContext) _ShareTemplateConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.ShareTemplate]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, shareTemplateConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, shareTemplateConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1745,7 +1745,7 @@ func (ec *executionContext) _ShareTemplateConnection(ctx context.Context, sel as
 var shareTemplateEdgeImplementors = []string{"ShareTemplateEdge"}
 
 func (ec *executionContext) _ShareTemplateEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.ShareTemplate]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, shareTemplateEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, shareTemplateEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1783,7 +1783,7 @@ func (ec *executionContext) _ShareTemplateEdge(ctx context.Context, sel ast.Sele
 var shareTemplatePayloadImplementors = []string{"ShareTemplatePayload"}
 
 func (ec *executionContext) _ShareTemplatePayload(ctx context.Context, sel ast.SelectionSet, obj *model.ShareTemplatePayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, shareTemplatePayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, shareTemplatePayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1821,7 +1821,7 @@ func (ec *executionContext) _ShareTemplatePayload(ctx context.Context, sel ast.S
 var shareViewImplementors = []string{"ShareView"}
 
 func (ec *executionContext) _ShareView(ctx context.Context, sel ast.SelectionSet, obj *ent.ShareView) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, shareViewImplementors)
+	ctx, fields := serial.Collect(ctx, sel, shareViewImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1869,7 +1869,7 @@ func (ec *executionContext) _ShareView(ctx context.Context, sel ast.SelectionSet
 var shareViewConnectionImplementors = []string{"ShareViewConnection"}
 
 func (ec *executionContext) _ShareViewConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.ShareView]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, shareViewConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, shareViewConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1917,7 +1917,7 @@ func (ec *executionContext) _ShareViewConnection(ctx context.Context, sel ast.Se
 var shareViewEdgeImplementors = []string{"ShareViewEdge"}
 
 func (ec *executionContext) _ShareViewEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.ShareView]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, shareViewEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, shareViewEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1972,7 +1972,7 @@ func (ec *executionContext) marshalNShare2ᚕᚖgithubᚗcomᚋlockstep�
 	return ret
 }
 
-func (ec *executionContext) marshalNShare2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShare(ctx context.Context, sel ast.SelectionSet, v *model.Share) graphql.Marshaler {
+func (ec *executionContext) marshalNShare2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShare(ctx context.Context, sel ast.SelectionSet, v *ent.Share) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Share!")
 		return graphql.Null

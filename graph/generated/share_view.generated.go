@@ -629,7 +629,7 @@ func (ec *executionContext) fieldContext_SharedView_items(_ context.Context, fie
 var sharedEntryImplementors = []string{"SharedEntry"}
 
 func (ec *executionContext) _SharedEntry(ctx context.Context, sel ast.SelectionSet, obj *model.SharedEntry) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, sharedEntryImplementors)
+	ctx, fields := serial.Collect(ctx, sel, sharedEntryImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -692,7 +692,7 @@ func (ec *executionContext) _SharedEntry(ctx context.Context, sel ast.SelectionS
 var sharedFactImplementors = []string{"SharedFact"}
 
 func (ec *executionContext) _SharedFact(ctx context.Context, sel ast.SelectionSet, obj *report.Fact) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, sharedFactImplementors)
+	ctx, fields := serial.Collect(ctx, sel, sharedFactImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -730,7 +730,7 @@ func (ec *executionContext) _SharedFact(ctx context.Context, sel ast.SelectionSe
 var sharedItemImplementors = []string{"SharedItem"}
 
 func (ec *executionContext) _SharedItem(ctx context.Context, sel ast.SelectionSet, obj *model.SharedItem) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, sharedItemImplementors)
+	ctx, fields := serial.Collect(ctx, sel, sharedItemImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -803,7 +803,7 @@ func (ec *executionContext) _SharedItem(ctx context.Context, sel ast.SelectionSe
 var sharedSectionImplementors = []string{"SharedSection"}
 
 func (ec *executionContext) _SharedSection(ctx context.Context, sel ast.SelectionSet, obj *model.SharedSection) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, sharedSectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, sharedSectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -841,7 +841,7 @@ func (ec *executionContext) _SharedSection(ctx context.Context, sel ast.Selectio
 var sharedViewImplementors = []string{"SharedView"}
 
 func (ec *executionContext) _SharedView(ctx context.Context, sel ast.SelectionSet, obj *model.SharedView) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, sharedViewImplementors)
+	ctx, fields := serial.Collect(ctx, sel, sharedViewImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

@@ -2335,7 +2335,7 @@ func UnmarshalTreeUpdateInput(ctx context.Context, raw any) (model.TreeUpdateInp
 var treeImplementors = []string{"Tree", "Node"}
 
 func (ec *executionContext) _Tree(ctx context.Context, sel ast.SelectionSet, obj *ent.Tree) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2498,7 +2498,7 @@ func (ec *executionContext) _Tree(ctx context.Context, sel ast.SelectionSet, obj
 var treeConnectionImplementors = []string{"TreeConnection"}
 
 func (ec *executionContext) _TreeConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Tree]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2546,7 +2546,7 @@ func (ec *executionContext) _TreeConnection(ctx context.Context, sel ast.Selecti
 var treeEdgeImplementors = []string{"TreeEdge"}
 
 func (ec *executionContext) _TreeEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Tree]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2584,7 +2584,7 @@ func (ec *executionContext) _TreeEdge(ctx context.Context, sel ast.SelectionSet,
 var treeNodeImplementors = []string{"TreeNode"}
 
 func (ec *executionContext) _TreeNode(ctx context.Context, sel ast.SelectionSet, obj *model.TreeNode) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeNodeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeNodeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2642,7 +2642,7 @@ func (ec *executionContext) _TreeNode(ctx context.Context, sel ast.SelectionSet,
 var treeNodeChangeImplementors = []string{"TreeNodeChange"}
 
 func (ec *executionContext) _TreeNodeChange(ctx context.Context, sel ast.SelectionSet, obj *model.TreeNodeChange) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeNodeChangeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeNodeChangeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2695,7 +2695,7 @@ func (ec *executionContext) _TreeNodeChange(ctx context.Context, sel ast.Selecti
 var treeOptionImplementors = []string{"TreeOption"}
 
 func (ec *executionContext) _TreeOption(ctx context.Context, sel ast.SelectionSet, obj *model.TreeOption) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeOptionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeOptionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2738,7 +2738,7 @@ func (ec *executionContext) _TreeOption(ctx context.Context, sel ast.SelectionSe
 var treePayloadImplementors = []string{"TreePayload"}
 
 func (ec *executionContext) _TreePayload(ctx context.Context, sel ast.SelectionSet, obj *model.TreePayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treePayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treePayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2786,7 +2786,7 @@ func (ec *executionContext) _TreePayload(ctx context.Context, sel ast.SelectionS
 var treeVersionImplementors = []string{"TreeVersion"}
 
 func (ec *executionContext) _TreeVersion(ctx context.Context, sel ast.SelectionSet, obj *ent.TreeVersion) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeVersionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeVersionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2834,7 +2834,7 @@ func (ec *executionContext) _TreeVersion(ctx context.Context, sel ast.SelectionS
 var treeVersionConnectionImplementors = []string{"TreeVersionConnection"}
 
 func (ec *executionContext) _TreeVersionConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.TreeVersion]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeVersionConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeVersionConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2882,7 +2882,7 @@ func (ec *executionContext) _TreeVersionConnection(ctx context.Context, sel ast.
 var treeVersionEdgeImplementors = []string{"TreeVersionEdge"}
 
 func (ec *executionContext) _TreeVersionEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.TreeVersion]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeVersionEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeVersionEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2946,7 +2946,7 @@ func (ec *executionContext) marshalNStepType2githubᚗcomᚋlockstepᚋlo
 	return res
 }
 
-func (ec *executionContext) marshalNTree2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Tree) graphql.Marshaler {
+func (ec *executionContext) marshalNTree2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Tree) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -3202,7 +3202,7 @@ func (ec *executionContext) marshalNTreeVersion2ᚕᚖgithubᚗcomᚋseedᚑ4d56
 	return ret
 }
 
-func (ec *executionContext) marshalNTreeVersion2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeVersion(ctx context.Context, sel ast.SelectionSet, v *ent.TreeVersion) graphql.Marshaler {
+func (ec *executionContext) marshalNTreeVersion2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeVersion(ctx context.Context, sel ast.SelectionSet, v *model.TreeVersion) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "TreeVersion!")
 		return graphql.Null

@@ -885,7 +885,7 @@ func UnmarshalTreeResolutionInput(ctx context.Context, raw any) (model.TreeResol
 var treeCategoryForkPayloadImplementors = []string{"TreeCategoryForkPayload"}
 
 func (ec *executionContext) _TreeCategoryForkPayload(ctx context.Context, sel ast.SelectionSet, obj *model.TreeCategoryForkPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeCategoryForkPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeCategoryForkPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -923,7 +923,7 @@ func (ec *executionContext) _TreeCategoryForkPayload(ctx context.Context, sel as
 var treeConflictImplementors = []string{"TreeConflict"}
 
 func (ec *executionContext) _TreeConflict(ctx context.Context, sel ast.SelectionSet, obj *model.TreeConflict) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeConflictImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeConflictImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -991,7 +991,7 @@ func (ec *executionContext) _TreeConflict(ctx context.Context, sel ast.Selection
 var treeProposalImplementors = []string{"TreeProposal", "Node"}
 
 func (ec *executionContext) _TreeProposal(ctx context.Context, sel ast.SelectionSet, obj *ent.TreeProposal) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeProposalImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeProposalImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1069,7 +1069,7 @@ func (ec *executionContext) _TreeProposal(ctx context.Context, sel ast.Selection
 var treeProposalConnectionImplementors = []string{"TreeProposalConnection"}
 
 func (ec *executionContext) _TreeProposalConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.TreeProposal]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeProposalConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeProposalConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1117,7 +1117,7 @@ func (ec *executionContext) _TreeProposalConnection(ctx context.Context, sel ast
 var treeProposalEdgeImplementors = []string{"TreeProposalEdge"}
 
 func (ec *executionContext) _TreeProposalEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.TreeProposal]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeProposalEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeProposalEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1155,7 +1155,7 @@ func (ec *executionContext) _TreeProposalEdge(ctx context.Context, sel ast.Selec
 var treeProposalPayloadImplementors = []string{"TreeProposalPayload"}
 
 func (ec *executionContext) _TreeProposalPayload(ctx context.Context, sel ast.SelectionSet, obj *model.TreeProposalPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeProposalPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeProposalPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

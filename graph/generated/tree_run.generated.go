@@ -1655,7 +1655,7 @@ func UnmarshalRunStepInsertInput(ctx context.Context, raw any) (model.RunStepIns
 var customStepImplementors = []string{"CustomStep"}
 
 func (ec *executionContext) _CustomStep(ctx context.Context, sel ast.SelectionSet, obj *model.CustomStep) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, customStepImplementors)
+	ctx, fields := serial.Collect(ctx, sel, customStepImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1733,7 +1733,7 @@ func (ec *executionContext) _CustomStep(ctx context.Context, sel ast.SelectionSe
 var outcomeCountImplementors = []string{"OutcomeCount"}
 
 func (ec *executionContext) _OutcomeCount(ctx context.Context, sel ast.SelectionSet, obj *model.OutcomeCount) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, outcomeCountImplementors)
+	ctx, fields := serial.Collect(ctx, sel, outcomeCountImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1771,7 +1771,7 @@ func (ec *executionContext) _OutcomeCount(ctx context.Context, sel ast.Selection
 var runImplementors = []string{"Run", "Node"}
 
 func (ec *executionContext) _Run(ctx context.Context, sel ast.SelectionSet, obj *ent.Run) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, runImplementors)
+	ctx, fields := serial.Collect(ctx, sel, runImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1879,7 +1879,7 @@ func (ec *executionContext) _Run(ctx context.Context, sel ast.SelectionSet, obj 
 var runAnswerImplementors = []string{"RunAnswer"}
 
 func (ec *executionContext) _RunAnswer(ctx context.Context, sel ast.SelectionSet, obj *model.RunAnswer) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, runAnswerImplementors)
+	ctx, fields := serial.Collect(ctx, sel, runAnswerImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1927,7 +1927,7 @@ func (ec *executionContext) _RunAnswer(ctx context.Context, sel ast.SelectionSet
 var runConnectionImplementors = []string{"RunConnection"}
 
 func (ec *executionContext) _RunConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Run]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, runConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, runConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1975,7 +1975,7 @@ func (ec *executionContext) _RunConnection(ctx context.Context, sel ast.Selectio
 var runEdgeImplementors = []string{"RunEdge"}
 
 func (ec *executionContext) _RunEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Run]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, runEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, runEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2013,7 +2013,7 @@ func (ec *executionContext) _RunEdge(ctx context.Context, sel ast.SelectionSet, 
 var runPayloadImplementors = []string{"RunPayload"}
 
 func (ec *executionContext) _RunPayload(ctx context.Context, sel ast.SelectionSet, obj *model.RunPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, runPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, runPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2051,7 +2051,7 @@ func (ec *executionContext) _RunPayload(ctx context.Context, sel ast.SelectionSe
 var stepSuggestionImplementors = []string{"StepSuggestion"}
 
 func (ec *executionContext) _StepSuggestion(ctx context.Context, sel ast.SelectionSet, obj *model.StepSuggestion) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, stepSuggestionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, stepSuggestionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2099,7 +2099,7 @@ func (ec *executionContext) _StepSuggestion(ctx context.Context, sel ast.Selecti
 var stuckNodeImplementors = []string{"StuckNode"}
 
 func (ec *executionContext) _StuckNode(ctx context.Context, sel ast.SelectionSet, obj *model.StuckNode) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, stuckNodeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, stuckNodeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2147,7 +2147,7 @@ func (ec *executionContext) _StuckNode(ctx context.Context, sel ast.SelectionSet
 var treeStatsImplementors = []string{"TreeStats"}
 
 func (ec *executionContext) _TreeStats(ctx context.Context, sel ast.SelectionSet, obj *model.TreeStats) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, treeStatsImplementors)
+	ctx, fields := serial.Collect(ctx, sel, treeStatsImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

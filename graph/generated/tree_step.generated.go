@@ -1257,7 +1257,7 @@ func UnmarshalStepUpdateInput(ctx context.Context, raw any) (model.StepUpdateInp
 var recurringStepImplementors = []string{"RecurringStep"}
 
 func (ec *executionContext) _RecurringStep(ctx context.Context, sel ast.SelectionSet, obj *model.RecurringStep) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, recurringStepImplementors)
+	ctx, fields := serial.Collect(ctx, sel, recurringStepImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1305,7 +1305,7 @@ func (ec *executionContext) _RecurringStep(ctx context.Context, sel ast.Selectio
 var stepImplementors = []string{"Step", "Node"}
 
 func (ec *executionContext) _Step(ctx context.Context, sel ast.SelectionSet, obj *ent.Step) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, stepImplementors)
+	ctx, fields := serial.Collect(ctx, sel, stepImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1408,7 +1408,7 @@ func (ec *executionContext) _Step(ctx context.Context, sel ast.SelectionSet, obj
 var stepConnectionImplementors = []string{"StepConnection"}
 
 func (ec *executionContext) _StepConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Step]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, stepConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, stepConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1456,7 +1456,7 @@ func (ec *executionContext) _StepConnection(ctx context.Context, sel ast.Selecti
 var stepEdgeImplementors = []string{"StepEdge"}
 
 func (ec *executionContext) _StepEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Step]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, stepEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, stepEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1494,7 +1494,7 @@ func (ec *executionContext) _StepEdge(ctx context.Context, sel ast.SelectionSet,
 var stepPayloadImplementors = []string{"StepPayload"}
 
 func (ec *executionContext) _StepPayload(ctx context.Context, sel ast.SelectionSet, obj *model.StepPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, stepPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, stepPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1532,7 +1532,7 @@ func (ec *executionContext) _StepPayload(ctx context.Context, sel ast.SelectionS
 var stepUseImplementors = []string{"StepUse"}
 
 func (ec *executionContext) _StepUse(ctx context.Context, sel ast.SelectionSet, obj *ent.StepUse) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, stepUseImplementors)
+	ctx, fields := serial.Collect(ctx, sel, stepUseImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1580,7 +1580,7 @@ func (ec *executionContext) _StepUse(ctx context.Context, sel ast.SelectionSet, 
 var stepUseConnectionImplementors = []string{"StepUseConnection"}
 
 func (ec *executionContext) _StepUseConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.StepUse]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, stepUseConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, stepUseConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1628,7 +1628,7 @@ func (ec *executionContext) _StepUseConnection(ctx context.Context, sel ast.Sele
 var stepUseEdgeImplementors = []string{"StepUseEdge"}
 
 func (ec *executionContext) _StepUseEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.StepUse]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, stepUseEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, stepUseEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1707,7 +1707,7 @@ func (ec *executionContext) marshalNStep2ᚕᚖgithubᚗcomᚋlockstepᚋ
 	return ret
 }
 
-func (ec *executionContext) marshalNStep2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStep(ctx context.Context, sel ast.SelectionSet, v *ent.Step) graphql.Marshaler {
+func (ec *executionContext) marshalNStep2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStep(ctx context.Context, sel ast.SelectionSet, v *model.Step) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Step!")
 		return graphql.Null
@@ -1786,7 +1786,7 @@ func (ec *executionContext) marshalNStepUse2ᚕᚖgithubᚗcomᚋlockstep
 	return ret
 }
 
-func (ec *executionContext) marshalNStepUse2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUse(ctx context.Context, sel ast.SelectionSet, v *ent.StepUse) graphql.Marshaler {
+func (ec *executionContext) marshalNStepUse2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUse(ctx context.Context, sel ast.SelectionSet, v *model.StepUse) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "StepUse!")
 		return graphql.Null

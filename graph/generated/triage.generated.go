@@ -1401,7 +1401,7 @@ func UnmarshalTriageTargetInput(ctx context.Context, raw any) (model.TriageTarge
 var affectedSourceImplementors = []string{"AffectedSource"}
 
 func (ec *executionContext) _AffectedSource(ctx context.Context, sel ast.SelectionSet, obj *model.AffectedSource) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, affectedSourceImplementors)
+	ctx, fields := serial.Collect(ctx, sel, affectedSourceImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1449,7 +1449,7 @@ func (ec *executionContext) _AffectedSource(ctx context.Context, sel ast.Selecti
 var reviewImplementors = []string{"Review", "Node"}
 
 func (ec *executionContext) _Review(ctx context.Context, sel ast.SelectionSet, obj *ent.Review) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, reviewImplementors)
+	ctx, fields := serial.Collect(ctx, sel, reviewImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1527,7 +1527,7 @@ func (ec *executionContext) _Review(ctx context.Context, sel ast.SelectionSet, o
 var reviewConnectionImplementors = []string{"ReviewConnection"}
 
 func (ec *executionContext) _ReviewConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Review]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, reviewConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, reviewConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1575,7 +1575,7 @@ func (ec *executionContext) _ReviewConnection(ctx context.Context, sel ast.Selec
 var reviewEdgeImplementors = []string{"ReviewEdge"}
 
 func (ec *executionContext) _ReviewEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Review]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, reviewEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, reviewEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1613,7 +1613,7 @@ func (ec *executionContext) _ReviewEdge(ctx context.Context, sel ast.SelectionSe
 var triageManyPayloadImplementors = []string{"TriageManyPayload"}
 
 func (ec *executionContext) _TriageManyPayload(ctx context.Context, sel ast.SelectionSet, obj *model.TriageManyPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, triageManyPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, triageManyPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1651,7 +1651,7 @@ func (ec *executionContext) _TriageManyPayload(ctx context.Context, sel ast.Sele
 var triagePayloadImplementors = []string{"TriagePayload"}
 
 func (ec *executionContext) _TriagePayload(ctx context.Context, sel ast.SelectionSet, obj *model.TriagePayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, triagePayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, triagePayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1689,7 +1689,7 @@ func (ec *executionContext) _TriagePayload(ctx context.Context, sel ast.Selectio
 var triageRowImplementors = []string{"TriageRow"}
 
 func (ec *executionContext) _TriageRow(ctx context.Context, sel ast.SelectionSet, obj *model.TriageRow) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, triageRowImplementors)
+	ctx, fields := serial.Collect(ctx, sel, triageRowImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1772,7 +1772,7 @@ func (ec *executionContext) _TriageRow(ctx context.Context, sel ast.SelectionSet
 var triageRowConnectionImplementors = []string{"TriageRowConnection"}
 
 func (ec *executionContext) _TriageRowConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.TriageRow]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, triageRowConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, triageRowConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1820,7 +1820,7 @@ func (ec *executionContext) _TriageRowConnection(ctx context.Context, sel ast.Se
 var triageRowEdgeImplementors = []string{"TriageRowEdge"}
 
 func (ec *executionContext) _TriageRowEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.TriageRow]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, triageRowEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, triageRowEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1858,7 +1858,7 @@ func (ec *executionContext) _TriageRowEdge(ctx context.Context, sel ast.Selectio
 var triageSummaryImplementors = []string{"TriageSummary"}
 
 func (ec *executionContext) _TriageSummary(ctx context.Context, sel ast.SelectionSet, obj *model.TriageSummary) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, triageSummaryImplementors)
+	ctx, fields := serial.Collect(ctx, sel, triageSummaryImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

@@ -619,7 +619,7 @@ func UnmarshalJobReportInput(ctx context.Context, raw any) (model.JobReportInput
 var jobReportImplementors = []string{"JobReport", "Node"}
 
 func (ec *executionContext) _JobReport(ctx context.Context, sel ast.SelectionSet, obj *ent.JobReport) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, jobReportImplementors)
+	ctx, fields := serial.Collect(ctx, sel, jobReportImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -687,7 +687,7 @@ func (ec *executionContext) _JobReport(ctx context.Context, sel ast.SelectionSet
 var jobReportConnectionImplementors = []string{"JobReportConnection"}
 
 func (ec *executionContext) _JobReportConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.JobReport]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, jobReportConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, jobReportConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -735,7 +735,7 @@ func (ec *executionContext) _JobReportConnection(ctx context.Context, sel ast.Se
 var jobReportEdgeImplementors = []string{"JobReportEdge"}
 
 func (ec *executionContext) _JobReportEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.JobReport]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, jobReportEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, jobReportEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -773,7 +773,7 @@ func (ec *executionContext) _JobReportEdge(ctx context.Context, sel ast.Selectio
 var jobReportPayloadImplementors = []string{"JobReportPayload"}
 
 func (ec *executionContext) _JobReportPayload(ctx context.Context, sel ast.SelectionSet, obj *model.JobReportPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, jobReportPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, jobReportPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}

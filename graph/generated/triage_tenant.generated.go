@@ -1530,7 +1530,7 @@ func UnmarshalTenantUpdateInput(ctx context.Context, raw any) (model.TenantUpdat
 var backupSourceImplementors = []string{"BackupSource", "Node"}
 
 func (ec *executionContext) _BackupSource(ctx context.Context, sel ast.SelectionSet, obj *model.BackupSource) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, backupSourceImplementors)
+	ctx, fields := serial.Collect(ctx, sel, backupSourceImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1613,7 +1613,7 @@ func (ec *executionContext) _BackupSource(ctx context.Context, sel ast.Selection
 var backupSourceConnectionImplementors = []string{"BackupSourceConnection"}
 
 func (ec *executionContext) _BackupSourceConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.BackupSource]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, backupSourceConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, backupSourceConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1661,7 +1661,7 @@ func (ec *executionContext) _BackupSourceConnection(ctx context.Context, sel ast
 var backupSourceEdgeImplementors = []string{"BackupSourceEdge"}
 
 func (ec *executionContext) _BackupSourceEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.BackupSource]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, backupSourceEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, backupSourceEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1699,7 +1699,7 @@ func (ec *executionContext) _BackupSourceEdge(ctx context.Context, sel ast.Selec
 var backupSourcePayloadImplementors = []string{"BackupSourcePayload"}
 
 func (ec *executionContext) _BackupSourcePayload(ctx context.Context, sel ast.SelectionSet, obj *model.BackupSourcePayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, backupSourcePayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, backupSourcePayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1737,7 +1737,7 @@ func (ec *executionContext) _BackupSourcePayload(ctx context.Context, sel ast.Se
 var tenantImplementors = []string{"Tenant", "Node"}
 
 func (ec *executionContext) _Tenant(ctx context.Context, sel ast.SelectionSet, obj *ent.Tenant) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, tenantImplementors)
+	ctx, fields := serial.Collect(ctx, sel, tenantImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1835,7 +1835,7 @@ func (ec *executionContext) _Tenant(ctx context.Context, sel ast.SelectionSet, o
 var tenantConnectionImplementors = []string{"TenantConnection"}
 
 func (ec *executionContext) _TenantConnection(ctx context.Context, sel ast.SelectionSet, obj *page.Connection[*model.Tenant]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, tenantConnectionImplementors)
+	ctx, fields := serial.Collect(ctx, sel, tenantConnectionImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1883,7 +1883,7 @@ func (ec *executionContext) _TenantConnection(ctx context.Context, sel ast.Selec
 var tenantEdgeImplementors = []string{"TenantEdge"}
 
 func (ec *executionContext) _TenantEdge(ctx context.Context, sel ast.SelectionSet, obj *page.Edge[*model.Tenant]) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, tenantEdgeImplementors)
+	ctx, fields := serial.Collect(ctx, sel, tenantEdgeImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -1921,7 +1921,7 @@ func (ec *executionContext) _TenantEdge(ctx context.Context, sel ast.SelectionSe
 var tenantPayloadImplementors = []string{"TenantPayload"}
 
 func (ec *executionContext) _TenantPayload(ctx context.Context, sel ast.SelectionSet, obj *model.TenantPayload) graphql.Marshaler {
-	fields := graphql.CollectFields(ec.OperationContext, sel, tenantPayloadImplementors)
+	ctx, fields := serial.Collect(ctx, sel, tenantPayloadImplementors)
 
 	out := serial.NewObject(fields)
 	deferred := graphql.DeferredGroup{}
@@ -2045,7 +2045,7 @@ func (ec *executionContext) marshalNTenant2ᚕᚖgithubᚗcomᚋlockstep�
 	return ret
 }
 
-func (ec *executionContext) marshalNTenant2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTenant(ctx context.Context, sel ast.SelectionSet, v *ent.Tenant) graphql.Marshaler {
+func (ec *executionContext) marshalNTenant2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTenant(ctx context.Context, sel ast.SelectionSet, v *model.Tenant) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Tenant!")
 		return graphql.Null

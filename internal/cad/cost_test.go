@@ -41,6 +41,14 @@ func TestTheItemsScreenTakesEightStatementsAtAnySize(t *testing.T) {
 	}
 }
 
+func TestAnItemsListLooksPastItsEndWhenAFragmentAsksForMore(t *testing.T) {
+	tm := newTeam(t)
+	tm.fillScreen(1)
+	item := tm.bob.Must(`{ item(partNumber: "A-000") { some: revisions(first: 5) { ...More } all: revisions(first: 6) { ...More } } }
+		fragment More on RevisionConnection { pageInfo { hasNextPage } }`)
+	requireText(t, item, "some.pageInfo.hasNextPage", "true", "all.pageInfo.hasNextPage", "false")
+}
+
 func TestALockTakesSevenStatementsAndItsReleaseSix(t *testing.T) {
 	tm := newTeam(t)
 	tm.alice.pushed("MANUAL", bracket.Bytes())

@@ -13,18 +13,21 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 )
 
+type describer = func(context.Context, graphql.CollectedField) (*graphql.FieldContext, error)
+
 // Field replaces graphql.ResolveField.
 func Field[T any](
 	ctx context.Context,
 	operation *graphql.OperationContext,
 	field graphql.CollectedField,
-	describe func(context.Context, graphql.CollectedField) (*graphql.FieldContext, error),
+	describe describer,
 	resolve func(context.Context) (any, error),
 	directives func(context.Context, graphql.Resolver) graphql.Resolver,
 	marshal func(context.Context, ast.SelectionSet, T) graphql.Marshaler,
 	_, nonNull bool,
 ) (result graphql.Marshaler) {
-	budget := budgetOf(operation)
+	at := placeOf(ctx)
+	budget := at.budget
 	if budget.Spent() {
 		return graphql.Null
 	}
@@ -32,23 +35,19 @@ func Field[T any](
 	// are plain leaves, which need one only if they fail.
 	described := len(field.Selections) > 0 || len(field.Definition.Arguments) > 0
 	if described {
-		description, err := describe(ctx, field)
-		if err != nil {
-			return graphql.Null // describe has reported it.
+		if at = at.field(field, describe); at == nil {
+			return graphql.Null
 		}
-		ctx = graphql.WithFieldContext(ctx, description)
 	}
 	located := func() context.Context {
 		if described {
-			return ctx
+			return at
 		}
-		description, _ := describe(ctx, field) // Only arguments can make it fail.
-		return graphql.WithFieldContext(ctx, description)
+		return at.field(field, describe) // Only arguments can make it fail.
 	}
 	defer func() {
 		if cause := recover(); cause != nil {
-			at := located()
-			operation.Error(at, operation.Recover(at, cause))
+			operation.Error(located(), operation.Recover(located(), cause))
 			result = graphql.Null
 		}
 	}()
@@ -56,15 +55,14 @@ func Field[T any](
 		panic("a directive on a field would not be run")
 	}
 
-	value, err := resolve(ctx)
+	value, err := resolve(at)
 	budget.charge(field.Alias, value)
 	switch {
 	case err != nil:
-		at := located()
-		operation.Error(at, graphql.AddFieldLocationToError(at, err))
+		operation.Error(located(), graphql.AddFieldLocationToError(located(), err))
 	case budget.Spent():
 	case value != nil:
-		return marshal(ctx, field.Selections, value.(T))
+		return marshal(at, field.Selections, value.(T))
 	case nonNull:
 		graphql.AddInvalidNullError(located(), "")
 	}
@@ -76,15 +74,12 @@ func List(ctx context.Context, length int, _ int64, _ bool, element func(context
 	if length == 0 {
 		return nil
 	}
-	list, budget := make(graphql.Array, length), budgetOf(graphql.GetOperationContext(ctx))
-	// One context serves each element in turn, as an error copies its path at once.
-	var index int
-	ctx = graphql.WithFieldContext(ctx, &graphql.FieldContext{Index: &index})
-	for index = range list {
-		if budget.charge("", nil); budget.Spent() {
+	list, at := make(graphql.Array, length), placeOf(ctx)
+	for index := range list {
+		if at.budget.charge("", nil); at.budget.Spent() {
 			return nil
 		}
-		list[index] = element(ctx, index)
+		list[index] = element(at.element(index), index)
 	}
 	return list
 }

@@ -45,6 +45,13 @@ type Children[T batch.Row, K any] struct {
 	Order        Order[T, K]
 }
 
+type noInfoKey struct{}
+
+// WithoutInfo returns a context for an answer that has no PageInfo, so ReadChildren need not look past each page's end.
+func WithoutInfo(ctx context.Context) context.Context {
+	return context.WithValue(ctx, noInfoKey{}, true)
+}
+
 // ReadChildren returns one page of a parent's list. One statement serves all
 // the parents in the answer, so the query names none of them.
 func ReadChildren[P, T batch.Row, K any, Q Query[T, Q]](ctx context.Context, parent P, query Q, list Children[T, K], args Args) (*Connection[T], error) {
@@ -53,7 +60,11 @@ func ReadChildren[P, T batch.Row, K any, Q Query[T, Q]](ctx context.Context, par
 		if err != nil {
 			return nil, err
 		}
-		limited.WhereP(func(s *sql.Selector) { firstOfEach(s, list.ParentColumn, ids, list.Order.terms(s, args), size+1) })
+		limit := size + 1
+		if ctx.Value(noInfoKey{}) != nil {
+			limit = size
+		}
+		limited.WhereP(func(s *sql.Selector) { firstOfEach(s, list.ParentColumn, ids, list.Order.terms(s, args), limit) })
 		rows, err := limited.All(ctx)
 		if err != nil {
 			return nil, err
