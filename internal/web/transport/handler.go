@@ -25,6 +25,7 @@ const (
 	maxOperationsPerSocket = 100
 	operationTimeout       = 10 * time.Minute
 	writeTimeout           = 10 * time.Second
+	tickInterval           = time.Second / 2
 	keepAliveInterval      = 15 * time.Second
 	// peerTimeout is how long a silent peer is taken to be alive.
 	peerTimeout = 3 * keepAliveInterval
@@ -132,7 +133,7 @@ func (h *Handler) leave(p peer) {
 
 // tendPeers is the one timer for all peers.
 func (h *Handler) tendPeers() {
-	ticker := time.NewTicker(time.Second / 2)
+	ticker := time.NewTicker(tickInterval)
 	defer ticker.Stop()
 	for {
 		select {

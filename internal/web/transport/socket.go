@@ -43,6 +43,7 @@ type socket struct {
 
 	answering  sync.RWMutex // Each running query or mutation has a read lock.
 	writing    sync.Mutex
+	writeTicks atomic.Int32 // One more than the ticks that the write under way has lasted, or 0.
 	running    sync.WaitGroup
 	mu         sync.Mutex
 	operations map[string]*socketOperation
@@ -74,6 +75,7 @@ func (s *socket) read() {
 	defer s.stopAll()
 
 	s.conn.SetReadLimit(smallRequestBytes) // Until it has shown a token.
+	s.conn.SetPingHandler(s.pong)
 	s.conn.SetPongHandler(func(string) error { return s.heard() })
 	s.conn.SetCloseHandler(func(code int, _ string) error {
 		s.close(code, "")
@@ -100,6 +102,8 @@ func (s *socket) heard() error {
 func (s *socket) tick(now time.Time, keepAlive bool) {
 	switch v := s.identity.Load(); {
 	case s.closing.Load():
+	case s.writeIsStuck():
+		go s.conn.Close()
 	case v == nil && time.Since(s.opened) > initTimeout:
 		go s.close(closeInitTimeout, "Connection initialisation timeout")
 	case v != nil && expired(*v, now):
