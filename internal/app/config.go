@@ -22,6 +22,8 @@ type Config struct {
 	MaxUploadMB    int64    `help:"Largest file, in MiB." default:"5120" name:"max-upload-mb"`
 	Demo           bool     `help:"Fill an empty embedded database with a sample team, and print how to sign in."`
 
+	ShutdownDelay time.Duration `help:"How long to go on serving after SIGTERM, with /readyz failing, for a load balancer to notice." default:"0s"`
+
 	SelfServe   bool   `help:"Let anyone create an account."`
 	DefaultPlan string `help:"Plan of new accounts: free, starter, pro or enterprise." default:"enterprise"`
 
@@ -82,6 +84,7 @@ func (c *Config) Check() error {
 	}
 	require(c.RateLimit >= 0 && c.RateLimit <= 1e9, "rate-limit", "0 or more")
 	require(c.MaxUploadMB > 0 && c.MaxUploadMB < 1<<30, "max-upload-mb", "above 0")
+	require(c.ShutdownDelay >= 0, "shutdown-delay", "0 or more, such as 10s")
 	require(!c.Demo || c.DatabaseURL == "", "demo", "used without database-url: it fills only the embedded database")
 	c.checkAssistant(require)
 

@@ -64,6 +64,7 @@ func (a *App) Serve(ctx context.Context, listener net.Listener) error {
 
 	routes.Withdraw()
 	a.Platform.Logger.Info("shutting down")
+	time.Sleep(a.config.ShutdownDelay)
 	server.RegisterOnShutdown(routes.Close)
 	drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), transport.DrainTimeout)
 	defer cancel()

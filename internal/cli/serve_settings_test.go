@@ -33,6 +33,7 @@ func TestABadSettingIsNamed(t *testing.T) {
 		"lisen: 127.0.0.1:1":                                 "lisen",
 		"rate_limit: fast":                                   "rate-limit",
 		"rate_limit: -1":                                     "rate-limit",
+		"shutdown_delay: -1s":                                "shutdown-delay",
 		"self_serve: perhaps":                                "self-serve",
 		"log_format: xml":                                    "log-format",
 		"log_level: loud":                                    "log-level",

@@ -44,6 +44,23 @@ func TestAShutdownFinishesWhatIsUnderWay(t *testing.T) {
 	require.NoError(t, process.Wait())
 }
 
+func TestADelayedShutdownServesUnreadyUntilASecondSignal(t *testing.T) {
+	t.Parallel()
+	process := apptest.Serve(t, "--data", t.TempDir(), "--shutdown-delay=1h")
+	ann := process.Served().SignUp("Ann")
+	events := ann.Watch(watchAll)
+	ann.HTTP(http.MethodGet, "/readyz", nil).RequireStatus(http.StatusOK)
+
+	process.Signal(syscall.SIGTERM)
+	process.Await("shutting down")
+	ann.HTTP(http.MethodGet, "/readyz", nil).RequireStatus(http.StatusServiceUnavailable)
+	newItem(ann, "P-1")
+	events.Expect("item.created")
+
+	process.Signal(syscall.SIGTERM)
+	require.EqualError(t, process.Wait(), "signal: terminated")
+}
+
 // beginUpload returns once the server has asked for the file and half of it is sent.
 func beginUpload(t *testing.T, server *apptest.Server, c *client, content []byte) (finish func() (status int)) {
 	body, sender := io.Pipe()

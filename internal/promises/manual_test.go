@@ -126,3 +126,17 @@ func TestTheManualNamesEveryCommandFlagAndSetting(t *testing.T) {
 	slices.Sort(unnamed)
 	require.Empty(t, slices.Compact(unnamed))
 }
+
+var flagPattern = regexp.MustCompile(`(?m)(?:^|\s)--(?:no-)?([a-z][a-z-]*)`)
+
+func TestEveryFlagInTheManualExists(t *testing.T) {
+	names := strings.Join(commandNames(cli.Grammar().Node), "\n") + "\n"
+	// Those of every command, and of other programs.
+	others := []string{"help", "version", "ignore-missing"}
+	for name, p := range readManual(t) {
+		for _, match := range flagPattern.FindAllStringSubmatch(p.code, -1) {
+			flag := match[1]
+			assert.True(t, strings.Contains(names, " --"+flag+"\n") || slices.Contains(others, flag), "%s names --%s", name, flag)
+		}
+	}
+}
