@@ -11,6 +11,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"golang.org/x/net/http/httpguts"
 )
 
 const (
@@ -51,11 +53,12 @@ func readHeader() (http.Header, error) {
 	header, v := http.Header{}, setting("HEADERS")
 	for pair := range strings.FieldsFuncSeq(v.value, func(r rune) bool { return r == ',' }) {
 		name, escaped, ok := strings.Cut(pair, "=")
+		name = strings.TrimSpace(name)
 		value, err := url.PathUnescape(strings.TrimSpace(escaped))
-		if !ok || err != nil {
+		if !ok || err != nil || !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(value) {
 			return nil, v.mustBe("pairs such as name=value,other=value, with the values percent-encoded")
 		}
-		header.Set(strings.TrimSpace(name), value)
+		header.Set(name, value)
 	}
 	header.Set("Content-Type", "application/x-protobuf")
 	switch compression := setting("COMPRESSION"); compression.value {
