@@ -7,6 +7,7 @@ services:
     restart: unless-stopped
     # Plain HTTP, for a proxy on this machine that adds TLS.
     ports: ["127.0.0.1:8080:8080"]
+    env_file: .env
     environment:
       LOCKSTEP_PUBLIC_URL: ${LOCKSTEP_PUBLIC_URL:-http://localhost:8080}
       LOCKSTEP_TRUSTED_PROXIES: ${LOCKSTEP_TRUSTED_PROXIES:-172.16.0.0/12}

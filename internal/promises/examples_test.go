@@ -4,7 +4,9 @@ import (
 	"encoding/json"
 	"maps"
 	"net/http"
+	"net/http/httptest"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -13,12 +15,13 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"github.com/lockstep/lockstep/graph"
+	"github.com/lockstep/lockstep/internal/app"
 	"github.com/lockstep/lockstep/internal/apptest"
 	"github.com/lockstep/lockstep/internal/format/fcstd/fcstdtest"
 )
 
 // guides are the pages whose examples all run, from the top down, as the owner of the demo's account.
-var guides = []string{"accounts", "api", "billing", "cad", "cases", "merge", "playground", "shares", "sync", "trees", "triage"}
+var guides = []string{"accounts", "api", "billing", "cad", "cases", "merge", "playground", "shares", "sync", "trees", "triage", "webhooks"}
 
 // atHand makes what a guide takes its reader to have already. Any other
 // variable comes from the last answer that had a field or alias of its name.
@@ -57,7 +60,10 @@ func TestEveryExampleInTheManualIsValid(t *testing.T) {
 }
 
 func TestTheGuidesExamplesRunOnTheDemoData(t *testing.T) {
-	server, pages := apptest.StartOn(t, apptest.NewConfig(t), sampleTime), readManual(t)
+	receiver := httptest.NewServer(http.NotFoundHandler())
+	t.Cleanup(receiver.Close)
+	config := apptest.NewConfig(t, func(c *app.Config) { c.WebhookAllowedNetworks = []string{"127.0.0.1"} })
+	server, pages := apptest.StartOn(t, config, sampleTime), readManual(t)
 	require.NoError(t, server.App.SeedDemo(t.Context()))
 	alice := demoMember(server, "alice")
 	for _, guide := range guides {
@@ -67,6 +73,7 @@ func TestTheGuidesExamplesRunOnTheDemoData(t *testing.T) {
 			known = atHand[guide](alice)
 		}
 		for _, example := range examples {
+			example = strings.ReplaceAll(example, "https://example.com", receiver.URL) // Nothing leaves the machine.
 			document, problems := gqlparser.LoadQueryWithRules(graph.Schema(), example, nil)
 			require.Empty(t, problems)
 			for _, operation := range document.Operations {
