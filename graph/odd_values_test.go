@@ -126,3 +126,18 @@ func TestTextWithANULIsRefusedByName(t *testing.T) {
 	alice.Do(`{ items(search: "a\u0000b") { totalCount } }`).RequireError("INVALID")
 	require.Zero(t, alice.Must(`{ items { totalCount } }`).Get("totalCount").Int())
 }
+
+// SQLite fails on a pattern of over 50,000 bytes, where PostgreSQL finds nothing.
+func TestALongSearchIsRefusedOnBothDatabases(t *testing.T) {
+	alice := apptest.Start(t).SignUp("Alice")
+	alice.Must(`mutation { itemCreate(input: {partNumber: "P"}) { userErrors { code } } tenantCreate(name: "Acme") { userErrors { code } } }`)
+	searches := 0
+	for _, field := range schema.Query.Fields {
+		if field.Arguments.ForName("search") != nil {
+			searches++
+			got := alice.Do(`query($text: String) { `+field.Name+`(search: $text) { totalCount } }`, vars{"text": strings.Repeat("a", 60_000)})
+			assert.Equal(t, "INVALID", got.ErrorCode(), field.Name)
+		}
+	}
+	require.NotZero(t, searches)
+}

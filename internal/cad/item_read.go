@@ -52,6 +52,9 @@ func (s *Service) ListItems(ctx context.Context, filter ItemFilter, args page.Ar
 	if err := s.check(ctx, viewer.RoleViewer); err != nil {
 		return nil, err
 	}
+	if err := input.OptionalText("search", filter.Search, maxPathLength); err != nil {
+		return nil, err
+	}
 	query := s.DB.Item.Query().Where(db.OnlyShown)
 	if filter.Project != nil {
 		query.Where(func(items *sql.Selector) {

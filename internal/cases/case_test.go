@@ -30,6 +30,15 @@ func TestANewCaseHasDefaultsAndTakesItsTitleFromTheFirstQuestion(t *testing.T) {
 	assert.Equal(t, "HIGH", c.Get("priority").String())
 }
 
+func TestATitleMadeFromTerminalOutputCanBeSavedAgain(t *testing.T) {
+	tm := newTeam(t)
+	id := call(tm.ann, "case { id }", `caseCreate(input: {})`).Must().Get("case.id").String()
+	ask(tm.ann, id, "\x1b[1;31merror:\x1b[0m\tdisk\afull\r\nWhy?")
+	title := show(tm.ann, id).Get("title").String()
+	assert.Equal(t, "error: disk full", title)
+	tm.ann.Must(`mutation($id: ID!, $title: String) { caseUpdate(id: $id, input: {title: $title, priority: HIGH}) {`+errs+`} }`, vars{"id": id, "title": title})
+}
+
 func TestRetriesWithAKeyReturnTheFirstResult(t *testing.T) {
 	tm := newTeam(t)
 	created := apptest.Together(4, func(int) *apptest.Response {

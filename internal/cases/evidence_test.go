@@ -127,3 +127,17 @@ func TestRemovingAnAttachmentKeepsItsCitations(t *testing.T) {
 	tm.ann.HTTP(http.MethodGet, "/files/"+a.Get("file.hash").String(), nil).RequireStatus(http.StatusNotFound)
 	assert.Equal(t, "NEEDS_MORE_DATA", tm.answer(tm.ann, id, "Why?").Get("kind").String())
 }
+
+func TestALevelInFullWidthLettersIsRecognised(t *testing.T) {
+	tm := newTeam(t)
+	id := open(tm.ann, "Outage")
+	for _, line := range []string{
+		`{"level": "ＥＲＲＯＲ", "msg": "ディスクがいっぱいです"}`,
+		`level=ｅｒｒｏｒ msg="ディスクがいっぱいです"`,
+		`2026-03-02 09:14:01 ＥＲＲＯＲ ディスクがいっぱいです`,
+		`2026-03-02 09:14:01 ［ＥＲＲＯＲ］ ディスクがいっぱいです`,
+		`2026-03-02 09:14:01 【ERROR】 ディスクがいっぱいです`,
+	} {
+		assert.Equal(t, []string{"ERROR"}, texts(attach(tm.ann, id, "app.log", line+"\n"+line+"\n"), "patterns.nodes.#.level"), line)
+	}
+}

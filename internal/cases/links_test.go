@@ -102,6 +102,23 @@ func TestALogsStrayWordMatchesNoTree(t *testing.T) {
 	assert.Equal(t, []string{"PostgreSQL says: sorry, too many clients"}, texts(tm.answer(tm.bob, id, "Why?"), "related.#.title"))
 }
 
+func TestRelatedRecordsAreFoundHoweverTheirWordsAreSpelled(t *testing.T) {
+	for _, c := range []struct{ name, written, asked string }{
+		{"accents", "Vérifier le câble du réseau", "réseau câble"},
+		{"accents as a Mac's file names have them", "Vérifier le câble du réseau", "re\u0301seau ca\u0302ble"},
+		{"a letter that folds to two", "Die Größe der Straße prüfen", "Größe Straße"},
+		{"identifiers", "Raise max_connections on 10.0.0.7", "max_connections 10.0.0.7"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			tm := newTeam(t)
+			call(tm.bob, "", `stepCreate(input: {type: ACTION, title: "Routine", content: "%s"})`, c.written).Must()
+			call(tm.bob, "", `stepCreate(input: {type: ACTION, title: "Chore", content: "Look at 10.0.0.71 and at max_connections2"})`).Must()
+			call(tm.bob, "", `caseUpdate(id: %q, input: {status: SOLVED, summary: "%s"})`, open(tm.bob, "Earlier"), c.written).Must()
+			assert.Equal(t, []string{"Earlier", "Routine"}, texts(tm.answer(tm.bob, open(tm.bob, "Help"), c.asked), "related.#.title"))
+		})
+	}
+}
+
 func shareLink(c *client, id string) *apptest.Response {
 	return call(c, "share { url }", `shareCreate(input: {targetIds: [%q]})`, id)
 }
@@ -133,6 +150,25 @@ func TestAShareLinkShowsACaseLiveWithoutItsAttachments(t *testing.T) {
 		}
 	}
 	assert.Equal(t, []string{link}, texts(node(tm.bob, id, "Case", `shares { nodes { url } }`), "shares.nodes.#.url"))
+}
+
+func TestALinkShowsManyCasesInAFixedNumberOfStatements(t *testing.T) {
+	tm := newTeam(t)
+	statements := func(titles ...string) int {
+		var ids []string
+		for _, title := range titles {
+			ids = append(ids, open(tm.bob, title))
+			ask(tm.bob, ids[len(ids)-1], "About "+title)
+		}
+		link := tm.bob.Must(`mutation($ids: [ID!]!) { shareCreate(input: {targetIds: $ids}) { share { url } } }`, vars{"ids": ids}).Get("share.url").String()
+		return tm.CountStatements(func() {
+			shown := tm.Anonymous().HTTP(http.MethodGet, link, nil, "Accept", "application/json")
+			for i, title := range titles {
+				assert.Equal(t, []string{"About " + title}, apptest.Strings(shown.Get(fmt.Sprintf("items.%d.sections.0.entries.#.title", i))))
+			}
+		})
+	}
+	assert.Equal(t, statements("DNS"), statements("Mail", "VPN", "Printer"))
 }
 
 func TestPurgeAndTransferEndACasesLinks(t *testing.T) {

@@ -34,8 +34,8 @@ type Related struct {
 	Title string
 	// FixTitle is what solved a case, if a fix did.
 	FixTitle *string
-	// Text is what is searched beside the title.
-	Text string
+	// SearchKey is a case's title and summary, folded.
+	SearchKey string
 }
 
 func (s *Service) solvedCases(ctx context.Context, limit int, where ...predicate.CaseRecord) ([]Related, error) {
@@ -54,7 +54,7 @@ func (s *Service) solvedCases(ctx context.Context, limit int, where ...predicate
 		worked[f.CaseID] = &f.Title
 	}
 	return list.Map(solved, func(c *Case) Related {
-		return Related{ID: c.ID, Kind: RelatedCase, Title: c.Title, FixTitle: worked[c.ID], Text: c.SearchKey}
+		return Related{ID: c.ID, Kind: RelatedCase, Title: c.Title, FixTitle: worked[c.ID], SearchKey: c.SearchKey}
 	}), err
 }
 

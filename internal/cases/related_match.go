@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep/lockstep/internal/cases/assist"
 	"github.com/lockstep/lockstep/internal/cases/evidence"
 	"github.com/lockstep/lockstep/internal/platform/batch"
+	"github.com/lockstep/lockstep/internal/platform/input"
 	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
@@ -34,7 +35,8 @@ func (s *Service) findRelated(ctx context.Context, c *Case, e *Exchange, b *assi
 	if len(terms) == 0 {
 		return nil, nil
 	}
-	solved, err := s.solvedCases(ctx, caseCandidates, caserecord.IDNEQ(c.ID), caserecord.Or(list.Map(terms, caserecord.SearchKeyContains)...))
+	folded := list.Map(terms, input.Fold)
+	solved, err := s.solvedCases(ctx, caseCandidates, caserecord.IDNEQ(c.ID), caserecord.Or(list.Map(folded, caserecord.SearchKeyContains)...))
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +47,7 @@ func (s *Service) findRelated(ctx context.Context, c *Case, e *Exchange, b *assi
 	steps = list.Filter(steps, func(step *ent.Step) bool {
 		return topic.fits(heading(step.Title, step.Category, step.Tags), step.LabelWords, step.AllWords)
 	})
-	return slices.Concat(best(solved, terms), closest(trees), closest(steps)), err
+	return slices.Concat(best(solved, folded), closest(trees), closest(steps)), err
 }
 
 // topic is the words of what was asked, and of the leading evidence.
@@ -67,14 +69,14 @@ func topicOf(c *Case, e *Exchange, b *assist.Brief) topic {
 // a person chose it on both sides, as a large tree holds a few of any log's words somewhere.
 func (t topic) fits(heading, description, all string) bool {
 	holds := func(terms []string) bool {
-		inHead, anywhere := evidence.Score(heading+description, terms), evidence.Score(all, terms)
+		inHead, anywhere := evidence.ScoreWords(heading+description, terms), evidence.ScoreWords(all, terms)
 		return inHead >= 2 && 3*inHead >= len(terms) || anywhere >= 2 && 3*anywhere >= 2*len(terms)
 	}
-	return evidence.Score(heading, t.asked) > 0 || holds(t.asked) || holds(t.logged)
+	return evidence.ScoreWords(heading, t.asked) > 0 || holds(t.asked) || holds(t.logged)
 }
 
 func heading(title string, category *string, tags []string) string {
-	return strings.Join(append([]string{title, optional.Value(category)}, tags...), " ")
+	return input.Words(strings.Join(append([]string{title, optional.Value(category)}, tags...), " "))
 }
 
 // closest returns the IDs of the first few of a ranked list.
@@ -82,12 +84,12 @@ func closest[T batch.Row](ranked []T) []string {
 	return list.Map(ranked[:min(len(ranked), maxRelatedOfKind)], T.NodeID)
 }
 
-// best returns the IDs of the closest few. One shared word is chance, unless it is all there is.
+// best returns the IDs of the few closest to the folded terms. One shared word is chance, unless it is all there is.
 func best(candidates []Related, terms []string) []string {
 	scores := map[string]int{}
 	for _, r := range candidates {
-		if score := evidence.Score(r.Title+"\n"+r.Text, terms); score >= min(2, len(terms)) {
-			scores[r.ID] = score + evidence.Score(r.Title, terms)
+		if score := evidence.Score(r.SearchKey, terms); score >= min(2, len(terms)) {
+			scores[r.ID] = score + evidence.Score(input.Fold(r.Title), terms)
 		}
 	}
 	matches := list.Filter(candidates, func(r Related) bool { return scores[r.ID] > 0 })

@@ -3,10 +3,12 @@ package cases
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/lockstep/lockstep/ent"
+	"entgo.io/ent/dialect/sql"
+
 	"github.com/lockstep/lockstep/ent/caseexchange"
 	"github.com/lockstep/lockstep/ent/casefix"
 	"github.com/lockstep/lockstep/ent/caserecord"
@@ -61,12 +63,10 @@ func (s *Service) SharedReports(ctx context.Context, ids []string) (map[string]r
 func (s *Service) report(ctx context.Context, c *Case) (report.Report, error) {
 	fixes, fixesErr := s.Fixes(ctx, c)
 	findings, findingsErr := s.Findings(ctx, c)
-	exchanges, err := s.DB.CaseExchange.Query().Where(caseexchange.CaseID(c.ID)).
-		Order(ent.Desc(caseexchange.FieldNumber)).Limit(sharedExchanges).All(ctx)
+	exchanges, err := batch.Many(ctx, "shared exchanges", c, func(e *Exchange) string { return e.CaseID }, s.lastExchangesOf)
 	if err = cmp.Or(err, fixesErr, findingsErr); err != nil {
 		return report.Report{}, err
 	}
-	slices.Reverse(exchanges)
 	r := report.Report{
 		Kind: "Case", Title: redact.Secrets(c.Title), Status: statusLabels[c.Status], Tone: report.Open, StartedAt: c.CreatedAt,
 		Facts: []report.Fact{{Label: "Engineer", Value: c.Edges.Owner.Name}},
@@ -86,6 +86,14 @@ func (s *Service) report(ctx context.Context, c *Case) (report.Report, error) {
 		{Heading: "Conversation", Entries: list.Map(exchanges, exchangeEntry)},
 	}, func(section report.Section) bool { return len(section.Entries) > 0 })
 	return r, nil
+}
+
+func (s *Service) lastExchangesOf(ctx context.Context, caseIDs []string) ([]*Exchange, error) {
+	amongLast := func(rows *sql.Selector) {
+		rows.Where(sql.ExprP(fmt.Sprintf("%s + %d > (SELECT max(number) FROM case_exchanges AS asked WHERE asked.case_id = %s)",
+			rows.C(caseexchange.FieldNumber), sharedExchanges, rows.C(caseexchange.FieldCaseID))))
+	}
+	return s.DB.CaseExchange.Query().Where(db.In(caseexchange.FieldCaseID, caseIDs), amongLast).Order(caseexchange.ByNumber()).All(ctx)
 }
 
 func forVisitors(text string) string {

@@ -95,9 +95,9 @@ func (l Labels) file(row filing, title, description, content string) {
 	row.SetTagKeys(keys)
 
 	labels := strings.Join(append([]string{optional.Value(l.Category), description}, tags...), " ")
-	row.SetTitleWords(indexed(title))
-	row.SetLabelWords(indexed(labels))
-	row.SetAllWords(indexed(title + " " + labels + " " + content))
+	row.SetTitleWords(input.Words(title))
+	row.SetLabelWords(input.Words(labels))
+	row.SetAllWords(input.Words(title + " " + labels + " " + content))
 }
 
 func tagKey(tag string) string { return "\n" + input.Fold(tag) + "\n" }

@@ -66,7 +66,7 @@ func (f Filter) where(v viewer.Viewer) func(*sql.Selector) {
 	}
 }
 
-func (f Filter) terms() []string { return terms(phrases(optional.Value(f.Search))) }
+func (f Filter) terms() []string { return terms(input.Phrases(optional.Value(f.Search))) }
 
 // score is the SQL for how well a row matches. A term counts most in the title,
 // then in the labels; the odd point puts the account's own rows first among equals.
@@ -151,7 +151,7 @@ func search[T scored, Q page.Query[T, Q]](ctx context.Context, v viewer.Viewer, 
 // of the words. It needs no viewer, as it returns only what every member of the
 // context's account may see.
 func (s *Service) Related(ctx context.Context, words []string, limit int) ([]*ent.Tree, []*ent.Step, error) {
-	wanted := terms(phrases(strings.Join(words, " ")))
+	wanted := terms(input.Phrases(strings.Join(words, " ")))
 	best := func(s *sql.Selector) {
 		points := func() sql.Querier { return score(s, wanted, "") }
 		// One word somewhere in the content is chance, not a match.

@@ -3,7 +3,6 @@ package tree
 import (
 	"cmp"
 	"context"
-	"strings"
 
 	"entgo.io/ent/dialect/sql"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/fault"
+	"github.com/lockstep/lockstep/internal/platform/input"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -65,7 +65,7 @@ func (s *Service) PromoteStep(ctx context.Context, key string, title *string, la
 			return nil, cmp.Or[error](err, fault.New(fault.CodeAlreadyExists, "The library has this step already.").At("input.key"))
 		}
 		if title == nil {
-			title = new(strings.Join(strings.Fields(decision.Headline(latest.Content, maxStepTitleLength)), " "))
+			title = new(input.OneLine(decision.Headline(latest.Content, maxStepTitleLength)))
 		}
 		return s.CreateStep(ctx, StepDraft{Labels: labels, Type: latest.Type, Title: *title, Content: latest.Content})
 	})

@@ -152,3 +152,13 @@ func TestSuggestions(t *testing.T) {
 	answer(team.viewer, run, "power", "yes").Must()
 	assert.JSONEq(t, `[["At another node", 1, null]]`, suggested())
 }
+
+func TestAStepPastedFromATerminalIsPromotedUnderItsFirstLine(t *testing.T) {
+	team := newTeam(t)
+	id := newTree(team.author)
+	for range 2 {
+		typeStep(team.author, newRun(team.author, id), "\x1b[32m$\x1b[0m ipconfig\t/flushdns\nThen try again")
+	}
+	key := team.author.Must(`{ recurringSteps { key } }`).Get("0.key").String()
+	assert.Equal(t, "$ ipconfig /flushdns", team.author.Must(promoteStep, vars{"key": key}).Get("step.title").String())
+}

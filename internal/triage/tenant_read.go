@@ -41,6 +41,9 @@ func (s *Service) ListTenants(ctx context.Context, filter TenantFilter, args pag
 	if err != nil {
 		return nil, err
 	}
+	if err := input.OptionalText("search", filter.Search, maxNameLength); err != nil {
+		return nil, err
+	}
 	query := s.DB.Tenant.Query().Where(visible, tagged(ctx, tenant.FieldID, filter.Tag))
 	if filter.Archived {
 		query.Where(tenant.ArchivedAtNotNil())

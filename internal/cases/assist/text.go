@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockstep/lockstep/internal/cases/evidence"
 	"github.com/lockstep/lockstep/internal/format/logs"
+	"github.com/lockstep/lockstep/internal/platform/input"
 	"github.com/lockstep/lockstep/internal/platform/redact"
 )
 
@@ -23,7 +24,7 @@ func WithoutQuotes(text string) string {
 
 // Shorten puts text on one line of at most limit characters.
 func Shorten(text string, limit int) string {
-	runes := []rune(strings.Join(strings.Fields(text), " "))
+	runes := []rune(input.OneLine(text))
 	if len(runes) <= limit {
 		return string(runes)
 	}

@@ -6,6 +6,9 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/lockstep/lockstep/internal/platform/input"
 	"github.com/lockstep/lockstep/internal/platform/redact"
 )
 
@@ -31,7 +34,7 @@ var (
 // and without English endings, so that they match as substrings.
 func Terms(text string) []string {
 	var terms []string
-	for _, w := range word.FindAllString(strings.ToLower(redact.Secrets(text)), -1) {
+	for _, w := range word.FindAllString(strings.ToLower(norm.NFC.String(redact.Secrets(text))), -1) {
 		if len(w) < 3 || len(w) > 100 || slices.Contains(commonWords, w) {
 			continue
 		}
@@ -68,6 +71,19 @@ func Score(text string, terms []string) (score int) {
 		case !isIdentifier(term) && strings.Contains(text, term):
 			score++
 		case isIdentifier(term) && containsValue(text, term):
+			score += 2
+		}
+	}
+	return score
+}
+
+// ScoreWords is Score for a text in the form of [input.Words], as trees and steps store theirs.
+func ScoreWords(words string, terms []string) (score int) {
+	for _, term := range terms {
+		switch phrase := input.Words(term); {
+		case !isIdentifier(term) && strings.Contains(words, phrase):
+			score++
+		case isIdentifier(term) && strings.Contains(words+" ", phrase+" "):
 			score += 2
 		}
 	}

@@ -1,6 +1,12 @@
 package logs
 
-import "strings"
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/width"
+)
 
 // Level is how severe an entry says it is. Greater is worse.
 type Level uint8
@@ -39,8 +45,11 @@ var levelNames = byWord(map[Level]string{
 	LevelFatal: "fatal ftl fata critical crit panic alert emerg emergency f",
 })
 
-// parseLevel reads a level's name in any case.
+// parseLevel reads a level's name in any case, and in the full-width letters and brackets of East Asian logs.
 func parseLevel(name string) Level {
+	if at(name, 0) >= utf8.RuneSelf && len(name) <= utf8.UTFMax*wordBuffer {
+		name = width.Fold.String(strings.TrimFunc(name, unicode.IsPunct))
+	}
 	var buf [wordBuffer]byte
 	return levelNames[string(lower(&buf, name))]
 }
