@@ -15,8 +15,8 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
-// CodeInviteRequired answers a sign-up without an invite on a server that needs one.
-const CodeInviteRequired fault.Code = "INVITE_REQUIRED"
+// codeInviteRequired answers a sign-up without an invite on a server that needs one.
+const codeInviteRequired fault.Code = "INVITE_REQUIRED"
 
 const (
 	maxNameLength  = 200
@@ -26,7 +26,7 @@ const (
 )
 
 var (
-	errInviteRequired = fault.New(CodeInviteRequired, "This server needs an invite code to sign up. Ask an admin for one.").At("input.inviteCode")
+	errInviteRequired = fault.New(codeInviteRequired, "This server needs an invite code to sign up. Ask an admin for one.").At("input.inviteCode")
 	errEmailTaken     = fault.New(fault.CodeAlreadyExists, "This email already has a user. Sign in instead.").At("input.email")
 )
 

@@ -6,6 +6,7 @@ import (
 	"github.com/lockstep/lockstep/ent/caserecord"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/event"
+	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
 	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
@@ -115,4 +116,12 @@ func (s *Service) setStatus(ctx context.Context, c *Case, status caserecord.Stat
 		}
 	}
 	return s.record(ctx, c, "case.status_changed", "", details{"from": from, "to": status})
+}
+
+// unlessPurged lets background work end quietly when its case has gone.
+func unlessPurged(err error) error {
+	if fault.Is(err, fault.CodeNotFound) {
+		return nil
+	}
+	return err
 }

@@ -113,8 +113,7 @@ func (s *Service) furnish(ctx context.Context, c *Case, in Opening, from origin,
 // titleOf makes a title from a question's first line. Titles travel, so it keeps no secret.
 func titleOf(question string) string {
 	for line := range strings.Lines(redact.Secrets(question)) {
-		// A colour code may have hidden a secret from the first pass.
-		if title := assist.Shorten(redact.Secrets(input.OneLine(line)), titleFromQuestion); title != "" {
+		if title := assist.Shorten(line, titleFromQuestion); title != "" {
 			return title
 		}
 	}

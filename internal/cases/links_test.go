@@ -171,6 +171,20 @@ func TestALinkShowsManyCasesInAFixedNumberOfStatements(t *testing.T) {
 	assert.Equal(t, statements("DNS"), statements("Mail", "VPN", "Printer"))
 }
 
+func TestALinkShowsTheLast200Questions(t *testing.T) {
+	tm := newTeam(t)
+	id := open(tm.bob, "Long")
+	var asked []string
+	for n := 1; n <= 201; n++ {
+		asked = append(asked, fmt.Sprint(n))
+		if e := ask(tm.bob, id, fmt.Sprint(n)); n%100 == 0 {
+			tm.settled(tm.bob, e) // Only 100 may be unanswered.
+		}
+	}
+	shown := tm.Anonymous().HTTP(http.MethodGet, shareLink(tm.bob, id).Must().Get("share.url").String(), nil, "Accept", "application/json")
+	assert.Equal(t, asked[1:], apptest.Strings(shown.Get("items.0.sections.0.entries.#.title")))
+}
+
 func TestPurgeAndTransferEndACasesLinks(t *testing.T) {
 	tm := newTeam(t)
 	purged, transferred := open(tm.bob, "Purged"), open(tm.bob, "Transferred")

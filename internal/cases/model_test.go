@@ -217,3 +217,13 @@ func TestBadModelSettingsAreNamed(t *testing.T) {
 		assert.ErrorContains(t, config.Check(), setting+" must be")
 	}
 }
+
+func TestColourCodesHideNoSecretFromRedaction(t *testing.T) {
+	tm := newModelTeam(t, "openai")
+	tm.model.Script(says("Yes"))
+	id := call(tm.ann, "case { id }", `caseCreate(input: {})`).Must().Get("case.id").String()
+	tm.answer(tm.ann, id, "Is this right? db.\x1b[01;31m\x1b[Kpassword\x1b[m\x1b[K=hunter2")
+	require.Len(t, tm.model.Calls(), 1)
+	assert.NotContains(t, tm.model.Calls()[0].Prompt(), "hunter2")
+	assert.Equal(t, "Is this right? db.password=[REDACTED]", show(tm.ann, id).Get("title").String())
+}

@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/input"
+	"github.com/lockstep/lockstep/internal/platform/list"
 	"github.com/lockstep/lockstep/internal/platform/optional"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
@@ -30,20 +31,20 @@ type TemplateFields struct {
 }
 
 func (f TemplateFields) check() error {
-	errs := []error{
+	return errors.Join(
 		input.OptionalName("input.name", f.Name, maxTitle),
 		input.OptionalName("input.title", f.Title.Value, maxTitle),
 		input.OptionalText("input.description", f.Description.Value, maxNote),
+		checkTemplateTasks("input.tasks", f.Tasks),
+		checkTemplateTasks("input.questions", f.Questions),
+	)
+}
+
+func checkTemplateTasks(field string, texts []string) error {
+	if len(texts) > maxTemplateTasks {
+		return fault.Invalid(field, "A template holds at most %d tasks and %[1]d questions.", maxTemplateTasks)
 	}
-	for field, texts := range map[string][]string{"input.tasks": f.Tasks, "input.questions": f.Questions} {
-		if len(texts) > maxTemplateTasks {
-			return fault.Invalid(field, "A template holds at most %d tasks and %[1]d questions.", maxTemplateTasks)
-		}
-		for _, text := range texts {
-			errs = append(errs, input.Required(field, text, maxNote))
-		}
-	}
-	return errors.Join(errs...)
+	return errors.Join(list.Map(texts, func(text string) error { return input.Required(field, text, maxNote) })...)
 }
 
 func (f TemplateFields) apply(m *ent.CaseTemplateMutation) {

@@ -3,6 +3,7 @@ package share
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"regexp"
 
 	"github.com/lockstep/lockstep/ent"
@@ -21,9 +22,8 @@ func isPreviewBot(userAgent string) bool { return previewBots.MatchString(userAg
 
 func (s *Service) logView(ctx context.Context, link *ent.Share) error {
 	request, now := viewer.RequestOf(ctx), s.Clock.Now()
-	userAgent := []rune(request.UserAgent) // The conversion also replaces invalid UTF-8.
 	row := s.DB.ShareView.Create().SetShareID(link.ID).SetViewedAt(now).SetAddress(request.Address).
-		SetUserAgent(string(userAgent[:min(len(userAgent), maxUserAgentLength)]))
+		SetUserAgent(fmt.Sprintf("%.*s", maxUserAgentLength, request.UserAgent))
 	// A member of another account stays as anonymous as any other visitor.
 	if v, err := viewer.Require(ctx, viewer.RoleViewer); err == nil && v.AccountID == link.AccountID {
 		row.SetViewerID(v.UserID)

@@ -32,8 +32,8 @@ func (s *Service) Fork(ctx context.Context, treeID string, reason *string) (Save
 			return Saved{}, err
 		}
 		parent, err := s.lockTree(ctx, v, treeID)
-		if parent == nil {
-			return Saved{}, cmp.Or[error](err, errNoTree)
+		if err != nil {
+			return Saved{}, err
 		}
 		if err := s.checkRoom(ctx, plan, 1); err != nil {
 			return Saved{}, err

@@ -11,8 +11,8 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
-// CodeMergeConflict marks a place that fork and parent both changed.
-const CodeMergeConflict fault.Code = "MERGE_CONFLICT"
+// codeMergeConflict marks a place that fork and parent both changed.
+const codeMergeConflict fault.Code = "MERGE_CONFLICT"
 
 // conflictError is a MERGE_CONFLICT fault for each of its conflicts.
 type conflictError struct{ conflicts []decision.Conflict }
@@ -22,7 +22,7 @@ func (e *conflictError) Error() string { return errors.Join(e.Unwrap()...).Error
 func (e *conflictError) Unwrap() []error {
 	faults := make([]error, len(e.conflicts))
 	for i, c := range e.conflicts {
-		faults[i] = fault.New(CodeMergeConflict, "%s Choose a side in 'resolutions'.", c.Message())
+		faults[i] = fault.New(codeMergeConflict, "%s Choose a side in 'resolutions'.", c.Message())
 	}
 	return faults
 }
@@ -88,7 +88,7 @@ func (s *Service) lockWithParent(ctx context.Context, v viewer.Viewer, forkID st
 	if fork, err = s.Tree(ctx, forkID); fork == nil {
 		return nil, nil, cmp.Or[error](err, errNoTree)
 	}
-	if parent, err = s.lockTree(ctx, v, fork.ParentID); err != nil {
+	if parent, err = s.lockTreeIfAny(ctx, v, fork.ParentID); err != nil {
 		return nil, nil, err
 	}
 	if fork, err = s.lockToEdit(ctx, v, forkID); err != nil {

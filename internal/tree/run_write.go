@@ -28,8 +28,8 @@ func (s *Service) StartRun(ctx context.Context, treeID string, idempotencyKey *s
 			return nil, err
 		}
 		t, err := s.lockTree(ctx, v, treeID)
-		if t == nil {
-			return nil, cmp.Or[error](err, errNoTree)
+		if err != nil {
+			return nil, err
 		}
 		nodes, err := s.Nodes(ctx, t)
 		if err != nil {

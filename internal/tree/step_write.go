@@ -123,18 +123,22 @@ func (s *Service) RateStep(ctx context.Context, id string, rating *int) (*ent.St
 		if err != nil {
 			return nil, err
 		}
-		totals := step.Update()
 		old, err := db.Optional(s.DB.StepRating.Query().Where(steprating.StepID(id), steprating.UserID(v.UserID)).Only(ctx))
-		if old != nil {
-			totals.AddRatingCount(-1).AddRatingSum(-old.Rating)
-			err = s.DB.StepRating.DeleteOne(old).Exec(ctx)
-		}
-		if err == nil && rating != nil {
-			totals.AddRatingCount(1).AddRatingSum(*rating)
-			err = s.DB.StepRating.Create().SetStepID(id).SetUserID(v.UserID).SetRating(*rating).Exec(ctx)
-		}
 		if err != nil {
 			return nil, err
+		}
+		totals := step.Update()
+		if old != nil {
+			if err := s.DB.StepRating.DeleteOne(old).Exec(ctx); err != nil {
+				return nil, err
+			}
+			totals.AddRatingCount(-1).AddRatingSum(-old.Rating)
+		}
+		if rating != nil {
+			if err := s.DB.StepRating.Create().SetStepID(id).SetUserID(v.UserID).SetRating(*rating).Exec(ctx); err != nil {
+				return nil, err
+			}
+			totals.AddRatingCount(1).AddRatingSum(*rating)
 		}
 		if step, err = totals.Save(viewer.InAccount(ctx, step.AccountID)); err != nil {
 			return nil, err

@@ -80,26 +80,30 @@ func (s *Service) Export(ctx context.Context, t *ent.Tree, format Format) (strin
 	return "", fault.Invalid("format", "'format' must be JSON, YAML or MERMAID.")
 }
 
-// lockTree holds a live tree that v may see, of any account. It is nil if there is none.
-func (s *Service) lockTree(ctx context.Context, v viewer.Viewer, id string) (*ent.Tree, error) {
-	return db.Optional(s.trees(v).Where(treerow.ID(id), db.Locked).Only(viewer.AcrossAccounts(ctx)))
-}
-
 var (
 	errNoTree      = fault.NotFound("tree")
 	errNotYourTree = fault.Forbidden("Only the tree's author and their admins may change it. Fork it to make your own.")
 )
 
+// lockTreeIfAny holds a live tree that v may see, of any account. It is nil if there is none.
+func (s *Service) lockTreeIfAny(ctx context.Context, v viewer.Viewer, id string) (*ent.Tree, error) {
+	return db.Optional(s.trees(v).Where(treerow.ID(id), db.Locked).Only(viewer.AcrossAccounts(ctx)))
+}
+
+// lockTree is lockTreeIfAny for a tree that the caller has named.
+func (s *Service) lockTree(ctx context.Context, v viewer.Viewer, id string) (*ent.Tree, error) {
+	t, err := s.lockTreeIfAny(ctx, v, id)
+	if err == nil && t == nil {
+		return nil, errNoTree
+	}
+	return t, err
+}
+
 // lockToEdit holds a live tree that v may change.
 func (s *Service) lockToEdit(ctx context.Context, v viewer.Viewer, id string) (*ent.Tree, error) {
 	t, err := s.lockTree(ctx, v, id)
-	switch {
-	case err != nil:
-		return nil, err
-	case t == nil:
-		return nil, errNoTree
-	case !mayEdit(v, t.AccountID, t.AuthorID):
+	if err == nil && !mayEdit(v, t.AccountID, t.AuthorID) {
 		return nil, errNotYourTree
 	}
-	return t, nil
+	return t, err
 }

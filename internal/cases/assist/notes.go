@@ -39,8 +39,8 @@ func attempts(b *Brief) (list []string) {
 
 func last[T any](list []T, n int) []T { return list[max(0, len(list)-n):] }
 
-// NextSteps recommends what to do next, from the open fixes, questions and tasks.
-func NextSteps(b *Brief) []string {
+// nextSteps recommends what to do next, from the open fixes, questions and tasks.
+func nextSteps(b *Brief) []string {
 	steps := []string{}
 	for _, f := range b.fixes(fix.Pending) {
 		steps = append(steps, fmt.Sprintf("Verify the fix “%s”: %s", gist(f.Title, 200), gist(f.Reason, 300)))
@@ -60,9 +60,9 @@ func NextSteps(b *Brief) []string {
 	return steps[:min(len(steps), maxListed)]
 }
 
-// Recommendations are the NextSteps or, for an unsolved case that has none, the way on from where it stands.
+// Recommendations are the nextSteps or, for an unsolved case that has none, the way on from where it stands.
 func Recommendations(b *Brief) []string {
-	switch steps := NextSteps(b); {
+	switch steps := nextSteps(b); {
 	case len(steps) > 0 || b.Solved:
 		return steps
 	case len(b.fixes(fix.Success)) > 0:
@@ -129,7 +129,7 @@ func RulesAssessment(b *Brief, reason string) Assessment {
 	return Assessment{
 		SummaryProse:   paragraphs(awaited(b), strings.Join(append(prose, tried...), " ")),
 		WhatWeKnow:     storableList(slices.Concat(known, tried), 2*maxListed),
-		SuggestedSteps: storableList(append(NextSteps(b), steps...), maxListed),
+		SuggestedSteps: storableList(append(nextSteps(b), steps...), maxListed),
 		Confidence:     Low,
 	}
 }

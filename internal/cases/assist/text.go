@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/lockstep/lockstep/internal/cases/evidence"
 	"github.com/lockstep/lockstep/internal/format/logs"
@@ -42,7 +43,7 @@ func quote(line logs.Line) string { return "\n" + quoteMark + gist(line.Text, 40
 
 // sentence ends text with a full stop unless it has an ending.
 func sentence(text string) string {
-	if text == "" || strings.ContainsRune(".?!:…", []rune(text)[len([]rune(text))-1]) {
+	if last, _ := utf8.DecodeLastRuneInString(text); text == "" || strings.ContainsRune(".?!:…", last) {
 		return text
 	}
 	return text + "."

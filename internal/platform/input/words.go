@@ -1,7 +1,6 @@
 package input
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
 
@@ -41,11 +40,3 @@ func Phrases(text string) []string {
 
 // Words is the stored form of a text, in which a search looks for Phrases.
 func Words(text string) string { return strings.Join(Phrases(text), "") }
-
-var colourCode = regexp.MustCompile(`\x1b\[[\d;]*m`)
-
-// OneLine makes free text, such as a terminal's output, fit for a title that Name accepts.
-func OneLine(text string) string {
-	between := func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
-	return strings.Join(strings.FieldsFunc(colourCode.ReplaceAllString(text, ""), between), " ")
-}

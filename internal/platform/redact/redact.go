@@ -9,6 +9,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/lockstep/lockstep/internal/platform/input"
 )
 
 // Mask stands in for a secret.
@@ -80,6 +82,7 @@ func compile(patterns ...string) []*regexp.Regexp {
 // Secrets returns s with each secret replaced by [Mask]. Lines keep their
 // numbers. Redact before cutting text short, since half a secret has no shape.
 func Secrets(s string) string {
+	s = input.WithoutColours(s) // grep colours a secret's name, which parts it from its value.
 	s = replaceGroups(privateKey, s, func(body string) string { return keyLine.ReplaceAllString(body, Mask) })
 	s = replaceGroups(strayKeyLine, s, maskUnlessDigest)
 	for _, rule := range rules {

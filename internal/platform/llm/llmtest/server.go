@@ -42,12 +42,6 @@ func (c Call) Prompt() string {
 	return b.String()
 }
 
-// Wants reports whether the reply's schema has a property of this name.
-func (c Call) Wants(property string) bool {
-	var s schema
-	return json.Unmarshal(c.Schema, &s) == nil && s.Properties[property] != nil
-}
-
 // Server is a model provider on a loopback port.
 type Server struct {
 	// URL is the base URL for either provider.
