@@ -45,13 +45,20 @@ def views_of(document: Any) -> list[Any]:
     return list(FreeCADGui.getDocument(document.Name).mdiViewsOfType("Gui::View3DInventor"))
 
 
+def _shown_by(view: Any) -> Any:
+    """Return a view provider's object. That of an assembly doesn't tell."""
+    if hasattr(view, "Object"):
+        return view.Object
+    return next(obj for each in FreeCAD.listDocuments().values() for obj in each.Objects if obj.ViewObject is view)
+
+
 class _EditMode:
     """Remembers what is in edit mode. FreeCAD itself tells only while that object's view is the active one."""
 
     names: tuple[str, str] | None = None
 
     def slotInEdit(self, view: Any) -> None:
-        obj = view.Object.getLinkedObject(True)
+        obj = _shown_by(view).getLinkedObject(True)
         self.names = (obj.Document.Name, obj.Name)
 
     def slotResetEdit(self, _view: Any) -> None:

@@ -61,6 +61,14 @@ class Editor:
         in_assembly = editing is not None and editing.TypeId == "Assembly::AssemblyObject"
         return bool(FreeCADGui.Control.activeDialog()) or (editing is not None and not in_assembly)
 
+    @property
+    def in_use(self) -> bool:
+        """Whether it is busy, or has a spreadsheet or drawing open, which a reload closes with any half-typed cell."""
+        if self.document is None:
+            return False
+        views = FreeCADGui.getDocument(self.document.Name).mdiViewsOfType("Gui::MDIView")
+        return self.busy or len(views) > len(contexts.views_of(self.document))
+
     def inside(self, current: list[contexts.Context] | None = None) -> set[Target]:
         return {context.target for context in self._contexts(current)}
 

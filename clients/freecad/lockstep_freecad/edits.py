@@ -16,7 +16,7 @@ import FreeCADGui
 from . import contexts
 
 # What FreeCAD changes by itself as the user goes in and out of things.
-_INCIDENTAL = frozenset({"Visibility", "FullyConstrained", "_GroupTouched"})
+_INCIDENTAL = frozenset({"Visibility", "FullyConstrained", "PreviewShape", "_GroupTouched"})
 _VIEW_SETTINGS = ("ShapeColor", "LineColor", "PointColor", "Transparency", "LineWidth", "DrawStyle", "DisplayMode")
 _SET_BY_SAVING = frozenset({"FileName", "Label", "LastModifiedBy", "LastModifiedDate", "TipName", "TransientDir"})
 
@@ -26,13 +26,13 @@ class Edits:
 
     def __init__(self) -> None:
         self._edited: set[str] = set()
-        # Opening a sketch solves it, which is no edit. These count as edited unless it then does open.
-        self._solved: set[str] = set()
+        # Opening a sketch or feature recomputes it, which is no edit. These count as edited unless it does open.
+        self._opening: set[str] = set()
         self._ignoring = False
         self._seen: set[str] = set()
         self._saved_appearance: dict[str, list[object]] = {}
         FreeCAD.addDocumentObserver(self)
-        FreeCADGui.addDocumentObserver(SimpleNamespace(slotInEdit=lambda _view: self._solved.clear()))
+        FreeCADGui.addDocumentObserver(SimpleNamespace(slotInEdit=lambda _view: self._opening.clear()))
 
     def noticed(self, document: Any) -> bool:
         """Whether unsaved work is known of. This is cheap, and misses a change of colour until unsaved is asked."""
@@ -41,8 +41,8 @@ class Edits:
         self._seen.add(document.Name)
         if document.Name not in self._saved_appearance:
             self._saved_appearance[document.Name] = _appearance(document)
-        self._edited |= self._solved
-        self._solved.clear()
+        self._edited |= self._opening
+        self._opening.clear()
         if not FreeCADGui.getDocument(document.Name).Modified:
             self._edited.discard(document.Name)
         return document.Name in self._edited
@@ -69,7 +69,7 @@ class Edits:
 
     def _note(self, document: Any, *, opening: bool = False) -> None:
         if document is not None and not (self._ignoring or document.Restoring or document.Recomputing):
-            (self._solved if opening else self._edited).add(document.Name)
+            (self._opening if opening else self._edited).add(document.Name)
 
     def slotCreatedObject(self, obj: Any) -> None:
         self._note(obj.Document)
@@ -80,8 +80,8 @@ class Edits:
     def slotChangedObject(self, obj: Any, name: str) -> None:
         if name in _INCIDENTAL:
             return
-        opening = name in ("Geometry", "Constraints") and FreeCADGui.editDocument() and contexts.in_edit() is None
-        self._note(obj.Document, opening=bool(opening))
+        opening = FreeCADGui.editDocument() is not None and contexts.in_edit() is None
+        self._note(obj.Document, opening=opening)
 
     def slotChangedDocument(self, document: Any, name: str) -> None:
         if name not in _SET_BY_SAVING:

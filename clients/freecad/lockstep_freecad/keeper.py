@@ -102,5 +102,5 @@ class Keeper:
             await file.requests.popleft()()
         elif file.editor.document is None:
             await locking.let_go(file)
-        elif file.follows and file.tracked and file.behind and not file.has_work and not file.editor.busy:
+        elif file.follows and file.tracked and file.behind and not file.has_work and not file.editor.in_use:
             await versions.update(file)

@@ -27,12 +27,12 @@ class OpenFiles:
             self._obstacles.pop(path, None)
             if working := self._files.pop(path):
                 working.close()
-        # The command line may make a working folder around a file that is open.
+        # The command line may make a working folder around a file that is open, and an obstacle may go.
         search_again = time.monotonic() - self._searched_at > 2
         if search_again:
             self._searched_at = time.monotonic()
         for path, document in documents.items():
-            if path not in self._files or (search_again and not self._files[path] and path not in self._obstacles):
+            if path not in self._files or (search_again and not self._files[path]):
                 self._open(path, document)
 
     def held(self) -> list[WorkingFile]:
@@ -49,6 +49,7 @@ class OpenFiles:
 
     def _open(self, path: Path, document: Any) -> None:
         self._files[path] = None
+        self._obstacles.pop(path, None)
         root = find_root(path)
         if root is None:
             return

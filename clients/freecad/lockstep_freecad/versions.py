@@ -100,7 +100,7 @@ async def update(file: SharedFile, *, interrupt: bool = False, set_aside: bool =
         file.local = await background(file.working.read)
         # From here on nothing is awaited, so the user can't slip an edit in.
         has_work = file.editor.unsaved() or file.local.modified
-        if (file.editor.busy and not interrupt) or (has_work and not set_aside):
+        if (file.editor.in_use and not interrupt) or (has_work and not set_aside):
             return False
         if has_work:
             _set_aside(file)
@@ -126,6 +126,10 @@ def reread(file: SharedFile) -> None:
         aside = file.working.aside_path()
         file.editor.save_copy(aside)
         text += f" Your own work is kept in {aside.name}, beside it."
+    local = file.working.read()
+    if local.modified:
+        # Such as an old copy, saved by a second FreeCAD. Taken for a change of the head, it would undo newer work.
+        file.working.advance(local.record, file.record_of("", ""))
     file.editor.reload({})
     file.published_names, file.own_copies = file.editor.names(), {}
     file.tell(Tone.WARNING, text)

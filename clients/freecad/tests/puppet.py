@@ -87,7 +87,10 @@ def build_assembly(path: str, kind: str) -> None:
     document.saveAs(path)
     link = document.addObject("App::Link", "Link")
     link.LinkedObject = part
-    document.addObject(kind, "Assembly").addObject(link)
+    assembly = document.addObject(kind, "Assembly")
+    assembly.addObject(link)
+    if kind == "Assembly::AssemblyObject":
+        assembly.newObject("Assembly::JointGroup", "Joints")  # as the Create Assembly command does
     document.recompute()
     document.save()
 
@@ -105,6 +108,11 @@ def add_pad(body: str, radius: float, length: float, x: float = 0) -> None:
     pad.Profile, pad.Length, sketch.Visibility = sketch, length, False
     if previous:
         previous.Visibility = False
+    FreeCAD.ActiveDocument.recompute()
+
+
+def add_object(kind: str, name: str) -> None:
+    FreeCAD.ActiveDocument.addObject(kind, name)
     FreeCAD.ActiveDocument.recompute()
 
 
@@ -176,6 +184,10 @@ def set_transparency(name: str, percent: int) -> None:
 
 def transparency(name: str) -> int:
     return _object(name).ViewObject.Transparency
+
+
+def has(name: str) -> bool:
+    return _object(name) is not None
 
 
 def radius(name: str) -> float:

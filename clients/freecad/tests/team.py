@@ -60,10 +60,11 @@ class TwoUsers(unittest.TestCase):
     def tearDown(self) -> None:
         for engineer in (self.alice, self.bob):
             engineer.do("close_all")
+        said = ""
         for engineer in (self.alice, self.bob):
             engineer.sees("No file")
             engineer.stops_seeing(self.file)
-            said = engineer.log.read_text()
+            said += engineer.log.read_text()
             engineer.log.write_text("")
-            self.assertNotIn("lockstep_freecad", said, "the add-on raised an exception")
+        self.assertNotIn("lockstep_freecad", said, "the add-on raised an exception")
         until(lambda: not self.alice.cli("locks"), lambda: f"closing left locks: {self.alice.cli('locks')}")

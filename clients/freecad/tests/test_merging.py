@@ -84,6 +84,20 @@ class Merging(TwoUsers):
         bob.enters("Body", "Flange")
         alice.gets(40, "transparency", "Body001")
 
+    def test_update_waits_for_an_open_spreadsheet(self) -> None:
+        alice, bob = self.alice, self.bob
+        alice.do("add_object", "Spreadsheet::Sheet", "Sheet")
+        alice.clicks("Publish")
+        alice.sees("Up to date.")
+        alice.do("double_click", "Sheet")
+        bob.gets(True, "has", "Sheet")
+        bob.do("set_property", "Pad", "Length", 8)
+        bob.clicks("Publish")
+        alice.sees("Bob has published a newer version.", "[Update]")
+        self.assertEqual(alice.do("length", "Pad"), 5)
+        alice.clicks("Update")
+        alice.gets(8, "length", "Pad")
+
     def conflict(self) -> None:
         self.bob.enters("Body", "Flange")
         self.bob.do("set_property", "Pad", "Length", 9)

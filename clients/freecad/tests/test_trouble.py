@@ -92,16 +92,29 @@ class Trouble(TwoUsers):
 
     def test_file_replaced_by_another_program(self) -> None:
         alice, bob = self.alice, self.bob
+        path = bob.cli.folder / self.file
+        first = path.read_bytes()
         bob.do("set_property", "Pad001", "Length", 45)
         time.sleep(1)  # A file says only to the second when it was saved.
         alice.do("set_property", "Pad", "Length", 8)
         alice.clicks("Publish")
         bob.sees("You have unpublished changes, and Alice has published a newer version")
-        shutil.copyfile(alice.cli.folder / self.file, bob.cli.folder / self.file)
+        shutil.copyfile(alice.cli.folder / self.file, path)
         bob.sees("Another program replaced this file", f"kept in {self.item}.mine-1.FCStd", "Up to date.")
         self.assertEqual((bob.do("length", "Pad"), bob.do("length", "Pad001")), (8, 30))
+
+        path.write_bytes(first)
+        bob.sees("There is no record of which version")
         bob.do("open_file", bob.cli.folder / f"{self.item}.mine-1.FCStd")
         self.assertEqual((bob.do("length", "Pad"), bob.do("length", "Pad001")), (5, 45))
+
+    def test_second_freecad_waits_for_the_first(self) -> None:
+        alice, bob = self.alice, self.bob
+        alice.do("close_all")
+        alice.do("open_file", bob.cli.folder / self.file)
+        alice.sees("Another FreeCAD has this file open")
+        bob.do("close_all")
+        alice.sees("Up to date.")
 
     def test_command_line_in_the_same_folder(self) -> None:
         alice, bob = self.alice, self.bob
