@@ -46,6 +46,13 @@ async function open(t, url) {
 async function runExample(page, name, operation) {
   await page.click(`[data-example="${name}"]`);
   await page.waitForSelector(`[data-example="${name}"][aria-current="true"]`);
+  // GraphiQL reads a new text's operations after a pause, and until then would run the last tab's by name.
+  await until("the editor has read the example", () =>
+    page.$eval(
+      ".graphiql-query-editor .CodeMirror",
+      ({ CodeMirror: editor }) => editor.documentAST?.loc.source.body === editor.getValue(),
+    ),
+  );
   await page.click(".graphiql-execute-button");
   if (operation) {
     await page.getByRole("menuitem", { name: operation, exact: true }).click();
