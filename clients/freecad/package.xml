@@ -4,7 +4,7 @@
   <description>Locks the sketch, Body or assembly that you edit, shows who is editing what, and merges your team's work.</description>
   <version>0.1.0</version>
   <maintainer email="">The Lockstep authors</maintainer>
-  <license>UNLICENSED</license>
+  <license>MIT</license>
   <url type="repository" branch="main">https://github.com/lockstep/lockstep</url>
   <icon>lockstep.svg</icon>
   <freecadmin>0.20.0</freecadmin>

@@ -15,6 +15,8 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/lockstep/lockstep/internal/format/text"
 )
 
 // ErrLocked means that another process holds a lock.
@@ -48,7 +50,11 @@ func ReadJSON(root *os.Root, name string, value any) error {
 	if err != nil {
 		return err
 	}
-	if err := json.Unmarshal(content, value); err != nil {
+	decoded, err := text.Decode(content) // An editor may have saved it.
+	if err == nil {
+		err = json.Unmarshal([]byte(decoded), value)
+	}
+	if err != nil {
 		return &DamagedError{Name: path.Join(root.Name(), name), Cause: err}
 	}
 	return nil

@@ -81,6 +81,16 @@ func TestInstallRecordsWhereAFileCameFrom(t *testing.T) {
 	assert.True(t, f.stat("gearbox/axis.step").Modified())
 }
 
+func TestARecordThatAWindowsEditorSavedReadsTheSame(t *testing.T) {
+	const record = ".lockstep/files/a.json"
+	f := open(t, t.TempDir())
+	require.NoError(t, f.install("a", "one"))
+	before := f.stat("a").Record
+	f.write(record, "\ufeff"+f.read(record)+"\r\n")
+	require.NotNil(t, before)
+	assert.Equal(t, before, f.stat("a").Record)
+}
+
 func TestASaveDuringTheDownloadWins(t *testing.T) {
 	for _, existed := range []bool{true, false} {
 		f := open(t, t.TempDir())
