@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/lockstep/lockstep/ent/caserecord"
+	"github.com/lockstep/lockstep/internal/platform/batch"
+	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -56,6 +58,11 @@ func (s *Service) guardEvent(ctx context.Context, e *event.Event) (bool, error) 
 		// Every editor's queue must drop the row. They learn its ID, and nothing of the case.
 		return true, nil
 	default:
-		return s.DB.CaseRecord.Query().Where(caserecord.ID(data.CaseID), seenBy(v)).Exist(ctx)
+		found, err := batch.One(ctx, "cases", e, caseIDOf, func(ctx context.Context, ids []string) ([]*Case, error) {
+			return s.DB.CaseRecord.Query().Where(db.In(caserecord.FieldID, ids), seenBy(v)).Select(caserecord.FieldID).All(ctx)
+		})
+		return found != nil, err
 	}
 }
+
+func caseIDOf(e *event.Event) string { return DataOf(e.Type, e.Data).CaseID }

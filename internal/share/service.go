@@ -40,7 +40,7 @@ type Service struct {
 // New returns the service, and registers its event guard and its daily purge.
 func New(p *platform.Platform) *Service {
 	s := &Service{Platform: p, targets: map[string]Target{}, guesses: throttle.New(p, "share")}
-	p.Events.Guard("share", guard)
+	p.Events.Guard("share", event.OwnerOrAdmin)
 	p.Jobs.Every("purge share links", 24*time.Hour, s.purge)
 	return s
 }
@@ -73,9 +73,4 @@ func (s *Service) purge(ctx context.Context) error {
 
 func (s *Service) announce(ctx context.Context, eventType string, link *ent.Share) error {
 	return s.Events.Record(ctx, event.Draft{Type: eventType, SubjectID: link.ID, Topics: []string{link.CreatorID}})
-}
-
-func guard(ctx context.Context, e *event.Event) (bool, error) {
-	v, err := viewer.Require(ctx, viewer.RoleViewer)
-	return err == nil && (v.Role.AtLeast(viewer.RoleAdmin) || e.HasTopic(v.UserID)), err
 }

@@ -25,10 +25,12 @@ func (s *Service) announceTree(ctx context.Context, eventType string, t *ent.Tre
 }
 
 func (s *Service) guardTree(ctx context.Context, e *event.Event) (bool, error) {
-	if involved, err := ownerOrAdmin(ctx, e); involved || err != nil {
+	if involved, err := event.OwnerOrAdmin(ctx, e); involved || err != nil {
 		return involved, err
 	}
-	t, err := db.Optional(s.DB.Tree.Query().Where(treerow.ID(e.SubjectID)).Select(treerow.FieldVisibility).Only(ctx))
+	t, err := event.Subject(ctx, "trees", e, func(ctx context.Context, ids []string) ([]*ent.Tree, error) {
+		return s.DB.Tree.Query().Where(db.In(treerow.FieldID, ids)).Select(treerow.FieldVisibility).All(ctx)
+	})
 	if err != nil {
 		return false, err
 	}
@@ -49,7 +51,10 @@ func (s *Service) guardStep(ctx context.Context, e *event.Event) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	return s.DB.Step.Query().Where(steprow.ID(e.SubjectID), visibleTo(v)).Exist(ctx)
+	step, err := event.Subject(ctx, "steps", e, func(ctx context.Context, ids []string) ([]*ent.Step, error) {
+		return s.DB.Step.Query().Where(db.In(steprow.FieldID, ids), visibleTo(v)).Select(steprow.FieldID).All(ctx)
+	})
+	return step != nil, err
 }
 
 // announceProposal tells the parent's account, and the author's if that is another.
@@ -68,16 +73,10 @@ func (s *Service) announceProposal(ctx context.Context, eventType string, p *ent
 }
 
 func (s *Service) guardProposal(ctx context.Context, e *event.Event) (bool, error) {
-	found, err := s.Proposals(ctx, []string{e.SubjectID})
-	return len(found) > 0, err
+	proposal, err := event.Subject(ctx, "proposals", e, s.Proposals)
+	return proposal != nil, err
 }
 
 func (s *Service) announceRun(ctx context.Context, eventType string, r *ent.Run) error {
 	return s.Events.Record(ctx, event.Draft{Type: eventType, SubjectID: r.ID, Topics: []string{r.UserID}})
-}
-
-// ownerOrAdmin admits admins and the user whom the event names as its owner.
-func ownerOrAdmin(ctx context.Context, e *event.Event) (bool, error) {
-	v, err := viewer.Require(ctx, viewer.RoleViewer)
-	return err == nil && (v.Role.AtLeast(viewer.RoleAdmin) || e.HasTopic(v.UserID)), err
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/internal/platform"
+	"github.com/lockstep/lockstep/internal/platform/event"
 )
 
 // Plans gives the caps of the context's account.
@@ -38,7 +39,7 @@ func New(p *platform.Platform, plans Plans, links Links) *Service {
 	p.Events.Guard("tree", s.guardTree)
 	p.Events.Guard("tree_proposal", s.guardProposal)
 	p.Events.Guard("step", s.guardStep)
-	p.Events.Guard("run", ownerOrAdmin)
+	p.Events.Guard("run", event.OwnerOrAdmin)
 	p.Jobs.Every("sweep tree versions", time.Hour, s.sweepVersions)
 	return s
 }

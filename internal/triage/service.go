@@ -11,9 +11,11 @@ import (
 
 	"entgo.io/ent/dialect/sql"
 
+	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/tenant"
 	"github.com/lockstep/lockstep/ent/tenantmember"
 	"github.com/lockstep/lockstep/internal/platform"
+	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/event"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -52,7 +54,10 @@ func (s *Service) maySeeEvent(ctx context.Context, e *event.Event) (bool, error)
 	if err != nil {
 		return false, err
 	}
-	return s.DB.Tenant.Query().Where(tenant.ID(e.SubjectID), visible).Exist(ctx)
+	found, err := event.Subject(ctx, "tenants", e, func(ctx context.Context, ids []string) ([]*ent.Tenant, error) {
+		return s.DB.Tenant.Query().Where(db.In(tenant.FieldID, ids), visible).Select(tenant.FieldID).All(ctx)
+	})
+	return found != nil, err
 }
 
 // visibleTenants returns a predicate on a column of tenant IDs that leaves out

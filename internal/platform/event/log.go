@@ -13,15 +13,11 @@ import (
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/internal/platform/clock"
 	"github.com/lockstep/lockstep/internal/platform/db"
-	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
 
 // catchUpInterval bounds how late an event is when Redis is down or a node has crashed.
 const catchUpInterval = time.Second
-
-// Guard reports whether the context's viewer may see an event now.
-type Guard func(ctx context.Context, e *Event) (bool, error)
 
 // Log is a node's access to every account's events.
 type Log struct {
@@ -62,25 +58,6 @@ func (l *Log) Close() {
 	l.stop()
 	l.mu.Unlock()
 	l.work.Wait()
-}
-
-// Guard sets who sees a family of events. A family without one reaches nobody. Call it while wiring.
-func (l *Log) Guard(family string, guard Guard) { l.guards[family] = guard }
-
-// Visible reports whether the context's viewer may see the event now.
-func (l *Log) Visible(ctx context.Context, e *Event) (bool, error) {
-	if e.Type == TypeLive || e.Type == TypeResyncRequired {
-		return true, nil
-	}
-	guard, ok := l.guards[e.Family()]
-	if !ok {
-		return false, nil
-	}
-	visible, err := guard(ctx, e)
-	if fault.List(err) != nil {
-		return false, nil // A refusal is an answer, not a failure.
-	}
-	return visible, err
 }
 
 // Record stores events in the context's account and transaction, with its viewer as their actor.

@@ -3,6 +3,7 @@ package event
 import (
 	"context"
 
+	"github.com/lockstep/lockstep/internal/platform/batch"
 	"github.com/lockstep/lockstep/internal/platform/fault"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -54,6 +55,8 @@ func (l *Log) Poll(ctx context.Context, watch Watch, after *string, limit int) (
 		if err != nil || !intact {
 			return restart(TypeResyncRequired), err
 		}
+		ctx := batch.NewScope(ctx)
+		batch.Note(ctx, events...)
 		for i := 0; i < len(events) && len(found) < limit; i++ {
 			at = events[i].position
 			if !watch.wants(events[i]) {
