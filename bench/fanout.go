@@ -13,7 +13,7 @@ import (
 
 const (
 	// eventsPerSize is how many single events are timed at each size of the crowd.
-	eventsPerSize = 10
+	eventsPerSize = 20
 	// eventGap keeps single events apart, so that they are not a burst.
 	eventGap = 50 * time.Millisecond
 	// burstCutOff spares the run a minute's wait for the slowest peer.

@@ -50,7 +50,7 @@ func (l *lab) idle(ctx context.Context) error {
 			after, afterErr := b.Memory()
 			took, err := b.restart(ctx)
 			if err = errors.Join(err, beforeErr, afterErr); err == nil {
-				memory.Add(b.name, float64(after-before)/1000/float64(sockets-1))
+				memory.Add(b.name, float64(after.Resident-before.Resident)/1000/float64(sockets-1))
 				back.Add(b.name, took.Seconds())
 			}
 			return err

@@ -6,6 +6,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/lockstep/lockstep/bench/internal/process"
 	"github.com/lockstep/lockstep/bench/internal/report"
 )
 
@@ -15,6 +16,7 @@ func (l *lab) startUp(ctx context.Context) error {
 	first := section.Measure("Ready with an empty folder, s", report.Target{AtMost: 0.5})
 	again := section.Measure("Ready on later starts, s", report.Target{AtMost: 0.5})
 	memory := section.Measure("Resident memory, MB", report.Target{AtMost: 60})
+	own := section.Measure("— without the pages of the program's file, MB")
 
 	data := l.path("embedded")
 	embedded := program{name: report.Subject, command: []string{l.binary, "serve", "--data", data, "--listen"}}
@@ -22,26 +24,27 @@ func (l *lab) startUp(ctx context.Context) error {
 		if err := os.RemoveAll(data); err != nil {
 			return err
 		}
-		firstTook, firstResident, firstErr := l.timeStart(ctx, p)
-		took, resident, err := l.timeStart(ctx, p)
+		firstTook, firstHeld, firstErr := l.timeStart(ctx, p)
+		took, held, err := l.timeStart(ctx, p)
 		if err = errors.Join(firstErr, err); err == nil {
 			first.Add(p.name, firstTook.Seconds())
 			again.Add(p.name, took.Seconds())
-			memory.Add(p.name, float64(max(firstResident, resident))/1e6)
+			memory.Add(p.name, float64(max(firstHeld.Resident, held.Resident))/1e6)
+			own.Add(p.name, float64(max(firstHeld.Resident-firstHeld.Mapped, held.Resident-held.Mapped))/1e6)
 		}
 		return err
 	})
 }
 
-func (l *lab) timeStart(ctx context.Context, p program) (took time.Duration, resident int, err error) {
+func (l *lab) timeStart(ctx context.Context, p program) (took time.Duration, held process.Memory, err error) {
 	began := time.Now()
 	s, err := l.start(ctx, p)
 	if err != nil {
-		return 0, 0, err
+		return 0, held, err
 	}
 	defer s.stop()
 	took = time.Since(began)
 	time.Sleep(time.Second / 2) // The periodic tasks run once at the start.
-	resident, err = s.Memory()
-	return took, resident, err
+	held, err = s.Memory()
+	return took, held, err
 }

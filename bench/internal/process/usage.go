@@ -25,14 +25,22 @@ func CPU(processes ...*Process) time.Duration {
 	return total
 }
 
-// Memory returns the bytes that the process has resident.
-func (p *Process) Memory() (int, error) {
+// Memory is what a process has resident, in bytes.
+type Memory struct {
+	Resident int
+	// Mapped is the part that is pages of files, such as the program's own, which the kernel shares and can drop.
+	Mapped int
+}
+
+// Memory returns what the process has resident now.
+func (p *Process) Memory() (Memory, error) {
 	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/statm", p.PID()))
 	if err != nil {
-		return 0, err
+		return Memory{}, err
 	}
-	pages, err := strconv.Atoi(strings.Fields(string(text))[1])
-	return pages * os.Getpagesize(), err
+	var size, resident, mapped int
+	_, err = fmt.Sscan(string(text), &size, &resident, &mapped)
+	return Memory{Resident: resident * os.Getpagesize(), Mapped: mapped * os.Getpagesize()}, err
 }
 
 // family returns a process and its descendants. One that exits meanwhile counts through its parent's reapedCPU.
