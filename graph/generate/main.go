@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/99designs/gqlgen/api"
-	"github.com/99designs/gqlgen/codegen"
 	"github.com/99designs/gqlgen/codegen/config"
 )
 
@@ -45,7 +44,7 @@ func generate() error {
 	if err != nil {
 		return err
 	}
-	if err := api.Generate(settings, api.AddPlugin(inOrder{})); err != nil {
+	if err := api.Generate(settings, api.AddPlugin(inOrder{}), api.AddPlugin(oneSpelling{})); err != nil {
 		return err
 	}
 	paths, err := filepath.Glob(filepath.Join(settings.Exec.Dir(), "*.go"))
@@ -85,16 +84,4 @@ func rewrite(path string, found map[string]bool) error {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	return os.WriteFile(path, formatted, 0o644)
-}
-
-// inOrder is the plugin that has every object resolve its fields one after another, as a mutation does.
-type inOrder struct{}
-
-func (inOrder) Name() string { return "in order" }
-
-func (inOrder) GenerateCode(data *codegen.Data) error {
-	for _, object := range data.Objects {
-		object.DisableConcurrency = true
-	}
-	return nil
 }

@@ -323,7 +323,7 @@ func (ec *executionContext) _LoginConnection_nodes(ctx context.Context, field gr
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Login) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.Login) graphql.Marshaler {
 			return ec.marshalNLogin2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLoginᚄ(ctx, selections, v)
 		},
 		true,
@@ -1303,7 +1303,7 @@ func (ec *executionContext) marshalNAuthPayload2ᚖgithubᚗcomᚋseedᚑ4d56acb
 	return ec._AuthPayload(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNLogin2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLoginᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Login) graphql.Marshaler {
+func (ec *executionContext) marshalNLogin2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLoginᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Login) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -1319,7 +1319,7 @@ func (ec *executionContext) marshalNLogin2ᚕᚖgithubᚗcomᚋlockstep�
 	return ret
 }
 
-func (ec *executionContext) marshalNLogin2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogin(ctx context.Context, sel ast.SelectionSet, v *model.Login) graphql.Marshaler {
+func (ec *executionContext) marshalNLogin2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogin(ctx context.Context, sel ast.SelectionSet, v *ent.Login) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Login!")
 		return graphql.Null

@@ -196,7 +196,7 @@ func (ec *executionContext) _InviteConnection_nodes(ctx context.Context, field g
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Invite) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.Invite) graphql.Marshaler {
 			return ec.marshalNInvite2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐInviteᚄ(ctx, selections, v)
 		},
 		true,
@@ -650,7 +650,7 @@ func (ec *executionContext) _UserConnection_nodes(ctx context.Context, field gra
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.User) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.User) graphql.Marshaler {
 			return ec.marshalNUser2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐUserᚄ(ctx, selections, v)
 		},
 		true,
@@ -1313,7 +1313,7 @@ func (ec *executionContext) _UserPayload(ctx context.Context, sel ast.SelectionS
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNInvite2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐInviteᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Invite) graphql.Marshaler {
+func (ec *executionContext) marshalNInvite2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐInviteᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Invite) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -1329,7 +1329,7 @@ func (ec *executionContext) marshalNInvite2ᚕᚖgithubᚗcomᚋlockstep�
 	return ret
 }
 
-func (ec *executionContext) marshalNInvite2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐInvite(ctx context.Context, sel ast.SelectionSet, v *model.Invite) graphql.Marshaler {
+func (ec *executionContext) marshalNInvite2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐInvite(ctx context.Context, sel ast.SelectionSet, v *ent.Invite) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Invite!")
 		return graphql.Null

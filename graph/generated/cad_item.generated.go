@@ -1022,7 +1022,7 @@ func (ec *executionContext) _ItemConnection_nodes(ctx context.Context, field gra
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Item) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.Item) graphql.Marshaler {
 			return ec.marshalNItem2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐItemᚄ(ctx, selections, v)
 		},
 		true,
@@ -2028,7 +2028,7 @@ func (ec *executionContext) unmarshalNDagNodeInput2ᚖgithubᚗcomᚋseedᚑ4d56
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNItem2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐItemᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Item) graphql.Marshaler {
+func (ec *executionContext) marshalNItem2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐItemᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Item) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -2044,7 +2044,7 @@ func (ec *executionContext) marshalNItem2ᚕᚖgithubᚗcomᚋlockstepᚋ
 	return ret
 }
 
-func (ec *executionContext) marshalNItem2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐItem(ctx context.Context, sel ast.SelectionSet, v *model.Item) graphql.Marshaler {
+func (ec *executionContext) marshalNItem2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐItem(ctx context.Context, sel ast.SelectionSet, v *ent.Item) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Item!")
 		return graphql.Null

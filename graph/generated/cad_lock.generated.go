@@ -990,7 +990,7 @@ func (ec *executionContext) _EditSessionConnection_nodes(ctx context.Context, fi
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.EditSession) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.EditSession) graphql.Marshaler {
 			return ec.marshalNEditSession2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐEditSessionᚄ(ctx, selections, v)
 		},
 		true,

@@ -325,7 +325,7 @@ func (ec *executionContext) _PartSubscriptionConnection_nodes(ctx context.Contex
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.PartSubscription) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.PartSubscription) graphql.Marshaler {
 			return ec.marshalNPartSubscription2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐPartSubscriptionᚄ(ctx, selections, v)
 		},
 		true,
@@ -2027,7 +2027,7 @@ func (ec *executionContext) unmarshalNLocalFileInput2ᚖgithubᚗcomᚋseedᚑ4d
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNPartSubscription2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐPartSubscriptionᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.PartSubscription) graphql.Marshaler {
+func (ec *executionContext) marshalNPartSubscription2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐPartSubscriptionᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.PartSubscription) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]

@@ -316,7 +316,7 @@ func (ec *executionContext) _WorkstationConnection_nodes(ctx context.Context, fi
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Workstation) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.Workstation) graphql.Marshaler {
 			return ec.marshalNWorkstation2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐWorkstationᚄ(ctx, selections, v)
 		},
 		true,
@@ -786,7 +786,7 @@ func (ec *executionContext) marshalNHeartbeatPayload2ᚖgithubᚗcomᚋseedᚑ4d
 	return ec._HeartbeatPayload(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNWorkstation2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐWorkstationᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Workstation) graphql.Marshaler {
+func (ec *executionContext) marshalNWorkstation2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐWorkstationᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Workstation) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -802,7 +802,7 @@ func (ec *executionContext) marshalNWorkstation2ᚕᚖgithubᚗcomᚋseedᚑ4d56
 	return ret
 }
 
-func (ec *executionContext) marshalNWorkstation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐWorkstation(ctx context.Context, sel ast.SelectionSet, v *model.Workstation) graphql.Marshaler {
+func (ec *executionContext) marshalNWorkstation2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐWorkstation(ctx context.Context, sel ast.SelectionSet, v *ent.Workstation) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Workstation!")
 		return graphql.Null

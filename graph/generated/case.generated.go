@@ -1504,7 +1504,7 @@ func (ec *executionContext) _CaseChangeConnection_nodes(ctx context.Context, fie
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.CaseChange) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.CaseChange) graphql.Marshaler {
 			return ec.marshalNCaseChange2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseChangeᚄ(ctx, selections, v)
 		},
 		true,
@@ -1678,7 +1678,7 @@ func (ec *executionContext) _CaseConnection_nodes(ctx context.Context, field gra
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Case) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.CaseRecord) graphql.Marshaler {
 			return ec.marshalNCase2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseRecordᚄ(ctx, selections, v)
 		},
 		true,
@@ -3198,7 +3198,7 @@ func (ec *executionContext) _CasesTransferPayload(ctx context.Context, sel ast.S
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNCase2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseRecordᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Case) graphql.Marshaler {
+func (ec *executionContext) marshalNCase2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseRecordᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.CaseRecord) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -3262,7 +3262,7 @@ func (ec *executionContext) marshalNCaseAction2ᚕgithubᚗcomᚋlockstep
 	return ret
 }
 
-func (ec *executionContext) marshalNCaseChange2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseChangeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.CaseChange) graphql.Marshaler {
+func (ec *executionContext) marshalNCaseChange2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseChangeᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.CaseChange) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -3278,7 +3278,7 @@ func (ec *executionContext) marshalNCaseChange2ᚕᚖgithubᚗcomᚋseedᚑ4d56a
 	return ret
 }
 
-func (ec *executionContext) marshalNCaseChange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseChange(ctx context.Context, sel ast.SelectionSet, v *model.CaseChange) graphql.Marshaler {
+func (ec *executionContext) marshalNCaseChange2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseChange(ctx context.Context, sel ast.SelectionSet, v *ent.CaseChange) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "CaseChange!")
 		return graphql.Null

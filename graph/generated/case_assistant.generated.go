@@ -1284,7 +1284,7 @@ func (ec *executionContext) _ExchangeConnection_nodes(ctx context.Context, field
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Exchange) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.CaseExchange) graphql.Marshaler {
 			return ec.marshalNExchange2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseExchangeᚄ(ctx, selections, v)
 		},
 		true,
@@ -2240,7 +2240,7 @@ func (ec *executionContext) marshalNCitation2ᚖgithubᚗcomᚋlockstep�
 	return ec._Citation(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNExchange2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseExchangeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Exchange) graphql.Marshaler {
+func (ec *executionContext) marshalNExchange2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseExchangeᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.CaseExchange) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]

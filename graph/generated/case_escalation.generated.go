@@ -565,7 +565,7 @@ func (ec *executionContext) _EscalationConnection_nodes(ctx context.Context, fie
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Escalation) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.CaseEscalation) graphql.Marshaler {
 			return ec.marshalNEscalation2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseEscalationᚄ(ctx, selections, v)
 		},
 		true,
@@ -1185,7 +1185,7 @@ func (ec *executionContext) marshalNDraftPayload2ᚖgithubᚗcomᚋseedᚑ4d56ac
 	return ec._DraftPayload(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNEscalation2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseEscalationᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Escalation) graphql.Marshaler {
+func (ec *executionContext) marshalNEscalation2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseEscalationᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.CaseEscalation) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]

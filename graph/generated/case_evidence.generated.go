@@ -440,7 +440,7 @@ func (ec *executionContext) _AttachmentConnection_nodes(ctx context.Context, fie
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Attachment) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.CaseAttachment) graphql.Marshaler {
 			return ec.marshalNAttachment2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseAttachmentᚄ(ctx, selections, v)
 		},
 		true,
@@ -1053,7 +1053,7 @@ func (ec *executionContext) _LogPatternConnection_nodes(ctx context.Context, fie
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.LogPattern) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.LogPattern) graphql.Marshaler {
 			return ec.marshalNLogPattern2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogPatternᚄ(ctx, selections, v)
 		},
 		true,
@@ -1660,7 +1660,7 @@ func (ec *executionContext) _LogPatternEdge(ctx context.Context, sel ast.Selecti
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNAttachment2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseAttachmentᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Attachment) graphql.Marshaler {
+func (ec *executionContext) marshalNAttachment2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseAttachmentᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.CaseAttachment) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -1676,7 +1676,7 @@ func (ec *executionContext) marshalNAttachment2ᚕᚖgithubᚗcomᚋseedᚑ4d56a
 	return ret
 }
 
-func (ec *executionContext) marshalNAttachment2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseAttachment(ctx context.Context, sel ast.SelectionSet, v *model.Attachment) graphql.Marshaler {
+func (ec *executionContext) marshalNAttachment2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseAttachment(ctx context.Context, sel ast.SelectionSet, v *ent.CaseAttachment) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Attachment!")
 		return graphql.Null
@@ -1778,7 +1778,7 @@ func (ec *executionContext) marshalNAttachmentStatus2githubᚗcomᚋseedᚑ4d56a
 	return res
 }
 
-func (ec *executionContext) marshalNLogPattern2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogPatternᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.LogPattern) graphql.Marshaler {
+func (ec *executionContext) marshalNLogPattern2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐLogPatternᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.LogPattern) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]

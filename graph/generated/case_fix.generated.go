@@ -412,7 +412,7 @@ func (ec *executionContext) _FixConnection_nodes(ctx context.Context, field grap
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Fix) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.CaseFix) graphql.Marshaler {
 			return ec.marshalNFix2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseFixᚄ(ctx, selections, v)
 		},
 		true,

@@ -286,7 +286,7 @@ func (ec *executionContext) _CaseTemplateConnection_nodes(ctx context.Context, f
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.CaseTemplate) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.CaseTemplate) graphql.Marshaler {
 			return ec.marshalNCaseTemplate2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTemplateᚄ(ctx, selections, v)
 		},
 		true,
@@ -874,7 +874,7 @@ func (ec *executionContext) _CaseTemplatePayload(ctx context.Context, sel ast.Se
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNCaseTemplate2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTemplateᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.CaseTemplate) graphql.Marshaler {
+func (ec *executionContext) marshalNCaseTemplate2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTemplateᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.CaseTemplate) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -890,7 +890,7 @@ func (ec *executionContext) marshalNCaseTemplate2ᚕᚖgithubᚗcomᚋseedᚑ4d5
 	return ret
 }
 
-func (ec *executionContext) marshalNCaseTemplate2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTemplate(ctx context.Context, sel ast.SelectionSet, v *model.CaseTemplate) graphql.Marshaler {
+func (ec *executionContext) marshalNCaseTemplate2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐCaseTemplate(ctx context.Context, sel ast.SelectionSet, v *ent.CaseTemplate) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "CaseTemplate!")
 		return graphql.Null

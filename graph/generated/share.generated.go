@@ -448,7 +448,7 @@ func (ec *executionContext) _ShareConnection_nodes(ctx context.Context, field gr
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Share) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.Share) graphql.Marshaler {
 			return ec.marshalNShare2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareᚄ(ctx, selections, v)
 		},
 		true,
@@ -778,7 +778,7 @@ func (ec *executionContext) _ShareTemplateConnection_nodes(ctx context.Context, 
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.ShareTemplate) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.ShareTemplate) graphql.Marshaler {
 			return ec.marshalNShareTemplate2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareTemplateᚄ(ctx, selections, v)
 		},
 		true,
@@ -1117,7 +1117,7 @@ func (ec *executionContext) _ShareViewConnection_nodes(ctx context.Context, fiel
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.ShareView) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.ShareView) graphql.Marshaler {
 			return ec.marshalNShareView2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareViewᚄ(ctx, selections, v)
 		},
 		true,
@@ -1956,7 +1956,7 @@ func (ec *executionContext) _ShareViewEdge(ctx context.Context, sel ast.Selectio
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNShare2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Share) graphql.Marshaler {
+func (ec *executionContext) marshalNShare2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Share) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -2025,7 +2025,7 @@ func (ec *executionContext) marshalNSharePayload2ᚖgithubᚗcomᚋseedᚑ4d56ac
 	return ec._SharePayload(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNShareTemplate2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareTemplateᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ShareTemplate) graphql.Marshaler {
+func (ec *executionContext) marshalNShareTemplate2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareTemplateᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.ShareTemplate) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -2094,7 +2094,7 @@ func (ec *executionContext) marshalNShareTemplatePayload2ᚖgithubᚗcomᚋseed�
 	return ec._ShareTemplatePayload(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNShareView2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareViewᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ShareView) graphql.Marshaler {
+func (ec *executionContext) marshalNShareView2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐShareViewᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.ShareView) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]

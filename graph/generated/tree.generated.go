@@ -1099,7 +1099,7 @@ func (ec *executionContext) _TreeConnection_nodes(ctx context.Context, field gra
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Tree) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.Tree) graphql.Marshaler {
 			return ec.marshalNTree2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeᚄ(ctx, selections, v)
 		},
 		true,
@@ -1860,7 +1860,7 @@ func (ec *executionContext) _TreeVersionConnection_nodes(ctx context.Context, fi
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.TreeVersion) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.TreeVersion) graphql.Marshaler {
 			return ec.marshalNTreeVersion2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeVersionᚄ(ctx, selections, v)
 		},
 		true,
@@ -2946,7 +2946,7 @@ func (ec *executionContext) marshalNStepType2githubᚗcomᚋlockstepᚋlo
 	return res
 }
 
-func (ec *executionContext) marshalNTree2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Tree) graphql.Marshaler {
+func (ec *executionContext) marshalNTree2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Tree) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -3186,7 +3186,7 @@ func (ec *executionContext) unmarshalNTreeUpdateInput2githubᚗcomᚋseedᚑ4d56
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNTreeVersion2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeVersionᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.TreeVersion) graphql.Marshaler {
+func (ec *executionContext) marshalNTreeVersion2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeVersionᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.TreeVersion) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -3202,7 +3202,7 @@ func (ec *executionContext) marshalNTreeVersion2ᚕᚖgithubᚗcomᚋseedᚑ4d56
 	return ret
 }
 
-func (ec *executionContext) marshalNTreeVersion2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeVersion(ctx context.Context, sel ast.SelectionSet, v *model.TreeVersion) graphql.Marshaler {
+func (ec *executionContext) marshalNTreeVersion2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeVersion(ctx context.Context, sel ast.SelectionSet, v *ent.TreeVersion) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "TreeVersion!")
 		return graphql.Null

@@ -563,7 +563,7 @@ func (ec *executionContext) _TreeProposalConnection_nodes(ctx context.Context, f
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.TreeProposal) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.TreeProposal) graphql.Marshaler {
 			return ec.marshalNTreeProposal2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeProposalᚄ(ctx, selections, v)
 		},
 		true,
@@ -1246,7 +1246,7 @@ func (ec *executionContext) marshalNTreeConflict2ᚖgithubᚗcomᚋseedᚑ4d56ac
 	return ec._TreeConflict(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNTreeProposal2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeProposalᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.TreeProposal) graphql.Marshaler {
+func (ec *executionContext) marshalNTreeProposal2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐTreeProposalᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.TreeProposal) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]

@@ -1018,7 +1018,7 @@ func (ec *executionContext) _RunConnection_nodes(ctx context.Context, field grap
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Run) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.Run) graphql.Marshaler {
 			return ec.marshalNRun2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐRunᚄ(ctx, selections, v)
 		},
 		true,

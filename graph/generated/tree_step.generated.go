@@ -500,7 +500,7 @@ func (ec *executionContext) _StepConnection_nodes(ctx context.Context, field gra
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Step) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.Step) graphql.Marshaler {
 			return ec.marshalNStep2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepᚄ(ctx, selections, v)
 		},
 		true,
@@ -848,7 +848,7 @@ func (ec *executionContext) _StepUseConnection_nodes(ctx context.Context, field 
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.StepUse) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.StepUse) graphql.Marshaler {
 			return ec.marshalNStepUse2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUseᚄ(ctx, selections, v)
 		},
 		true,
@@ -1691,7 +1691,7 @@ func (ec *executionContext) marshalNRecurringStep2ᚖgithubᚗcomᚋseedᚑ4d56a
 	return ec._RecurringStep(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNStep2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Step) graphql.Marshaler {
+func (ec *executionContext) marshalNStep2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Step) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -1707,7 +1707,7 @@ func (ec *executionContext) marshalNStep2ᚕᚖgithubᚗcomᚋlockstepᚋ
 	return ret
 }
 
-func (ec *executionContext) marshalNStep2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStep(ctx context.Context, sel ast.SelectionSet, v *model.Step) graphql.Marshaler {
+func (ec *executionContext) marshalNStep2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStep(ctx context.Context, sel ast.SelectionSet, v *ent.Step) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Step!")
 		return graphql.Null
@@ -1770,7 +1770,7 @@ func (ec *executionContext) unmarshalNStepUpdateInput2githubᚗcomᚋseedᚑ4d56
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNStepUse2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUseᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.StepUse) graphql.Marshaler {
+func (ec *executionContext) marshalNStepUse2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUseᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.StepUse) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -1786,7 +1786,7 @@ func (ec *executionContext) marshalNStepUse2ᚕᚖgithubᚗcomᚋlockstep
 	return ret
 }
 
-func (ec *executionContext) marshalNStepUse2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUse(ctx context.Context, sel ast.SelectionSet, v *model.StepUse) graphql.Marshaler {
+func (ec *executionContext) marshalNStepUse2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐStepUse(ctx context.Context, sel ast.SelectionSet, v *ent.StepUse) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "StepUse!")
 		return graphql.Null

@@ -427,7 +427,7 @@ func (ec *executionContext) _ReviewConnection_nodes(ctx context.Context, field g
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.Review) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.Review) graphql.Marshaler {
 			return ec.marshalNReview2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐReviewᚄ(ctx, selections, v)
 		},
 		true,
@@ -1971,7 +1971,7 @@ func (ec *executionContext) marshalNPosture2githubᚗcomᚋlockstepᚋloc
 	return res
 }
 
-func (ec *executionContext) marshalNReview2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐReviewᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.Review) graphql.Marshaler {
+func (ec *executionContext) marshalNReview2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐReviewᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.Review) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
@@ -1987,7 +1987,7 @@ func (ec *executionContext) marshalNReview2ᚕᚖgithubᚗcomᚋlockstep�
 	return ret
 }
 
-func (ec *executionContext) marshalNReview2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐReview(ctx context.Context, sel ast.SelectionSet, v *model.Review) graphql.Marshaler {
+func (ec *executionContext) marshalNReview2ᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐReview(ctx context.Context, sel ast.SelectionSet, v *ent.Review) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Review!")
 		return graphql.Null

@@ -228,7 +228,7 @@ func (ec *executionContext) _JobReportConnection_nodes(ctx context.Context, fiel
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*model.JobReport) graphql.Marshaler {
+		func(ctx context.Context, selections ast.SelectionSet, v []*ent.JobReport) graphql.Marshaler {
 			return ec.marshalNJobReport2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐJobReportᚄ(ctx, selections, v)
 		},
 		true,
@@ -842,7 +842,7 @@ func (ec *executionContext) marshalNJobKind2githubᚗcomᚋlockstepᚋloc
 	return res
 }
 
-func (ec *executionContext) marshalNJobReport2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐJobReportᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.JobReport) graphql.Marshaler {
+func (ec *executionContext) marshalNJobReport2ᚕᚖgithubᚗcomᚋlockstepᚋlockstepᚋentᚐJobReportᚄ(ctx context.Context, sel ast.SelectionSet, v []*ent.JobReport) graphql.Marshaler {
 	ret := serial.List(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
