@@ -48,7 +48,10 @@ type member struct {
 
 func TestRandomWorkEndsInSyncAndLosesNothing(t *testing.T) {
 	seeds, _ := strconv.Atoi(os.Getenv("LOCKSTEP_TEST_SEEDS"))
-	for seed := range max(seeds, 3) {
+	if seeds = max(seeds, 3); testing.Short() {
+		seeds = 1
+	}
+	for seed := range seeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			w := newWorld(t, uint64(seed))
 			for range 3 {

@@ -64,6 +64,9 @@ func readFile(t *testing.T, path string) []byte {
 }
 
 func TestRandomEditsInFreeCAD(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs FreeCAD many times")
+	}
 	folder := t.ArtifactDir()
 	built := filepath.Join(folder, "built.FCStd")
 	require.NoError(t, os.WriteFile(built, mustMerge(t, bracket, bracket.SetLength("Pad", 12), bracket.AddPad("Body001", "Sketch003", "Pad003", 40)), 0o600))
