@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"strings"
 	"sync"
 	"testing"
 
@@ -18,30 +17,12 @@ import (
 	"github.com/lockstep/lockstep/internal/cli"
 )
 
-// transcript is output that can be read while it is written.
-type transcript struct {
-	mu   sync.Mutex
-	text strings.Builder
-}
-
-func (b *transcript) Write(p []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.Write(p)
-}
-
-func (b *transcript) String() string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.String()
-}
-
 // served is a run of 'lockstep serve'.
 type served struct {
 	t        *testing.T
 	url      string
 	client   *apptest.Client
-	out, log transcript
+	out, log sharedText
 	stop     func()
 }
 
@@ -69,7 +50,7 @@ func refusedStart(t *testing.T, flags ...string) string {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), apptest.Patience)
 	defer cancel()
-	var said transcript
+	var said sharedText
 	args := append([]string{"serve", "--listen", "127.0.0.1:0", "--data", t.TempDir()}, flags...)
 	require.NotZero(t, cli.Run(ctx, args, nil, &said, &said), said.String())
 	return said.String()

@@ -188,6 +188,7 @@ func (r *running) interrupt() ended {
 	return r.wait()
 }
 
+// sharedText is output that can be read while it is written.
 type sharedText struct {
 	mu   sync.Mutex
 	text strings.Builder

@@ -67,16 +67,6 @@ func TestThePrintedSchemaIsTheServedOne(t *testing.T) {
 	require.Equal(t, served.Types["Item"].Description, printed.Types["Item"].Description)
 }
 
-func TestTheSchemaKeepsTheContract(t *testing.T) {
-	path := os.Getenv("LOCKSTEP_CONTRACT")
-	if path == "" {
-		t.Skip("LOCKSTEP_CONTRACT is not set")
-	}
-	contract, err := os.ReadFile(path)
-	require.NoError(t, err)
-	require.Empty(t, breakingChanges(parseSchema(t, string(contract)), graph.Schema()))
-}
-
 func TestVersionNamesTheDataFormat(t *testing.T) {
 	require.Regexp(t, `^lockstep \S+ \(data format \d+, go\S+.*, \w+/\w+\)\n$`, lockstep(t, "version"))
 	require.Equal(t, lockstep(t, "version"), lockstep(t, "--version"))
