@@ -42,7 +42,7 @@ func memberToken(n int) string { return "lsa_member" + strconv.Itoa(n) }
 
 // startMain starts Lockstep on the main database.
 func (l *lab) startMain(ctx context.Context) (*server, people, error) {
-	return startSeeded(ctx, l, mainDatabase, func(s *server) (people, error) {
+	s, seeded, err := startSeeded(ctx, l, mainDatabase, func(s *server) (people, error) {
 		team, err := signUpTeam(ctx, s, clients)
 		seeded := people{Team: team}
 		for n := 0; n < clients && err == nil; n++ {
@@ -55,6 +55,14 @@ func (l *lab) startMain(ctx context.Context) (*server, people, error) {
 		}
 		return seeded, l.fillCatalogue(ctx, s, mainDatabase, team[0], catalogue, members)
 	})
+	if err != nil {
+		return nil, seeded, err
+	}
+	// An earlier workload may have left locks.
+	if err = l.runSQL(ctx, mainDatabase, "DELETE FROM edit_sessions e USING items i WHERE i.id = e.item_id AND i.part_number LIKE 'WIP-%'"); err != nil {
+		s.stop()
+	}
+	return s, seeded, err
 }
 
 // startSeeded starts Lockstep on a database, and seeds it unless that was done before.

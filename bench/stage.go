@@ -64,10 +64,6 @@ func (s *stage) addPeers(ctx context.Context) error {
 }
 
 func (s *stage) record(ctx context.Context) error {
-	// A run that was cut off may have left locks.
-	if err := s.runSQL(ctx, mainDatabase, "DELETE FROM edit_sessions e USING items i WHERE i.id = e.item_id AND i.part_number LIKE 'WIP-%'"); err != nil {
-		return err
-	}
 	b := s.watch(s.writer)
 	defer b.Close()
 	if err := b.Grow(ctx, 1); err != nil {
