@@ -30,11 +30,17 @@ models:
   Time: { model: github.com/lockstep/lockstep/graph/internal/model.Time }
 
   # Accounts
+  AccountUpdateInput: { fields: { name: { omittable: true }, allowPublicShares: { omittable: true } } }
+  ViewerUpdateInput: { fields: { name: { omittable: true } } }
   LoginPolicyInput: { fields: { idleMinutes: { omittable: true }, absoluteMinutes: { omittable: true } } }
 
   # CAD
   ItemUpdateInput:
     fields: { name: { omittable: true }, path: { omittable: true }, category: { omittable: true }, projects: { omittable: true } }
+  PartSubscriptionUpdateInput:
+    fields:
+      { revisionPolicy: { omittable: true }, pinnedRevision: { omittable: true },
+        includeChildren: { omittable: true }, paused: { omittable: true } }
   Dag: { fields: { cone: { resolver: true } } }
 
   # Trees and shares
@@ -50,11 +56,12 @@ models:
   ShareTemplate: { fields: { visibility: { resolver: true } } }
 
   # Cases
-  CaseUpdateInput: { fields: { summary: { omittable: true } } }
+  CaseUpdateInput:
+    fields: { title: { omittable: true }, status: { omittable: true }, priority: { omittable: true }, summary: { omittable: true } }
   CaseTemplateUpdateInput:
     fields:
-      { description: { omittable: true }, title: { omittable: true }, priority: { omittable: true },
-        tasks: { omittable: true }, questions: { omittable: true } }
+      { name: { omittable: true }, description: { omittable: true }, title: { omittable: true },
+        priority: { omittable: true }, tasks: { omittable: true }, questions: { omittable: true } }
   TriageRow: { fields: { cases: { resolver: true } } }
   Exchange: { fields: { answer: { resolver: true }, citations: { resolver: true } } }
 
@@ -68,4 +75,5 @@ models:
     fields: { schedule: { omittable: true }, graceMinutes: { omittable: true } }
 
   # Webhooks
-  WebhookUpdateInput: { fields: { types: { omittable: true } } }
+  WebhookUpdateInput:
+    fields: { name: { omittable: true }, url: { omittable: true }, types: { omittable: true }, enabled: { omittable: true } }

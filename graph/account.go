@@ -46,7 +46,7 @@ func (r queryResolver) PublicConfig(ctx context.Context) (*model.PublicConfig, e
 }
 
 func (r mutationResolver) AccountUpdate(ctx context.Context, in model.AccountUpdateInput) (*model.AccountPayload, error) {
-	return accountPayload(r.Accounts.UpdateAccount(ctx, in.Name, in.AllowPublicShares))
+	return accountPayload(r.Accounts.UpdateAccount(ctx, change(in.Name), change(in.AllowPublicShares)))
 }
 
 func accountPayload(updated *ent.Account, err error) (*model.AccountPayload, error) {

@@ -47,7 +47,7 @@ func (r mutationResolver) UserReactivate(ctx context.Context, id string) (*model
 }
 
 func (r mutationResolver) ViewerUpdate(ctx context.Context, in model.ViewerUpdateInput) (*model.UserPayload, error) {
-	return userPayload(r.Accounts.Rename(ctx, in.Name))
+	return userPayload(r.Accounts.Rename(ctx, change(in.Name)))
 }
 
 func (r mutationResolver) PasswordChange(ctx context.Context, currentPassword, newPassword string) (*model.UserPayload, error) {

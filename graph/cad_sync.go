@@ -35,7 +35,10 @@ func (r mutationResolver) PartSubscriptionCreate(ctx context.Context, in model.P
 }
 
 func (r mutationResolver) PartSubscriptionUpdate(ctx context.Context, id string, in model.PartSubscriptionUpdateInput) (*model.PartSubscriptionPayload, error) {
-	return partSubscriptionPayload(r.CAD.UpdateSubscription(ctx, id, cad.SubscriptionChanges(in)))
+	return partSubscriptionPayload(r.CAD.UpdateSubscription(ctx, id, cad.SubscriptionChanges{
+		RevisionPolicy: change(in.RevisionPolicy), PinnedRevision: change(in.PinnedRevision),
+		IncludeChildren: change(in.IncludeChildren), Paused: change(in.Paused),
+	}))
 }
 
 func partSubscriptionPayload(sub *ent.PartSubscription, err error) (*model.PartSubscriptionPayload, error) {

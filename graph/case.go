@@ -91,7 +91,9 @@ func (r mutationResolver) CaseCreate(ctx context.Context, in model.CaseCreateInp
 }
 
 func (r mutationResolver) CaseUpdate(ctx context.Context, id string, in model.CaseUpdateInput) (*model.CasePayload, error) {
-	return casePayload(r.Investigations.Update(ctx, id, cases.Changes{Title: in.Title, Status: in.Status, Priority: in.Priority, Summary: change(in.Summary)}))
+	return casePayload(r.Investigations.Update(ctx, id, cases.Changes{
+		Title: change(in.Title), Status: change(in.Status), Priority: change(in.Priority), Summary: change(in.Summary),
+	}))
 }
 
 func (r mutationResolver) CaseArchive(ctx context.Context, id string) (*model.CasePayload, error) {

@@ -24,7 +24,7 @@ func caseTemplatePayload(t *model.CaseTemplate, err error) (*model.CaseTemplateP
 
 func (r mutationResolver) CaseTemplateCreate(ctx context.Context, in model.CaseTemplateCreateInput) (*model.CaseTemplatePayload, error) {
 	return caseTemplatePayload(r.Investigations.CreateTemplate(ctx, cases.TemplateFields{
-		Name: &in.Name, Description: input.Change[string]{Value: in.Description}, Title: input.Change[string]{Value: in.Title},
+		Name: input.Change[string]{Value: &in.Name}, Description: input.Change[string]{Value: in.Description}, Title: input.Change[string]{Value: in.Title},
 		Priority: input.Change[model.Priority]{Value: in.Priority}, Tasks: in.Tasks, Questions: in.Questions,
 	}))
 }
@@ -37,7 +37,7 @@ func (r mutationResolver) CaseTemplateUpdate(ctx context.Context, id string, in 
 		return append([]string{}, field.Value()...)
 	}
 	return caseTemplatePayload(r.Investigations.UpdateTemplate(ctx, id, cases.TemplateFields{
-		Name: in.Name, Description: change(in.Description), Title: change(in.Title),
+		Name: change(in.Name), Description: change(in.Description), Title: change(in.Title),
 		Priority: change(in.Priority), Tasks: given(in.Tasks), Questions: given(in.Questions),
 	}))
 }

@@ -46,7 +46,9 @@ func webhookSecretPayload(hook *ent.Webhook, err error) (*model.WebhookSecretPay
 }
 
 func (r mutationResolver) WebhookUpdate(ctx context.Context, id string, in model.WebhookUpdateInput) (*model.WebhookPayload, error) {
-	updated, err := r.Hooks.Update(ctx, id, webhook.Changes{Name: in.Name, URL: in.URL, Types: listChange(in.Types), Enabled: in.Enabled})
+	updated, err := r.Hooks.Update(ctx, id, webhook.Changes{
+		Name: change(in.Name), URL: change(in.URL), Types: listChange(in.Types), Enabled: change(in.Enabled),
+	})
 	mendable, err := userErrors(err)
 	return &model.WebhookPayload{Webhook: updated, UserErrors: mendable}, err
 }

@@ -8960,14 +8960,14 @@ func (ec *executionContext) unmarshalInputAccountUpdateInput(ctx context.Context
 			if err != nil {
 				return it, err
 			}
-			it.Name = data
+			it.Name = graphql.OmittableOf(data)
 		case "allowPublicShares":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("allowPublicShares"))
 			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.AllowPublicShares = data
+			it.AllowPublicShares = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil

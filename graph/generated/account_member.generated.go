@@ -904,7 +904,7 @@ func (ec *executionContext) unmarshalInputViewerUpdateInput(ctx context.Context,
 			if err != nil {
 				return it, err
 			}
-			it.Name = data
+			it.Name = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil

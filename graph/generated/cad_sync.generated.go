@@ -1434,28 +1434,28 @@ func (ec *executionContext) unmarshalInputPartSubscriptionUpdateInput(ctx contex
 			if err != nil {
 				return it, err
 			}
-			it.RevisionPolicy = data
+			it.RevisionPolicy = graphql.OmittableOf(data)
 		case "pinnedRevision":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("pinnedRevision"))
 			data, err := ec.unmarshalOInt2ᚖint(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.PinnedRevision = data
+			it.PinnedRevision = graphql.OmittableOf(data)
 		case "includeChildren":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("includeChildren"))
 			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.IncludeChildren = data
+			it.IncludeChildren = graphql.OmittableOf(data)
 		case "paused":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("paused"))
 			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.Paused = data
+			it.Paused = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil

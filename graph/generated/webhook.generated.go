@@ -1334,14 +1334,14 @@ func (ec *executionContext) unmarshalInputWebhookUpdateInput(ctx context.Context
 			if err != nil {
 				return it, err
 			}
-			it.Name = data
+			it.Name = graphql.OmittableOf(data)
 		case "url":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("url"))
 			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
 			if err != nil {
 				return it, err
 			}
-			it.URL = data
+			it.URL = graphql.OmittableOf(data)
 		case "types":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("types"))
 			data, err := ec.unmarshalOString2ᚕstringᚄ(ctx, v)
@@ -1355,7 +1355,7 @@ func (ec *executionContext) unmarshalInputWebhookUpdateInput(ctx context.Context
 			if err != nil {
 				return it, err
 			}
-			it.Enabled = data
+			it.Enabled = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil

@@ -2,6 +2,7 @@ package account
 
 import (
 	"context"
+	"errors"
 	"strings"
 
 	"github.com/lockstep/lockstep/ent"
@@ -21,18 +22,18 @@ func (s *Service) Accounts(ctx context.Context, ids []string) ([]*ent.Account, e
 }
 
 // UpdateAccount lets the owner change the name and the sharing policy. A nil value stays.
-func (s *Service) UpdateAccount(ctx context.Context, name *string, allowPublicShares *bool) (*ent.Account, error) {
+func (s *Service) UpdateAccount(ctx context.Context, name input.Change[string], allowPublicShares input.Change[bool]) (*ent.Account, error) {
 	return manage(ctx, s, viewer.RoleOwner, func(ctx context.Context, v viewer.Viewer) (*ent.Account, error) {
-		if err := input.OptionalName("input.name", name, maxNameLength); err != nil {
+		if err := errors.Join(checkNewName(name), allowPublicShares.NotCleared("input.allowPublicShares")); err != nil {
 			return nil, err
 		}
 		old, err := s.DB.Account.Get(ctx, v.AccountID)
 		if err != nil {
 			return nil, err
 		}
-		update := s.DB.Account.UpdateOne(old).SetNillableAllowPublicShares(allowPublicShares)
-		if name != nil {
-			update.SetName(strings.TrimSpace(*name))
+		update := s.DB.Account.UpdateOne(old).SetNillableAllowPublicShares(allowPublicShares.Value)
+		if name.Set {
+			update.SetName(strings.TrimSpace(*name.Value))
 		}
 		updated, err := update.Save(ctx)
 		if err != nil {
@@ -51,4 +52,8 @@ func (s *Service) announce(ctx context.Context, action, subjectID string, detail
 		return err
 	}
 	return s.Events.Record(ctx, event.Draft{Type: action, SubjectID: subjectID})
+}
+
+func checkNewName(name input.Change[string]) error {
+	return errors.Join(name.NotCleared("input.name"), input.OptionalName("input.name", name.Value, maxNameLength))
 }

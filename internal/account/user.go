@@ -52,16 +52,16 @@ func (s *Service) LastSignIn(ctx context.Context, member *ent.User) *time.Time {
 }
 
 // Rename changes the caller's own name. A nil name stays.
-func (s *Service) Rename(ctx context.Context, name *string) (*ent.User, error) {
+func (s *Service) Rename(ctx context.Context, name input.Change[string]) (*ent.User, error) {
 	return manage(ctx, s, viewer.RoleViewer, func(ctx context.Context, v viewer.Viewer) (*ent.User, error) {
-		if err := input.OptionalName("input.name", name, maxNameLength); err != nil {
+		if err := checkNewName(name); err != nil {
 			return nil, err
 		}
 		old, err := s.DB.User.Get(ctx, v.UserID)
-		if err != nil || name == nil {
+		if err != nil || !name.Set {
 			return old, err
 		}
-		renamed, err := s.DB.User.UpdateOne(old).SetName(strings.TrimSpace(*name)).Save(ctx)
+		renamed, err := s.DB.User.UpdateOne(old).SetName(strings.TrimSpace(*name.Value)).Save(ctx)
 		if err != nil {
 			return nil, err
 		}

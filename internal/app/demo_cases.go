@@ -16,7 +16,7 @@ import (
 // seedCases gives the sample team a solved case, one that awaits verification and one in the queue.
 func (a *App) seedCases(team demoTeam) error {
 	_, err := a.Domains.Investigations.CreateTemplate(team.bob, cases.TemplateFields{
-		Name:      new("Service outage"),
+		Name:      input.Change[string]{Value: new("Service outage")},
 		Priority:  input.Change[schema.Priority]{Value: new(schema.Priority("HIGH"))},
 		Tasks:     []string{"Attach the service's log from before the first failure", "List what was deployed or changed that day"},
 		Questions: []string{"Who is affected, and since when?"},

@@ -2,6 +2,7 @@ package cad
 
 import (
 	"context"
+	"errors"
 	"strings"
 
 	"github.com/lockstep/lockstep/ent"
@@ -24,12 +25,11 @@ type SubscriptionInput struct {
 	IncludeChildren bool
 }
 
-// SubscriptionChanges is an update of a part subscription; a nil field stays.
+// SubscriptionChanges is an update of a part subscription.
 type SubscriptionChanges struct {
-	RevisionPolicy  *partsubscription.RevisionPolicy
-	PinnedRevision  *int
-	IncludeChildren *bool
-	Paused          *bool
+	RevisionPolicy          input.Change[policy]
+	PinnedRevision          input.Change[int]
+	IncludeChildren, Paused input.Change[bool]
 }
 
 // Subscribe asks for the files of an item, project or category on one of the caller's workstations.
@@ -92,11 +92,16 @@ func (s *Service) UpdateSubscription(ctx context.Context, subscriptionID string,
 		if err != nil {
 			return nil, err
 		}
-		next := SubscriptionInput{Type: current.Type, Target: current.Target, RevisionPolicy: current.RevisionPolicy, PinnedRevision: changes.PinnedRevision}
-		if changes.RevisionPolicy != nil {
-			next.RevisionPolicy = *changes.RevisionPolicy
+		err = errors.Join(changes.RevisionPolicy.NotCleared("input.revisionPolicy"),
+			changes.IncludeChildren.NotCleared("input.includeChildren"), changes.Paused.NotCleared("input.paused"))
+		if err != nil {
+			return nil, err
 		}
-		if next.PinnedRevision == nil && next.RevisionPolicy == partsubscription.RevisionPolicyPINNED {
+		next := SubscriptionInput{
+			Type: current.Type, Target: current.Target,
+			RevisionPolicy: changes.RevisionPolicy.Apply(current.RevisionPolicy), PinnedRevision: changes.PinnedRevision.Value,
+		}
+		if !changes.PinnedRevision.Set && next.RevisionPolicy == pinned {
 			next.PinnedRevision = current.PinnedRevision
 		}
 		if _, err := s.checkSubscription(ctx, next); err != nil {
@@ -104,7 +109,7 @@ func (s *Service) UpdateSubscription(ctx context.Context, subscriptionID string,
 		}
 		return s.DB.PartSubscription.UpdateOne(current).SetRevisionPolicy(next.RevisionPolicy).
 			ClearPinnedRevision().SetNillablePinnedRevision(next.PinnedRevision).
-			SetNillableIncludeChildren(changes.IncludeChildren).SetNillablePaused(changes.Paused).Save(ctx)
+			SetNillableIncludeChildren(changes.IncludeChildren.Value).SetNillablePaused(changes.Paused.Value).Save(ctx)
 	})
 }
 

@@ -24,15 +24,15 @@ const maxTemplateTasks = 50
 
 // TemplateFields are the fields of a template. In an update, those that are nil or not set stay.
 type TemplateFields struct {
-	Name               *string
-	Description, Title input.Change[string]
-	Priority           input.Change[schema.Priority]
-	Tasks, Questions   []string
+	Name, Description, Title input.Change[string]
+	Priority                 input.Change[schema.Priority]
+	Tasks, Questions         []string
 }
 
 func (f TemplateFields) check() error {
 	return errors.Join(
-		input.OptionalName("input.name", f.Name, maxTitle),
+		f.Name.NotCleared("input.name"),
+		input.OptionalName("input.name", f.Name.Value, maxTitle),
 		input.OptionalName("input.title", f.Title.Value, maxTitle),
 		input.OptionalText("input.description", f.Description.Value, maxNote),
 		checkTemplateTasks("input.tasks", f.Tasks),
@@ -48,9 +48,9 @@ func checkTemplateTasks(field string, texts []string) error {
 }
 
 func (f TemplateFields) apply(m *ent.CaseTemplateMutation) {
-	if f.Name != nil {
-		m.SetName(strings.TrimSpace(*f.Name))
-		m.SetNameKey(input.Fold(*f.Name))
+	if f.Name.Value != nil {
+		m.SetName(strings.TrimSpace(*f.Name.Value))
+		m.SetNameKey(input.Fold(*f.Name.Value))
 	}
 	if f.Tasks != nil {
 		m.SetTasks(f.Tasks)

@@ -16,43 +16,47 @@ import (
 	"github.com/lockstep/lockstep/internal/platform/optional"
 )
 
-// Changes are the fields of an update. A nil field stays.
+// Changes are the fields of an update.
 type Changes struct {
-	Title    *string
-	Status   *caserecord.Status
-	Priority *schema.Priority
-	Summary  input.Change[string]
+	Title, Summary input.Change[string]
+	Status         input.Change[caserecord.Status]
+	Priority       input.Change[schema.Priority]
+}
+
+func (in Changes) check() error {
+	if optional.Value(in.Status.Value) == caserecord.StatusARCHIVED {
+		return fault.Invalid("input.status", "Use caseArchive to archive a case.")
+	}
+	return errors.Join(
+		in.Title.NotCleared("input.title"), in.Status.NotCleared("input.status"), in.Priority.NotCleared("input.priority"),
+		input.OptionalName("input.title", in.Title.Value, maxTitle), input.OptionalText("input.summary", in.Summary.Value, maxText),
+	)
 }
 
 // Update changes a case's own fields.
 func (s *Service) Update(ctx context.Context, id string, in Changes) (*Case, error) {
 	return s.change(ctx, id, works, func(ctx context.Context, c *Case) error {
-		if err := errors.Join(input.OptionalName("input.title", in.Title, maxTitle), input.OptionalText("input.summary", in.Summary.Value, maxText)); err != nil {
+		if err := in.check(); err != nil {
 			return err
-		}
-		if in.Status != nil && *in.Status == caserecord.StatusARCHIVED {
-			return fault.Invalid("input.status", "Use caseArchive to archive a case.")
 		}
 		if err := s.reword(ctx, c, in); err != nil {
 			return err
 		}
-		if in.Priority != nil {
-			if err := s.setPriority(ctx, c, *in.Priority); err != nil {
-				return err
-			}
+		if err := s.setPriority(ctx, c, in.Priority.Apply(c.Priority)); err != nil {
+			return err
 		}
-		if in.Status == nil {
+		if !in.Status.Set {
 			return nil
 		}
-		return s.setStatus(ctx, c, *in.Status)
+		return s.setStatus(ctx, c, *in.Status.Value)
 	})
 }
 
 func (s *Service) reword(ctx context.Context, c *Case, in Changes) error {
 	changed := details{}
-	if in.Title != nil && strings.TrimSpace(*in.Title) != c.Title {
-		changed["title"] = details{"from": c.Title, "to": strings.TrimSpace(*in.Title)}
-		c.Title, c.Untitled = strings.TrimSpace(*in.Title), false
+	if title := strings.TrimSpace(optional.Value(in.Title.Value)); in.Title.Set && title != c.Title {
+		changed["title"] = details{"from": c.Title, "to": title}
+		c.Title, c.Untitled = title, false
 	}
 	if in.Summary.Set && optional.Value(in.Summary.Value) != optional.Value(c.Summary) {
 		changed["summary"] = details{"from": c.Summary, "to": in.Summary.Value}

@@ -52,33 +52,30 @@ func (s *Service) Create(ctx context.Context, name, url string, types []string) 
 
 // Changes is an update. What is nil or not set stays.
 type Changes struct {
-	Name, URL *string
+	Name, URL input.Change[string]
 	Types     input.Change[[]string]
-	Enabled   *bool
+	Enabled   input.Change[bool]
 }
 
 func (c Changes) onlyDisables() bool {
-	return c.Name == nil && c.URL == nil && !c.Types.Set && c.Enabled != nil && !*c.Enabled
+	return !c.Name.Set && !c.URL.Set && !c.Types.Set && c.Enabled.Value != nil && !*c.Enabled.Value
 }
 
 // Update changes the caller's own webhook, or disables anyone's.
 func (s *Service) Update(ctx context.Context, id string, changes Changes) (*ent.Webhook, error) {
 	return change(ctx, s, id, !changes.onlyDisables(), func(ctx context.Context, old *ent.Webhook) (*ent.Webhook, error) {
 		update, action := s.DB.Webhook.UpdateOne(old), "webhook.updated"
-		var problems []error
-		if changes.Name != nil {
-			problems = append(problems, input.Name("input.name", *changes.Name, maxNameLength))
-			update.SetName(strings.TrimSpace(*changes.Name))
+		problems := []error{changes.Name.NotCleared("input.name"), changes.URL.NotCleared("input.url"), changes.Enabled.NotCleared("input.enabled")}
+		if name := changes.Name.Value; name != nil {
+			problems = append(problems, input.Name("input.name", *name, maxNameLength))
+			update.SetName(strings.TrimSpace(*name))
 		}
-		if changes.URL != nil && strings.TrimSpace(*changes.URL) != old.URL {
-			problems = append(problems, s.checkURL(*changes.URL))
-			update.SetURL(strings.TrimSpace(*changes.URL)).ClearFailingSince().ClearRestingUntil()
+		if address := changes.URL.Value; address != nil && strings.TrimSpace(*address) != old.URL {
+			problems = append(problems, s.checkURL(*address))
+			update.SetURL(strings.TrimSpace(*address)).ClearFailingSince().ClearRestingUntil()
 		}
 		if changes.Types.Set {
-			var types []string
-			if changes.Types.Value != nil {
-				types = *changes.Types.Value
-			}
+			types := changes.Types.Apply(old.Types)
 			problems = append(problems, s.checkTypes(types))
 			update.SetTypes(distinct(types))
 		}
@@ -86,7 +83,7 @@ func (s *Service) Update(ctx context.Context, id string, changes Changes) (*ent.
 			return nil, err
 		}
 		switch enabled := old.DisabledReason == nil; {
-		case changes.Enabled == nil || *changes.Enabled == enabled:
+		case changes.Enabled.Apply(enabled) == enabled:
 		case enabled:
 			update.SetDisabledReason(webhook.DisabledReasonBY_ADMIN)
 			action = "webhook.disabled"

@@ -38,9 +38,9 @@ type AccountPayload struct {
 // A change to the account. An absent field stays.
 type AccountUpdateInput struct {
 	// The team's name.
-	Name *string `json:"name,omitempty"`
+	Name graphql.Omittable[*string] `json:"name,omitempty"`
 	// Whether new share links may be public.
-	AllowPublicShares *bool `json:"allowPublicShares,omitempty"`
+	AllowPublicShares graphql.Omittable[*bool] `json:"allowPublicShares,omitempty"`
 }
 
 // One source's part in a concern.
@@ -276,7 +276,7 @@ type CaseTemplatePayload struct {
 // Changes to a case template. An absent field stays, and null clears any but the name.
 type CaseTemplateUpdateInput struct {
 	// Up to 200 characters.
-	Name *string `json:"name,omitempty"`
+	Name graphql.Omittable[*string] `json:"name,omitempty"`
 	// Up to 4,000 characters.
 	Description graphql.Omittable[*string] `json:"description,omitempty"`
 	// Up to 200 characters.
@@ -300,11 +300,11 @@ type CaseTriageRowInput struct {
 // Changes to a case. An absent field stays.
 type CaseUpdateInput struct {
 	// Up to 200 characters.
-	Title *string `json:"title,omitempty"`
+	Title graphql.Omittable[*string] `json:"title,omitempty"`
 	// Any but ARCHIVED. SOLVED closes an escalation that nobody has claimed.
-	Status *caserecord.Status `json:"status,omitempty"`
+	Status graphql.Omittable[*caserecord.Status] `json:"status,omitempty"`
 	// It also orders the escalation queue.
-	Priority *schema.Priority `json:"priority,omitempty"`
+	Priority graphql.Omittable[*schema.Priority] `json:"priority,omitempty"`
 	// Null clears it.
 	Summary graphql.Omittable[*string] `json:"summary,omitempty"`
 }
@@ -726,13 +726,13 @@ type PartSubscriptionPayload struct {
 // Changes to a part subscription. An absent field stays.
 type PartSubscriptionUpdateInput struct {
 	// Which version it asks for.
-	RevisionPolicy *partsubscription.RevisionPolicy `json:"revisionPolicy,omitempty"`
+	RevisionPolicy graphql.Omittable[*partsubscription.RevisionPolicy] `json:"revisionPolicy,omitempty"`
 	// For `PINNED`, the number of a revision that exists.
-	PinnedRevision *int `json:"pinnedRevision,omitempty"`
+	PinnedRevision graphql.Omittable[*int] `json:"pinnedRevision,omitempty"`
 	// Also cover what its items link to.
-	IncludeChildren *bool `json:"includeChildren,omitempty"`
+	IncludeChildren graphql.Omittable[*bool] `json:"includeChildren,omitempty"`
 	// Pause or resume it.
-	Paused *bool `json:"paused,omitempty"`
+	Paused graphql.Omittable[*bool] `json:"paused,omitempty"`
 }
 
 // The difference in a property, or in one constraint, cell or expression.
@@ -1360,7 +1360,7 @@ type VersionDiff struct {
 // A change to the caller's own details. An absent field stays.
 type ViewerUpdateInput struct {
 	// The name that colleagues see.
-	Name *string `json:"name,omitempty"`
+	Name graphql.Omittable[*string] `json:"name,omitempty"`
 }
 
 // A new webhook.
@@ -1402,13 +1402,13 @@ type WebhookSecretPayload struct {
 // Changes to a webhook. An absent field stays.
 type WebhookUpdateInput struct {
 	// What it is for.
-	Name *string `json:"name,omitempty"`
+	Name graphql.Omittable[*string] `json:"name,omitempty"`
 	// Where events are posted, pending ones included.
-	URL *string `json:"url,omitempty"`
+	URL graphql.Omittable[*string] `json:"url,omitempty"`
 	// The types of event that it gets; null or empty for all.
 	Types graphql.Omittable[[]string] `json:"types,omitempty"`
 	// Enabling it again catches up on the events of the last 7 days that it missed.
-	Enabled *bool `json:"enabled,omitempty"`
+	Enabled graphql.Omittable[*bool] `json:"enabled,omitempty"`
 }
 
 // The answer to a change of a workstation.
