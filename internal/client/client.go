@@ -11,6 +11,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strings"
 )
 
@@ -52,6 +53,8 @@ func New(server string, credentials Credentials) *Client {
 	return &Client{server: server, credentials: credentials, http: http.DefaultClient}
 }
 
+var routeSuffix = regexp.MustCompile(`(/|/graphql|/playground)+$`)
+
 // ParseServer turns an address as people type or paste it into a base URL.
 func ParseServer(address string) (string, error) {
 	address = strings.TrimSpace(address)
@@ -60,16 +63,15 @@ func ParseServer(address string) (string, error) {
 		full = "https://" + address
 	}
 	u, err := url.Parse(full)
-	if err != nil || u.Hostname() == "" || (u.Scheme != "http" && u.Scheme != "https") {
+	if err != nil || u.Hostname() == "" || strings.Contains(u.Host, "%") || (u.Scheme != "http" && u.Scheme != "https") {
 		return "", &Error{Code: CodeInvalid, Message: fmt.Sprintf("%q is not a server's address, such as https://lockstep.example.com", address)}
 	}
 	// A password goes in the clear only to this machine, or when asked for with http://.
 	if host := u.Hostname(); full != address && (host == "localhost" || host == "127.0.0.1" || host == "::1") {
 		u.Scheme = "http"
 	}
-	path := strings.TrimRight(u.Path, "/")
-	path = strings.TrimSuffix(strings.TrimSuffix(path, "/graphql"), "/playground")
-	return u.Scheme + "://" + u.Host + path, nil
+	base := url.URL{Scheme: u.Scheme, Host: u.Host, Path: routeSuffix.ReplaceAllString(u.Path, "")}
+	return base.String(), nil
 }
 
 // Call runs an operation that has one top-level field, and returns that field.

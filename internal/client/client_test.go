@@ -43,6 +43,22 @@ func TestParseServer(t *testing.T) {
 	}
 }
 
+// A saved address is parsed again by every later command, so it must not drift.
+func FuzzParseServer(f *testing.F) {
+	for _, typed := range []string{"localhost:8080/", "[::1]:80", "https://example.com/a%20b%3F/graphql", "a.example//graphql/playground/"} {
+		f.Add(typed)
+	}
+	f.Fuzz(func(t *testing.T, typed string) {
+		base, err := client.ParseServer(typed)
+		if err != nil {
+			return
+		}
+		again, err := client.ParseServer(base)
+		require.NoError(t, err)
+		assert.Equal(t, base, again)
+	})
+}
+
 func TestAnswersFromSomethingElse(t *testing.T) {
 	for status, temporary := range map[int]bool{http.StatusOK: false, http.StatusNotFound: false, http.StatusBadGateway: true} {
 		c := clientOf(t, func(w http.ResponseWriter, _ *http.Request) {
