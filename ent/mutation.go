@@ -26914,6 +26914,7 @@ type ItemProjectMutation struct {
 	op             Op
 	typ            string
 	id             *int
+	part_key       *string
 	project_key    *string
 	clearedFields  map[string]struct{}
 	account        *string
@@ -27095,6 +27096,42 @@ func (m *ItemProjectMutation) ResetItemID() {
 	m.item = nil
 }
 
+// SetPartKey sets the "part_key" field.
+func (m *ItemProjectMutation) SetPartKey(s string) {
+	m.part_key = &s
+}
+
+// PartKey returns the value of the "part_key" field in the mutation.
+func (m *ItemProjectMutation) PartKey() (r string, exists bool) {
+	v := m.part_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPartKey returns the old "part_key" field's value of the ItemProject entity.
+// If the ItemProject object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *ItemProjectMutation) OldPartKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPartKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPartKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPartKey: %w", err)
+	}
+	return oldValue.PartKey, nil
+}
+
+// ResetPartKey resets all changes to the "part_key" field.
+func (m *ItemProjectMutation) ResetPartKey() {
+	m.part_key = nil
+}
+
 // SetProjectKey sets the "project_key" field.
 func (m *ItemProjectMutation) SetProjectKey(s string) {
 	m.project_key = &s
@@ -27219,12 +27256,15 @@ func (m *ItemProjectMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ItemProjectMutation) Fields() []string {
-	fields := make([]string, 0, 3)
+	fields := make([]string, 0, 4)
 	if m.account != nil {
 		fields = append(fields, itemproject.FieldAccountID)
 	}
 	if m.item != nil {
 		fields = append(fields, itemproject.FieldItemID)
+	}
+	if m.part_key != nil {
+		fields = append(fields, itemproject.FieldPartKey)
 	}
 	if m.project_key != nil {
 		fields = append(fields, itemproject.FieldProjectKey)
@@ -27241,6 +27281,8 @@ func (m *ItemProjectMutation) Field(name string) (ent.Value, bool) {
 		return m.AccountID()
 	case itemproject.FieldItemID:
 		return m.ItemID()
+	case itemproject.FieldPartKey:
+		return m.PartKey()
 	case itemproject.FieldProjectKey:
 		return m.ProjectKey()
 	}
@@ -27256,6 +27298,8 @@ func (m *ItemProjectMutation) OldField(ctx context.Context, name string) (ent.Va
 		return m.OldAccountID(ctx)
 	case itemproject.FieldItemID:
 		return m.OldItemID(ctx)
+	case itemproject.FieldPartKey:
+		return m.OldPartKey(ctx)
 	case itemproject.FieldProjectKey:
 		return m.OldProjectKey(ctx)
 	}
@@ -27280,6 +27324,13 @@ func (m *ItemProjectMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetItemID(v)
+		return nil
+	case itemproject.FieldPartKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPartKey(v)
 		return nil
 	case itemproject.FieldProjectKey:
 		v, ok := value.(string)
@@ -27342,6 +27393,9 @@ func (m *ItemProjectMutation) ResetField(name string) error {
 		return nil
 	case itemproject.FieldItemID:
 		m.ResetItemID()
+		return nil
+	case itemproject.FieldPartKey:
+		m.ResetPartKey()
 		return nil
 	case itemproject.FieldProjectKey:
 		m.ResetProjectKey()
@@ -30720,6 +30774,7 @@ type LocalFileMutation struct {
 	op                 Op
 	typ                string
 	id                 *int
+	part_key           *string
 	file_hash          *string
 	fetched_hash       *string
 	clearedFields      map[string]struct{}
@@ -30940,6 +30995,42 @@ func (m *LocalFileMutation) ResetItemID() {
 	m.item = nil
 }
 
+// SetPartKey sets the "part_key" field.
+func (m *LocalFileMutation) SetPartKey(s string) {
+	m.part_key = &s
+}
+
+// PartKey returns the value of the "part_key" field in the mutation.
+func (m *LocalFileMutation) PartKey() (r string, exists bool) {
+	v := m.part_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPartKey returns the old "part_key" field's value of the LocalFile entity.
+// If the LocalFile object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *LocalFileMutation) OldPartKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPartKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPartKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPartKey: %w", err)
+	}
+	return oldValue.PartKey, nil
+}
+
+// ResetPartKey resets all changes to the "part_key" field.
+func (m *LocalFileMutation) ResetPartKey() {
+	m.part_key = nil
+}
+
 // SetFileHash sets the "file_hash" field.
 func (m *LocalFileMutation) SetFileHash(s string) {
 	m.file_hash = &s
@@ -31127,7 +31218,7 @@ func (m *LocalFileMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *LocalFileMutation) Fields() []string {
-	fields := make([]string, 0, 5)
+	fields := make([]string, 0, 6)
 	if m.account != nil {
 		fields = append(fields, localfile.FieldAccountID)
 	}
@@ -31136,6 +31227,9 @@ func (m *LocalFileMutation) Fields() []string {
 	}
 	if m.item != nil {
 		fields = append(fields, localfile.FieldItemID)
+	}
+	if m.part_key != nil {
+		fields = append(fields, localfile.FieldPartKey)
 	}
 	if m.file_hash != nil {
 		fields = append(fields, localfile.FieldFileHash)
@@ -31157,6 +31251,8 @@ func (m *LocalFileMutation) Field(name string) (ent.Value, bool) {
 		return m.WorkstationID()
 	case localfile.FieldItemID:
 		return m.ItemID()
+	case localfile.FieldPartKey:
+		return m.PartKey()
 	case localfile.FieldFileHash:
 		return m.FileHash()
 	case localfile.FieldFetchedHash:
@@ -31176,6 +31272,8 @@ func (m *LocalFileMutation) OldField(ctx context.Context, name string) (ent.Valu
 		return m.OldWorkstationID(ctx)
 	case localfile.FieldItemID:
 		return m.OldItemID(ctx)
+	case localfile.FieldPartKey:
+		return m.OldPartKey(ctx)
 	case localfile.FieldFileHash:
 		return m.OldFileHash(ctx)
 	case localfile.FieldFetchedHash:
@@ -31209,6 +31307,13 @@ func (m *LocalFileMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetItemID(v)
+		return nil
+	case localfile.FieldPartKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPartKey(v)
 		return nil
 	case localfile.FieldFileHash:
 		v, ok := value.(string)
@@ -31281,6 +31386,9 @@ func (m *LocalFileMutation) ResetField(name string) error {
 		return nil
 	case localfile.FieldItemID:
 		m.ResetItemID()
+		return nil
+	case localfile.FieldPartKey:
+		m.ResetPartKey()
 		return nil
 	case localfile.FieldFileHash:
 		m.ResetFileHash()

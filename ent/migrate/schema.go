@@ -1261,9 +1261,14 @@ var (
 				Columns: []*schema.Column{ItemsColumns[18], ItemsColumns[6]},
 			},
 			{
-				Name:    "item_account_id_category_key_part_key",
+				Name:    "item_account_id_category_key_part_key_id",
 				Unique:  false,
-				Columns: []*schema.Column{ItemsColumns[18], ItemsColumns[8], ItemsColumns[2]},
+				Columns: []*schema.Column{ItemsColumns[18], ItemsColumns[8], ItemsColumns[2], ItemsColumns[0]},
+			},
+			{
+				Name:    "item_standing",
+				Unique:  false,
+				Columns: []*schema.Column{ItemsColumns[18], ItemsColumns[2], ItemsColumns[8], ItemsColumns[10], ItemsColumns[12], ItemsColumns[0]},
 			},
 			{
 				Name:    "item_head_id",
@@ -1315,6 +1320,7 @@ var (
 	// ItemProjectsColumns holds the columns for the "item_projects" table.
 	ItemProjectsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeInt, Increment: true},
+		{Name: "part_key", Type: field.TypeString},
 		{Name: "project_key", Type: field.TypeString},
 		{Name: "account_id", Type: field.TypeString},
 		{Name: "item_id", Type: field.TypeString},
@@ -1327,13 +1333,13 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "item_projects_accounts_account",
-				Columns:    []*schema.Column{ItemProjectsColumns[2]},
+				Columns:    []*schema.Column{ItemProjectsColumns[3]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "item_projects_items_item",
-				Columns:    []*schema.Column{ItemProjectsColumns[3]},
+				Columns:    []*schema.Column{ItemProjectsColumns[4]},
 				RefColumns: []*schema.Column{ItemsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -1342,12 +1348,17 @@ var (
 			{
 				Name:    "itemproject_item_id_project_key",
 				Unique:  true,
-				Columns: []*schema.Column{ItemProjectsColumns[3], ItemProjectsColumns[1]},
+				Columns: []*schema.Column{ItemProjectsColumns[4], ItemProjectsColumns[2]},
 			},
 			{
 				Name:    "itemproject_account_id_project_key_item_id",
 				Unique:  false,
-				Columns: []*schema.Column{ItemProjectsColumns[2], ItemProjectsColumns[1], ItemProjectsColumns[3]},
+				Columns: []*schema.Column{ItemProjectsColumns[3], ItemProjectsColumns[2], ItemProjectsColumns[4]},
+			},
+			{
+				Name:    "itemproject_account_id_part_key_project_key",
+				Unique:  false,
+				Columns: []*schema.Column{ItemProjectsColumns[3], ItemProjectsColumns[1], ItemProjectsColumns[2]},
 			},
 		},
 	}
@@ -1509,6 +1520,7 @@ var (
 	// LocalFilesColumns holds the columns for the "local_files" table.
 	LocalFilesColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeInt, Increment: true},
+		{Name: "part_key", Type: field.TypeString},
 		{Name: "file_hash", Type: field.TypeString},
 		{Name: "fetched_hash", Type: field.TypeString},
 		{Name: "account_id", Type: field.TypeString},
@@ -1523,19 +1535,19 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "local_files_accounts_account",
-				Columns:    []*schema.Column{LocalFilesColumns[3]},
+				Columns:    []*schema.Column{LocalFilesColumns[4]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "local_files_workstations_workstation",
-				Columns:    []*schema.Column{LocalFilesColumns[4]},
+				Columns:    []*schema.Column{LocalFilesColumns[5]},
 				RefColumns: []*schema.Column{WorkstationsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "local_files_items_item",
-				Columns:    []*schema.Column{LocalFilesColumns[5]},
+				Columns:    []*schema.Column{LocalFilesColumns[6]},
 				RefColumns: []*schema.Column{ItemsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -1544,7 +1556,12 @@ var (
 			{
 				Name:    "localfile_workstation_id_item_id",
 				Unique:  true,
-				Columns: []*schema.Column{LocalFilesColumns[4], LocalFilesColumns[5]},
+				Columns: []*schema.Column{LocalFilesColumns[5], LocalFilesColumns[6]},
+			},
+			{
+				Name:    "localfile_workstation_id_part_key_file_hash",
+				Unique:  false,
+				Columns: []*schema.Column{LocalFilesColumns[5], LocalFilesColumns[1], LocalFilesColumns[2]},
 			},
 		},
 	}

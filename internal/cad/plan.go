@@ -76,39 +76,56 @@ func (s *Service) planFor(ctx context.Context, workstationID string) (*plan, err
 // planSQL is a plan with its arguments placed in one statement.
 type planSQL struct {
 	*plan
+	q           *statement
 	workstation string
 	conditions  []string
-	// from is the FROM and WHERE clauses: items as i, and what the workstation has of them as l.
-	from string
 }
 
 func (p *plan) bind(q *statement) planSQL {
-	b := planSQL{plan: p, workstation: q.arg(p.workstationID)}
+	b := planSQL{plan: p, q: q, workstation: q.arg(p.workstationID)}
 	for _, r := range p.rules {
-		var either []string
-		for _, match := range []struct {
-			before, after string
-			values        []string
-		}{
-			{"i.part_key", "", r.targets[partsubscription.TypeITEM]},
-			{"i.category_key", "", r.targets[partsubscription.TypeCATEGORY]},
-			{"i.id", "", r.children},
-			{"EXISTS (SELECT 1 FROM item_projects t WHERE t.item_id = i.id AND t.project_key || ''", ")", r.targets[partsubscription.TypePROJECT]},
-		} {
-			if len(match.values) > 0 {
-				either = append(either, match.before+q.inSet(match.values)+match.after)
-			}
-		}
-		b.conditions = append(b.conditions, strings.Join(either, " OR "))
-	}
-	b.from = ` FROM items i LEFT JOIN local_files l ON l.workstation_id = ` + b.workstation + ` AND l.item_id = i.id WHERE `
-	if p.many {
-		b.from += `i.account_id = $1`
-	} else {
-		// Appending '' keeps the planner off the account's index, and on the IDs.
-		b.from += `i.account_id || '' = $1 AND i.id` + q.in(p.concerned)
+		b.conditions = append(b.conditions, b.coveredBy(r))
 	}
 	return b
+}
+
+// candidates is the items in a window, aliased i, each with the hash of the workstation's file.
+// The order makes PostgreSQL plan this join apart from the rules, whose cost would hide a poor choice.
+func (b planSQL) candidates(window, direction string) string {
+	scope := `i.account_id = $1`
+	if !b.many {
+		// Appending '' keeps the planner off the account's index, and on the IDs.
+		scope = `i.account_id || '' = $1 AND i.id` + b.q.in(b.concerned)
+	}
+	return `(SELECT i.id, i.part_key, i.category_key, i.head_hash, i.released_hash, l.file_hash AS local_hash
+		FROM items i LEFT JOIN local_files l ON l.workstation_id = ` + b.workstation + ` AND l.part_key = i.part_key
+		WHERE ` + scope + window + ` ORDER BY i.part_key ` + direction + `) i`
+}
+
+// coveredBy holds for an item that any of the rules covers. It asks first what is likely to match the most.
+func (b planSQL) coveredBy(rules ...*rule) string {
+	targets, children := map[partsubscription.Type][]string{}, []string{}
+	for _, r := range rules {
+		for kind, keys := range r.targets {
+			targets[kind] = append(targets[kind], keys...)
+		}
+		children = append(children, r.children...)
+	}
+	either := []string{"false"}
+	for _, match := range []struct {
+		before, after string
+		values        []string
+	}{
+		{"coalesce(i.category_key, '')", "", targets[partsubscription.TypeCATEGORY]},
+		{"EXISTS (SELECT 1 FROM item_projects t WHERE t.account_id = $1 AND t.part_key = i.part_key AND t.project_key || ''", ")", targets[partsubscription.TypePROJECT]},
+		{"i.part_key", "", targets[partsubscription.TypeITEM]},
+		{"i.id", "", children},
+	} {
+		if len(match.values) > 0 {
+			either = append(either, match.before+b.q.inSet(match.values)+match.after)
+		}
+	}
+	return "(" + strings.Join(either, " OR ") + ")"
 }
 
 // choose is a CASE over the rules: of the version's column for an item that is covered, else one of the constants.
@@ -142,6 +159,21 @@ func (b planSQL) isCovered() string {
 }
 
 // differs holds where the workstation's file, or the lack of one, is not what is asked for.
+// Most files are what each of the policies would ask for, and then it need not be known which one decides.
 func (b planSQL) differs() string {
-	return b.choose(func(_, hash string) string { return hash + " <> coalesce(l.file_hash, '')" }, "false", "l.item_id IS NOT NULL")
+	var suitsAll []string
+	for _, r := range b.rules {
+		suits := map[policy]string{latest: "i.local_hash = i.head_hash", latestReleased: "i.local_hash = i.released_hash"}[r.policy]
+		if r.policy == pinned {
+			suits = "NOT " + b.coveredBy(r)
+		}
+		if suits != "" && !slices.Contains(suitsAll, suits) {
+			suitsAll = append(suitsAll, suits)
+		}
+	}
+	byPrecedence := b.choose(func(_, hash string) string { return hash + " <> coalesce(i.local_hash, '')" }, "false", "i.local_hash IS NOT NULL")
+	// SQLite stops an OR at its first match only where it is a condition, so this is no plain NOT.
+	uncovered := "CASE WHEN " + b.coveredBy(b.rules...) + " THEN false ELSE true END"
+	suitsAll = append(suitsAll, "i.local_hash IS NOT NULL")
+	return "CASE WHEN " + strings.Join(suitsAll, " AND ") + " THEN " + uncovered + " ELSE " + byPrecedence + " END"
 }

@@ -80,8 +80,10 @@ func (s *Service) standings(ctx context.Context, workstationID string, wanted fu
 	}
 	b := p.bind(q)
 	text := `SELECT i.id AS item_id, ` + b.versionID() + ` AS version_id, l.file_hash, l.fetched_hash,
-		EXISTS (SELECT 1 FROM edit_sessions e WHERE e.item_id = i.id AND e.ended_at IS NULL AND e.workstation_id = ` + b.workstation + `) AS locked` +
-		b.from + conditions + ` AND ` + wanted(b) + ` ORDER BY i.part_key ` + direction + ` LIMIT ` + q.arg(size+1)
+		EXISTS (SELECT 1 FROM edit_sessions e WHERE e.item_id = i.id AND e.ended_at IS NULL AND e.workstation_id = ` + b.workstation + `) AS locked
+		FROM (SELECT i.id FROM ` + b.candidates(conditions, direction) + ` WHERE ` + wanted(b) + ` ORDER BY i.part_key ` + direction + ` LIMIT ` + q.arg(size+1) + `) found
+		CROSS JOIN items i LEFT JOIN local_files l ON l.workstation_id = ` + b.workstation + ` AND l.item_id = i.id
+		WHERE i.id = found.id ORDER BY i.part_key ` + direction
 	rows, err := db.Select[standing](ctx, s.DB, text, q.args...)
 	if err != nil {
 		return nil, err
@@ -100,7 +102,7 @@ func (s *Service) standings(ctx context.Context, workstationID string, wanted fu
 	return page.New(changes, args, size, (*SyncChange).cursor, func(ctx context.Context) (int, error) {
 		q := s.newStatement(ctx)
 		b := p.bind(q)
-		counts, err := db.Select[int](ctx, s.DB, `SELECT count(*)`+b.from+` AND `+wanted(b), q.args...)
+		counts, err := db.Select[int](ctx, s.DB, `SELECT count(*) FROM `+b.candidates("", "ASC")+` WHERE `+wanted(b), q.args...)
 		if err != nil {
 			return 0, err
 		}

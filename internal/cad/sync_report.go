@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lockstep/lockstep/ent"
+	"github.com/lockstep/lockstep/ent/item"
 	"github.com/lockstep/lockstep/ent/localfile"
 	"github.com/lockstep/lockstep/internal/platform/blob"
 	"github.com/lockstep/lockstep/internal/platform/db"
@@ -117,9 +118,14 @@ func (s *Service) updateLocalFiles(ctx context.Context, workstationID, field str
 			return nil, err
 		}
 		present := slices.DeleteFunc(itemIDs, func(id string) bool { return files[id].fileHash == "" })
-		return w, db.InChunks(present, func(ids []string) error {
-			return s.DB.LocalFile.MapCreateBulk(ids, func(row *ent.LocalFileCreate, i int) {
-				row.SetWorkstationID(w.ID).SetItemID(ids[i]).SetFileHash(files[ids[i]].fileHash).SetFetchedHash(files[ids[i]].fetchedHash)
+		items, err := s.DB.Item.Query().Where(db.In(item.FieldID, present)).Select(item.FieldPartKey).All(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return w, db.InChunks(items, func(items []*ent.Item) error {
+			return s.DB.LocalFile.MapCreateBulk(items, func(row *ent.LocalFileCreate, i int) {
+				file := files[items[i].ID]
+				row.SetWorkstationID(w.ID).SetItemID(items[i].ID).SetPartKey(items[i].PartKey).SetFileHash(file.fileHash).SetFetchedHash(file.fetchedHash)
 			}).Exec(ctx)
 		})
 	})

@@ -8,28 +8,29 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// fillCatalogue writes items with one released revision each straight into the
-// database. Item N is in project N%200 and category N%100, and each hundredth links to the next ten.
+// fillCatalogue writes items with one released revision each straight into the database, not in the order of their part numbers.
+// Item N is in project N%200 and category N%200, and each hundredth links to the next ten.
 func (tm team) fillCatalogue(count int) {
 	tm.alice.committed([]byte("the one file"))
-	each := fmt.Sprintf(`WITH RECURSIVE counter(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM counter WHERE n < %d),
-		made AS (SELECT n, 'p' || (100000 + n) AS name, v.* FROM counter, item_versions v WHERE v.item_id NOT LIKE 'itm_p%%') `, count-1)
+	each := fmt.Sprintf(`WITH RECURSIVE counter(k) AS (SELECT 0 UNION ALL SELECT k + 1 FROM counter WHERE k < %[1]d - 1),
+		shuffled AS (SELECT k * 7919 %% %[1]d AS n, 'p' || (100000 + k) AS place FROM counter),
+		made AS (SELECT n, place, 'p' || (100000 + n) AS name, v.* FROM shuffled, item_versions v WHERE v.item_id NOT LIKE 'itm_p%%') `, count)
 	tm.runSQL(
 		`INSERT INTO items (id, account_id, part_number, part_key, name, name_key, path, path_key, category, category_key, projects, head_position, revision_count, created_at) `+
-			each+`SELECT 'itm_' || name, account_id, name, name, name, name, name, name, 'c' || (n % 100), 'c' || (n % 100), '[]', 1, 1, created_at FROM made`,
-		`INSERT INTO item_projects (account_id, item_id, project_key) `+each+`SELECT account_id, 'itm_' || name, 'j' || (n % 200) FROM made`,
-		`INSERT INTO item_links (account_id, item_id, written, path_key) `+
-			each+`SELECT account_id, 'itm_p' || (100000 + n - n % 100), name, name FROM made WHERE n % 100 BETWEEN 1 AND 10`,
+			each+`SELECT 'itm_' || place, account_id, name, name, name, name, name, name, 'c' || (n % 200), 'c' || (n % 200), '[]', 1, 1, created_at FROM made`,
+		`INSERT INTO item_projects (account_id, item_id, part_key, project_key) `+each+`SELECT account_id, 'itm_' || place, name, 'j' || (n % 200) FROM made`,
+		`INSERT INTO item_links (account_id, item_id, written, path_key) `+each+`SELECT i.account_id, i.id, made.name, made.name
+			FROM made CROSS JOIN items i WHERE n % 100 BETWEEN 1 AND 10 AND i.account_id = made.account_id AND i.part_key = 'p' || (100000 + n - n % 100)`,
 		`INSERT INTO item_versions (id, account_id, item_id, author_id, created_at, position, number, status, state, blob_id, file_hash, file_size) `+
-			each+`SELECT 'rev_' || name, account_id, 'itm_' || name, author_id, created_at, 1, 1, 'RELEASED', state, blob_id, file_hash, file_size FROM made`,
+			each+`SELECT 'rev_' || place, account_id, 'itm_' || place, author_id, created_at, 1, 1, 'RELEASED', state, blob_id, file_hash, file_size FROM made`,
 		`UPDATE items SET head_id = v.id, released_id = v.id, head_hash = v.file_hash, released_hash = v.file_hash FROM item_versions v WHERE v.item_id = items.id`,
 	)
 }
 
 // fetchAll gives a workstation the catalogue's items that meet an SQL condition.
 func (tm team) fetchAll(e engineer, condition string) {
-	tm.runSQL(`INSERT INTO local_files (account_id, workstation_id, item_id, file_hash, fetched_hash)
-		SELECT account_id, '` + e.desk + `', id, head_hash, head_hash FROM items WHERE id LIKE 'itm_p%' AND ` + condition)
+	tm.runSQL(`INSERT INTO local_files (account_id, workstation_id, item_id, part_key, file_hash, fetched_hash)
+		SELECT account_id, '` + e.desk + `', id, part_key, head_hash, head_hash FROM items WHERE id LIKE 'itm_p%' AND ` + condition)
 }
 
 func (tm team) runSQL(statements ...string) {
@@ -45,6 +46,7 @@ func TestADiffOverManyItems(t *testing.T) {
 	tm.fillCatalogue(2500)
 	for c := range 99 {
 		tm.bob.subscribed("CATEGORY", fmt.Sprint("c", c))
+		tm.bob.subscribed("CATEGORY", fmt.Sprint("c", 100+c))
 	}
 	tm.bob.subscribed("PROJECT", "j99", followHead)
 	tm.bob.changeSubscription(tm.bob.subscribed("PROJECT", "j199"), vars{"paused": true}).Must()
@@ -70,7 +72,9 @@ func BenchmarkSyncDiff(b *testing.B) {
 		all.subscribed("CATEGORY", fmt.Sprint("c", n))
 	}
 	measure := func(name string, e engineer, changes int) {
-		tm.runSQL("ANALYZE")
+		if tm.App.Platform.DB.Dialect() == "postgres" { // As autovacuum would.
+			tm.runSQL("VACUUM ANALYZE items, item_projects, item_links, item_versions, local_files, part_subscriptions")
+		}
 		b.Run(name, func(b *testing.B) {
 			statements := tm.CountStatements(func() {
 				for b.Loop() {
@@ -84,4 +88,6 @@ func BenchmarkSyncDiff(b *testing.B) {
 	measure("all covered, none fetched", all, 50)
 	tm.fetchAll(all, `part_key <> 'p149999'`)
 	measure("all covered, one change", all, 1)
+	tm.runSQL(`UPDATE items SET head_hash = 'newer' WHERE substr(part_key, 7) IN ('0', '2', '4', '6', '8') AND substr(part_key, 6, 1) > '1'`)
+	measure("the same, 20000 with unreleased work", all, 1)
 }

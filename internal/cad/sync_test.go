@@ -2,6 +2,7 @@ package cad_test
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -59,6 +60,49 @@ func TestADiffGoesFromDownloadThroughUpdateToRemoval(t *testing.T) {
 	requireText(t, tm.bob.requireDiff("REMOVE"), "version", "")
 	tm.bob.report(vars{"partNumber": part}).Must()
 	tm.bob.requireDiff()
+}
+
+func TestADiffAgreesWithWhatAnyMixOfSubscriptionsResolvesTo(t *testing.T) {
+	tm := newTeam(t)
+	tm.alice.updateItem(part, vars{"category": "Parts", "projects": []string{"Rig"}}).Must()
+	contents := []string{"pinned", "released", "head"}
+	versions := []string{
+		tm.alice.committed([]byte(contents[0])),
+		tm.admin.committed([]byte(contents[1]), vars{"status": "RELEASED"}),
+		tm.alice.pushed("MANUAL", []byte(contents[2])),
+	}
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 60 {
+		var subscriptions []string
+		covered := false
+		for _, to := range [][2]string{{"ITEM", part}, {"PROJECT", "Rig"}, {"CATEGORY", "Parts"}, {"PROJECT", "Other"}} {
+			if random.IntN(2) == 0 {
+				continue
+			}
+			policies := []vars{{}, followHead}
+			if to[0] == "ITEM" {
+				policies = append(policies, pinnedTo(1))
+			}
+			id := tm.bob.subscribed(to[0], to[1], policies[random.IntN(len(policies))])
+			tm.bob.changeSubscription(id, vars{"paused": random.IntN(4) == 0}).Must()
+			subscriptions, covered = append(subscriptions, id), covered || to[1] != "Other"
+		}
+		wanted := tm.bob.resolved()[part]
+		for i, content := range contents {
+			tm.bob.report(holding(content)).Must()
+			switch {
+			case !covered:
+				tm.bob.requireDiff("REMOVE")
+			case wanted == "" || wanted == versions[i]:
+				tm.bob.requireDiff()
+			default:
+				requireText(t, tm.bob.requireDiff("UPDATE"), "version.id", wanted)
+			}
+		}
+		for _, id := range subscriptions {
+			tm.bob.byID("partSubscriptionDelete", id).Must()
+		}
+	}
 }
 
 func TestAModifiedOrLockedFileIsNeverUpdatedOrRemoved(t *testing.T) {
