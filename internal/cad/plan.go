@@ -162,10 +162,15 @@ func (b planSQL) isCovered() string {
 // Most files are what each of the policies would ask for, and then it need not be known which one decides.
 func (b planSQL) differs() string {
 	var suitsAll []string
-	for _, r := range b.rules {
-		suits := map[policy]string{latest: "i.local_hash = i.head_hash", latestReleased: "i.local_hash = i.released_hash"}[r.policy]
-		if r.policy == pinned {
-			suits = "NOT " + b.coveredBy(r)
+	for i, r := range b.rules {
+		var suits string
+		switch r.policy {
+		case pinned:
+			suits = "NOT " + b.conditions[i]
+		case latestReleased:
+			suits = "i.local_hash = i.released_hash"
+		case latest:
+			suits = "i.local_hash = i.head_hash"
 		}
 		if suits != "" && !slices.Contains(suitsAll, suits) {
 			suitsAll = append(suitsAll, suits)
