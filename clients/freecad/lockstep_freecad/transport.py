@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import http.client
 import json
+import re
 import urllib.error
 import urllib.parse
 import urllib.request
@@ -43,9 +44,7 @@ def parse_server(address: str) -> str:
         raise refusal
     # A password goes in the clear only to this machine, or when asked for with http://.
     local = "://" not in address and url.hostname in ("localhost", "127.0.0.1", "::1")
-    path = url.path.rstrip("/")
-    if path.endswith(("/graphql", "/playground")):
-        path = path.rpartition("/")[0]
+    path = re.sub(r"(/|/graphql|/playground)+$", "", url.path)
     return f"{'http' if local else url.scheme}://{url.netloc.rpartition('@')[2]}{path}"
 
 

@@ -93,6 +93,7 @@ class Addresses(unittest.TestCase):
             "https://localhost": "https://localhost",
             "http://example.com/cad/graphql": "http://example.com/cad",
             "https://example.com/playground#token": "https://example.com",
+            "example.com//graphql/playground/": "https://example.com",
         }.items():
             self.assertEqual(parse_server(typed), meant)
 
