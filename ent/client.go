@@ -53,6 +53,7 @@ import (
 	"github.com/lockstep/lockstep/ent/logintoken"
 	"github.com/lockstep/lockstep/ent/logpattern"
 	"github.com/lockstep/lockstep/ent/partsubscription"
+	"github.com/lockstep/lockstep/ent/pendingfile"
 	"github.com/lockstep/lockstep/ent/plan"
 	"github.com/lockstep/lockstep/ent/removedversion"
 	"github.com/lockstep/lockstep/ent/review"
@@ -165,6 +166,8 @@ type Client struct {
 	LoginToken *LoginTokenClient
 	// PartSubscription is the client for interacting with the PartSubscription builders.
 	PartSubscription *PartSubscriptionClient
+	// PendingFile is the client for interacting with the PendingFile builders.
+	PendingFile *PendingFileClient
 	// Plan is the client for interacting with the Plan builders.
 	Plan *PlanClient
 	// RemovedVersion is the client for interacting with the RemovedVersion builders.
@@ -268,6 +271,7 @@ func (c *Client) init() {
 	c.Login = NewLoginClient(c.config)
 	c.LoginToken = NewLoginTokenClient(c.config)
 	c.PartSubscription = NewPartSubscriptionClient(c.config)
+	c.PendingFile = NewPendingFileClient(c.config)
 	c.Plan = NewPlanClient(c.config)
 	c.RemovedVersion = NewRemovedVersionClient(c.config)
 	c.Review = NewReviewClient(c.config)
@@ -425,6 +429,7 @@ func (c *Client) Tx(ctx context.Context) (*Tx, error) {
 		Login:             NewLoginClient(cfg),
 		LoginToken:        NewLoginTokenClient(cfg),
 		PartSubscription:  NewPartSubscriptionClient(cfg),
+		PendingFile:       NewPendingFileClient(cfg),
 		Plan:              NewPlanClient(cfg),
 		RemovedVersion:    NewRemovedVersionClient(cfg),
 		Review:            NewReviewClient(cfg),
@@ -509,6 +514,7 @@ func (c *Client) BeginTx(ctx context.Context, opts *sql.TxOptions) (*Tx, error) 
 		Login:             NewLoginClient(cfg),
 		LoginToken:        NewLoginTokenClient(cfg),
 		PartSubscription:  NewPartSubscriptionClient(cfg),
+		PendingFile:       NewPendingFileClient(cfg),
 		Plan:              NewPlanClient(cfg),
 		RemovedVersion:    NewRemovedVersionClient(cfg),
 		Review:            NewReviewClient(cfg),
@@ -572,12 +578,12 @@ func (c *Client) Use(hooks ...Hook) {
 		c.EscalationDraft, c.EventCounter, c.EventRecord, c.FeatureGraph, c.Handoff,
 		c.IdempotencyRecord, c.Invite, c.Item, c.ItemLink, c.ItemProject,
 		c.ItemVersion, c.Job, c.JobReport, c.LocalFile, c.LogPattern, c.Login,
-		c.LoginToken, c.PartSubscription, c.Plan, c.RemovedVersion, c.Review, c.Run,
-		c.RunEntry, c.RunTally, c.Setting, c.Share, c.ShareTarget, c.ShareTemplate,
-		c.ShareView, c.Step, c.StepRating, c.StepUse, c.Tenant, c.TenantMember,
-		c.TenantOutlook, c.TenantTag, c.ThrottleCount, c.Tree, c.TreeProposal,
-		c.TreeVersion, c.User, c.VersionMerge, c.Webhook, c.WebhookDelivery,
-		c.Workstation,
+		c.LoginToken, c.PartSubscription, c.PendingFile, c.Plan, c.RemovedVersion,
+		c.Review, c.Run, c.RunEntry, c.RunTally, c.Setting, c.Share, c.ShareTarget,
+		c.ShareTemplate, c.ShareView, c.Step, c.StepRating, c.StepUse, c.Tenant,
+		c.TenantMember, c.TenantOutlook, c.TenantTag, c.ThrottleCount, c.Tree,
+		c.TreeProposal, c.TreeVersion, c.User, c.VersionMerge, c.Webhook,
+		c.WebhookDelivery, c.Workstation,
 	} {
 		n.Use(hooks...)
 	}
@@ -594,12 +600,12 @@ func (c *Client) Intercept(interceptors ...Interceptor) {
 		c.EscalationDraft, c.EventCounter, c.EventRecord, c.FeatureGraph, c.Handoff,
 		c.IdempotencyRecord, c.Invite, c.Item, c.ItemLink, c.ItemProject,
 		c.ItemVersion, c.Job, c.JobReport, c.LocalFile, c.LogPattern, c.Login,
-		c.LoginToken, c.PartSubscription, c.Plan, c.RemovedVersion, c.Review, c.Run,
-		c.RunEntry, c.RunTally, c.Setting, c.Share, c.ShareTarget, c.ShareTemplate,
-		c.ShareView, c.Step, c.StepRating, c.StepUse, c.Tenant, c.TenantMember,
-		c.TenantOutlook, c.TenantTag, c.ThrottleCount, c.Tree, c.TreeProposal,
-		c.TreeVersion, c.User, c.VersionMerge, c.Webhook, c.WebhookDelivery,
-		c.Workstation,
+		c.LoginToken, c.PartSubscription, c.PendingFile, c.Plan, c.RemovedVersion,
+		c.Review, c.Run, c.RunEntry, c.RunTally, c.Setting, c.Share, c.ShareTarget,
+		c.ShareTemplate, c.ShareView, c.Step, c.StepRating, c.StepUse, c.Tenant,
+		c.TenantMember, c.TenantOutlook, c.TenantTag, c.ThrottleCount, c.Tree,
+		c.TreeProposal, c.TreeVersion, c.User, c.VersionMerge, c.Webhook,
+		c.WebhookDelivery, c.Workstation,
 	} {
 		n.Intercept(interceptors...)
 	}
@@ -684,6 +690,8 @@ func (c *Client) Mutate(ctx context.Context, m Mutation) (Value, error) {
 		return c.LoginToken.mutate(ctx, m)
 	case *PartSubscriptionMutation:
 		return c.PartSubscription.mutate(ctx, m)
+	case *PendingFileMutation:
+		return c.PendingFile.mutate(ctx, m)
 	case *PlanMutation:
 		return c.Plan.mutate(ctx, m)
 	case *RemovedVersionMutation:
@@ -7263,6 +7271,173 @@ func (c *PartSubscriptionClient) mutate(ctx context.Context, m *PartSubscription
 	}
 }
 
+// PendingFileClient is a client for the PendingFile schema.
+type PendingFileClient struct {
+	config
+}
+
+// NewPendingFileClient returns a client for the PendingFile from the given config.
+func NewPendingFileClient(c config) *PendingFileClient {
+	return &PendingFileClient{config: c}
+}
+
+// Use adds a list of mutation hooks to the hooks stack.
+// A call to `Use(f, g, h)` equals to `pendingfile.Hooks(f(g(h())))`.
+func (c *PendingFileClient) Use(hooks ...Hook) {
+	c.hooks.PendingFile = append(c.hooks.PendingFile, hooks...)
+}
+
+// Intercept adds a list of query interceptors to the interceptors stack.
+// A call to `Intercept(f, g, h)` equals to `pendingfile.Intercept(f(g(h())))`.
+func (c *PendingFileClient) Intercept(interceptors ...Interceptor) {
+	c.inters.PendingFile = append(c.inters.PendingFile, interceptors...)
+}
+
+// Create returns a builder for creating a PendingFile entity.
+func (c *PendingFileClient) Create() *PendingFileCreate {
+	mutation := newPendingFileMutation(c.config, OpCreate)
+	return &PendingFileCreate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// CreateBulk returns a builder for creating a bulk of PendingFile entities.
+func (c *PendingFileClient) CreateBulk(builders ...*PendingFileCreate) *PendingFileCreateBulk {
+	return &PendingFileCreateBulk{config: c.config, builders: builders}
+}
+
+// MapCreateBulk creates a bulk creation builder from the given slice. For each item in the slice, the function creates
+// a builder and applies setFunc on it.
+func (c *PendingFileClient) MapCreateBulk(slice any, setFunc func(*PendingFileCreate, int)) *PendingFileCreateBulk {
+	rv := reflect.ValueOf(slice)
+	if rv.Kind() != reflect.Slice {
+		return &PendingFileCreateBulk{err: fmt.Errorf("calling to PendingFileClient.MapCreateBulk with wrong type %T, need slice", slice)}
+	}
+	builders := make([]*PendingFileCreate, rv.Len())
+	for i := 0; i < rv.Len(); i++ {
+		builders[i] = c.Create()
+		setFunc(builders[i], i)
+	}
+	return &PendingFileCreateBulk{config: c.config, builders: builders}
+}
+
+// Update returns an update builder for PendingFile.
+func (c *PendingFileClient) Update() *PendingFileUpdate {
+	mutation := newPendingFileMutation(c.config, OpUpdate)
+	return &PendingFileUpdate{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOne returns an update builder for the given entity.
+func (c *PendingFileClient) UpdateOne(_m *PendingFile) *PendingFileUpdateOne {
+	mutation := newPendingFileMutation(c.config, OpUpdateOne, withPendingFile(_m))
+	return &PendingFileUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// UpdateOneID returns an update builder for the given id.
+func (c *PendingFileClient) UpdateOneID(id int) *PendingFileUpdateOne {
+	mutation := newPendingFileMutation(c.config, OpUpdateOne, withPendingFileID(id))
+	return &PendingFileUpdateOne{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// Delete returns a delete builder for PendingFile.
+func (c *PendingFileClient) Delete() *PendingFileDelete {
+	mutation := newPendingFileMutation(c.config, OpDelete)
+	return &PendingFileDelete{config: c.config, hooks: c.Hooks(), mutation: mutation}
+}
+
+// DeleteOne returns a builder for deleting the given entity.
+func (c *PendingFileClient) DeleteOne(_m *PendingFile) *PendingFileDeleteOne {
+	return c.DeleteOneID(_m.ID)
+}
+
+// DeleteOneID returns a builder for deleting the given entity by its id.
+func (c *PendingFileClient) DeleteOneID(id int) *PendingFileDeleteOne {
+	builder := c.Delete().Where(pendingfile.ID(id))
+	builder.mutation.id = &id
+	builder.mutation.op = OpDeleteOne
+	return &PendingFileDeleteOne{builder}
+}
+
+// Query returns a query builder for PendingFile.
+func (c *PendingFileClient) Query() *PendingFileQuery {
+	return &PendingFileQuery{
+		config: c.config,
+		ctx:    &QueryContext{Type: TypePendingFile},
+		inters: c.Interceptors(),
+	}
+}
+
+// Get returns a PendingFile entity by its id.
+func (c *PendingFileClient) Get(ctx context.Context, id int) (*PendingFile, error) {
+	return c.Query().Where(pendingfile.ID(id)).Only(ctx)
+}
+
+// GetX is like Get, but panics if an error occurs.
+func (c *PendingFileClient) GetX(ctx context.Context, id int) *PendingFile {
+	obj, err := c.Get(ctx, id)
+	if err != nil {
+		panic(err)
+	}
+	return obj
+}
+
+// QueryAccount queries the account edge of a PendingFile.
+func (c *PendingFileClient) QueryAccount(_m *PendingFile) *AccountQuery {
+	query := (&AccountClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(pendingfile.Table, pendingfile.FieldID, id),
+			sqlgraph.To(account.Table, account.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, pendingfile.AccountTable, pendingfile.AccountColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// QueryWorkstation queries the workstation edge of a PendingFile.
+func (c *PendingFileClient) QueryWorkstation(_m *PendingFile) *WorkstationQuery {
+	query := (&WorkstationClient{config: c.config}).Query()
+	query.path = func(context.Context) (fromV *sql.Selector, _ error) {
+		id := _m.ID
+		step := sqlgraph.NewStep(
+			sqlgraph.From(pendingfile.Table, pendingfile.FieldID, id),
+			sqlgraph.To(workstation.Table, workstation.FieldID),
+			sqlgraph.Edge(sqlgraph.M2O, false, pendingfile.WorkstationTable, pendingfile.WorkstationColumn),
+		)
+		fromV = sqlgraph.Neighbors(_m.driver.Dialect(), step)
+		return fromV, nil
+	}
+	return query
+}
+
+// Hooks returns the client hooks.
+func (c *PendingFileClient) Hooks() []Hook {
+	hooks := c.hooks.PendingFile
+	return append(hooks[:len(hooks):len(hooks)], pendingfile.Hooks[:]...)
+}
+
+// Interceptors returns the client interceptors.
+func (c *PendingFileClient) Interceptors() []Interceptor {
+	inters := c.inters.PendingFile
+	return append(inters[:len(inters):len(inters)], pendingfile.Interceptors[:]...)
+}
+
+func (c *PendingFileClient) mutate(ctx context.Context, m *PendingFileMutation) (Value, error) {
+	switch m.Op() {
+	case OpCreate:
+		return (&PendingFileCreate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdate:
+		return (&PendingFileUpdate{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpUpdateOne:
+		return (&PendingFileUpdateOne{config: c.config, hooks: c.Hooks(), mutation: m}).Save(ctx)
+	case OpDelete, OpDeleteOne:
+		return (&PendingFileDelete{config: c.config, hooks: c.Hooks(), mutation: m}).Exec(ctx)
+	default:
+		return nil, fmt.Errorf("ent: unknown PendingFile mutation op: %q", m.Op())
+	}
+}
+
 // PlanClient is a client for the Plan schema.
 type PlanClient struct {
 	config
@@ -11886,11 +12061,12 @@ type (
 		CaseFix, CaseModelUse, CaseRecord, CaseRun, CaseTask, CaseTemplate, Customer,
 		EditSession, EscalationDraft, EventCounter, EventRecord, FeatureGraph, Handoff,
 		IdempotencyRecord, Invite, Item, ItemLink, ItemProject, ItemVersion, Job,
-		JobReport, LocalFile, LogPattern, Login, LoginToken, PartSubscription, Plan,
-		RemovedVersion, Review, Run, RunEntry, RunTally, Setting, Share, ShareTarget,
-		ShareTemplate, ShareView, Step, StepRating, StepUse, Tenant, TenantMember,
-		TenantOutlook, TenantTag, ThrottleCount, Tree, TreeProposal, TreeVersion, User,
-		VersionMerge, Webhook, WebhookDelivery, Workstation []ent.Hook
+		JobReport, LocalFile, LogPattern, Login, LoginToken, PartSubscription,
+		PendingFile, Plan, RemovedVersion, Review, Run, RunEntry, RunTally, Setting,
+		Share, ShareTarget, ShareTemplate, ShareView, Step, StepRating, StepUse,
+		Tenant, TenantMember, TenantOutlook, TenantTag, ThrottleCount, Tree,
+		TreeProposal, TreeVersion, User, VersionMerge, Webhook, WebhookDelivery,
+		Workstation []ent.Hook
 	}
 	inters struct {
 		APIToken, Account, AuditEntry, BackupSource, Blob, BlobHold, CaseAttachment,
@@ -11898,11 +12074,12 @@ type (
 		CaseFix, CaseModelUse, CaseRecord, CaseRun, CaseTask, CaseTemplate, Customer,
 		EditSession, EscalationDraft, EventCounter, EventRecord, FeatureGraph, Handoff,
 		IdempotencyRecord, Invite, Item, ItemLink, ItemProject, ItemVersion, Job,
-		JobReport, LocalFile, LogPattern, Login, LoginToken, PartSubscription, Plan,
-		RemovedVersion, Review, Run, RunEntry, RunTally, Setting, Share, ShareTarget,
-		ShareTemplate, ShareView, Step, StepRating, StepUse, Tenant, TenantMember,
-		TenantOutlook, TenantTag, ThrottleCount, Tree, TreeProposal, TreeVersion, User,
-		VersionMerge, Webhook, WebhookDelivery, Workstation []ent.Interceptor
+		JobReport, LocalFile, LogPattern, Login, LoginToken, PartSubscription,
+		PendingFile, Plan, RemovedVersion, Review, Run, RunEntry, RunTally, Setting,
+		Share, ShareTarget, ShareTemplate, ShareView, Step, StepRating, StepUse,
+		Tenant, TenantMember, TenantOutlook, TenantTag, ThrottleCount, Tree,
+		TreeProposal, TreeVersion, User, VersionMerge, Webhook, WebhookDelivery,
+		Workstation []ent.Interceptor
 	}
 )
 

@@ -50,6 +50,7 @@ import (
 	"github.com/lockstep/lockstep/ent/logintoken"
 	"github.com/lockstep/lockstep/ent/logpattern"
 	"github.com/lockstep/lockstep/ent/partsubscription"
+	"github.com/lockstep/lockstep/ent/pendingfile"
 	"github.com/lockstep/lockstep/ent/plan"
 	"github.com/lockstep/lockstep/ent/removedversion"
 	"github.com/lockstep/lockstep/ent/review"
@@ -175,6 +176,7 @@ func checkColumn(t, c string) error {
 			login.Table:             login.ValidColumn,
 			logintoken.Table:        logintoken.ValidColumn,
 			partsubscription.Table:  partsubscription.ValidColumn,
+			pendingfile.Table:       pendingfile.ValidColumn,
 			plan.Table:              plan.ValidColumn,
 			removedversion.Table:    removedversion.ValidColumn,
 			review.Table:            review.ValidColumn,

@@ -560,6 +560,18 @@ func (q *PartSubscriptionQuery) ScanCounts(ctx context.Context, column string, i
 	return q.Modify(countBy(column)).Scan(ctx, into)
 }
 
+// WhereP appends storage-level predicates to the query.
+func (q *PendingFileQuery) WhereP(predicates ...func(*sql.Selector)) {
+	for _, p := range predicates {
+		q.predicates = append(q.predicates, p)
+	}
+}
+
+// ScanCounts scans a "value" and a "count" for each value of the column.
+func (q *PendingFileQuery) ScanCounts(ctx context.Context, column string, into any) error {
+	return q.Modify(countBy(column)).Scan(ctx, into)
+}
+
 // NodeID returns the ID of the Plan.
 func (e *Plan) NodeID() string { return e.ID }
 

@@ -22,8 +22,6 @@ type ItemProject struct {
 	AccountID string `json:"account_id,omitempty"`
 	// ItemID holds the value of the "item_id" field.
 	ItemID string `json:"item_id,omitempty"`
-	// Repeated from the item, so that a sync diff reads the tags in the order of the items.
-	PartKey string `json:"part_key,omitempty"`
 	// ProjectKey holds the value of the "project_key" field.
 	ProjectKey string `json:"project_key,omitempty"`
 	// Edges holds the relations/edges for other nodes in the graph.
@@ -72,7 +70,7 @@ func (*ItemProject) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case itemproject.FieldID:
 			values[i] = new(sql.NullInt64)
-		case itemproject.FieldAccountID, itemproject.FieldItemID, itemproject.FieldPartKey, itemproject.FieldProjectKey:
+		case itemproject.FieldAccountID, itemproject.FieldItemID, itemproject.FieldProjectKey:
 			values[i] = new(sql.NullString)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -106,12 +104,6 @@ func (_m *ItemProject) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field item_id", values[i])
 			} else if value.Valid {
 				_m.ItemID = value.String
-			}
-		case itemproject.FieldPartKey:
-			if value, ok := values[i].(*sql.NullString); !ok {
-				return fmt.Errorf("unexpected type %T for field part_key", values[i])
-			} else if value.Valid {
-				_m.PartKey = value.String
 			}
 		case itemproject.FieldProjectKey:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -170,9 +162,6 @@ func (_m *ItemProject) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("item_id=")
 	builder.WriteString(_m.ItemID)
-	builder.WriteString(", ")
-	builder.WriteString("part_key=")
-	builder.WriteString(_m.PartKey)
 	builder.WriteString(", ")
 	builder.WriteString("project_key=")
 	builder.WriteString(_m.ProjectKey)

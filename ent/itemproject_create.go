@@ -33,12 +33,6 @@ func (_c *ItemProjectCreate) SetItemID(v string) *ItemProjectCreate {
 	return _c
 }
 
-// SetPartKey sets the "part_key" field.
-func (_c *ItemProjectCreate) SetPartKey(v string) *ItemProjectCreate {
-	_c.mutation.SetPartKey(v)
-	return _c
-}
-
 // SetProjectKey sets the "project_key" field.
 func (_c *ItemProjectCreate) SetProjectKey(v string) *ItemProjectCreate {
 	_c.mutation.SetProjectKey(v)
@@ -95,9 +89,6 @@ func (_c *ItemProjectCreate) check() error {
 	if _, ok := _c.mutation.ItemID(); !ok {
 		return &ValidationError{Name: "item_id", err: errors.New(`ent: missing required field "ItemProject.item_id"`)}
 	}
-	if _, ok := _c.mutation.PartKey(); !ok {
-		return &ValidationError{Name: "part_key", err: errors.New(`ent: missing required field "ItemProject.part_key"`)}
-	}
 	if _, ok := _c.mutation.ProjectKey(); !ok {
 		return &ValidationError{Name: "project_key", err: errors.New(`ent: missing required field "ItemProject.project_key"`)}
 	}
@@ -133,10 +124,6 @@ func (_c *ItemProjectCreate) createSpec() (*ItemProject, *sqlgraph.CreateSpec) {
 		_node = &ItemProject{config: _c.config}
 		_spec = sqlgraph.NewCreateSpec(itemproject.Table, sqlgraph.NewFieldSpec(itemproject.FieldID, field.TypeInt))
 	)
-	if value, ok := _c.mutation.PartKey(); ok {
-		_spec.SetField(itemproject.FieldPartKey, field.TypeString, value)
-		_node.PartKey = value
-	}
 	if value, ok := _c.mutation.ProjectKey(); ok {
 		_spec.SetField(itemproject.FieldProjectKey, field.TypeString, value)
 		_node.ProjectKey = value

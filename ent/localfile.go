@@ -25,8 +25,6 @@ type LocalFile struct {
 	WorkstationID string `json:"workstation_id,omitempty"`
 	// ItemID holds the value of the "item_id" field.
 	ItemID string `json:"item_id,omitempty"`
-	// Repeated from the item, so that a sync diff reads the files in the order of the items.
-	PartKey string `json:"part_key,omitempty"`
 	// What is on the disk.
 	FileHash string `json:"file_hash,omitempty"`
 	// What the server gave. If file_hash differs, the file is modified.
@@ -90,7 +88,7 @@ func (*LocalFile) scanValues(columns []string) ([]any, error) {
 		switch columns[i] {
 		case localfile.FieldID:
 			values[i] = new(sql.NullInt64)
-		case localfile.FieldAccountID, localfile.FieldWorkstationID, localfile.FieldItemID, localfile.FieldPartKey, localfile.FieldFileHash, localfile.FieldFetchedHash:
+		case localfile.FieldAccountID, localfile.FieldWorkstationID, localfile.FieldItemID, localfile.FieldFileHash, localfile.FieldFetchedHash:
 			values[i] = new(sql.NullString)
 		default:
 			values[i] = new(sql.UnknownType)
@@ -130,12 +128,6 @@ func (_m *LocalFile) assignValues(columns []string, values []any) error {
 				return fmt.Errorf("unexpected type %T for field item_id", values[i])
 			} else if value.Valid {
 				_m.ItemID = value.String
-			}
-		case localfile.FieldPartKey:
-			if value, ok := values[i].(*sql.NullString); !ok {
-				return fmt.Errorf("unexpected type %T for field part_key", values[i])
-			} else if value.Valid {
-				_m.PartKey = value.String
 			}
 		case localfile.FieldFileHash:
 			if value, ok := values[i].(*sql.NullString); !ok {
@@ -208,9 +200,6 @@ func (_m *LocalFile) String() string {
 	builder.WriteString(", ")
 	builder.WriteString("item_id=")
 	builder.WriteString(_m.ItemID)
-	builder.WriteString(", ")
-	builder.WriteString("part_key=")
-	builder.WriteString(_m.PartKey)
 	builder.WriteString(", ")
 	builder.WriteString("file_hash=")
 	builder.WriteString(_m.FileHash)

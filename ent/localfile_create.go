@@ -40,12 +40,6 @@ func (_c *LocalFileCreate) SetItemID(v string) *LocalFileCreate {
 	return _c
 }
 
-// SetPartKey sets the "part_key" field.
-func (_c *LocalFileCreate) SetPartKey(v string) *LocalFileCreate {
-	_c.mutation.SetPartKey(v)
-	return _c
-}
-
 // SetFileHash sets the "file_hash" field.
 func (_c *LocalFileCreate) SetFileHash(v string) *LocalFileCreate {
 	_c.mutation.SetFileHash(v)
@@ -116,9 +110,6 @@ func (_c *LocalFileCreate) check() error {
 	if _, ok := _c.mutation.ItemID(); !ok {
 		return &ValidationError{Name: "item_id", err: errors.New(`ent: missing required field "LocalFile.item_id"`)}
 	}
-	if _, ok := _c.mutation.PartKey(); !ok {
-		return &ValidationError{Name: "part_key", err: errors.New(`ent: missing required field "LocalFile.part_key"`)}
-	}
 	if _, ok := _c.mutation.FileHash(); !ok {
 		return &ValidationError{Name: "file_hash", err: errors.New(`ent: missing required field "LocalFile.file_hash"`)}
 	}
@@ -160,10 +151,6 @@ func (_c *LocalFileCreate) createSpec() (*LocalFile, *sqlgraph.CreateSpec) {
 		_node = &LocalFile{config: _c.config}
 		_spec = sqlgraph.NewCreateSpec(localfile.Table, sqlgraph.NewFieldSpec(localfile.FieldID, field.TypeInt))
 	)
-	if value, ok := _c.mutation.PartKey(); ok {
-		_spec.SetField(localfile.FieldPartKey, field.TypeString, value)
-		_node.PartKey = value
-	}
 	if value, ok := _c.mutation.FileHash(); ok {
 		_spec.SetField(localfile.FieldFileHash, field.TypeString, value)
 		_node.FileHash = value

@@ -49,6 +49,7 @@ import (
 	"github.com/lockstep/lockstep/ent/logintoken"
 	"github.com/lockstep/lockstep/ent/logpattern"
 	"github.com/lockstep/lockstep/ent/partsubscription"
+	"github.com/lockstep/lockstep/ent/pendingfile"
 	"github.com/lockstep/lockstep/ent/plan"
 	"github.com/lockstep/lockstep/ent/predicate"
 	"github.com/lockstep/lockstep/ent/removedversion"
@@ -130,6 +131,7 @@ const (
 	TypeLogin             = "Login"
 	TypeLoginToken        = "LoginToken"
 	TypePartSubscription  = "PartSubscription"
+	TypePendingFile       = "PendingFile"
 	TypePlan              = "Plan"
 	TypeRemovedVersion    = "RemovedVersion"
 	TypeReview            = "Review"
@@ -26914,7 +26916,6 @@ type ItemProjectMutation struct {
 	op             Op
 	typ            string
 	id             *int
-	part_key       *string
 	project_key    *string
 	clearedFields  map[string]struct{}
 	account        *string
@@ -27096,42 +27097,6 @@ func (m *ItemProjectMutation) ResetItemID() {
 	m.item = nil
 }
 
-// SetPartKey sets the "part_key" field.
-func (m *ItemProjectMutation) SetPartKey(s string) {
-	m.part_key = &s
-}
-
-// PartKey returns the value of the "part_key" field in the mutation.
-func (m *ItemProjectMutation) PartKey() (r string, exists bool) {
-	v := m.part_key
-	if v == nil {
-		return
-	}
-	return *v, true
-}
-
-// OldPartKey returns the old "part_key" field's value of the ItemProject entity.
-// If the ItemProject object wasn't provided to the builder, the object is fetched from the database.
-// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
-func (m *ItemProjectMutation) OldPartKey(ctx context.Context) (v string, err error) {
-	if !m.op.Is(OpUpdateOne) {
-		return v, errors.New("OldPartKey is only allowed on UpdateOne operations")
-	}
-	if m.id == nil || m.oldValue == nil {
-		return v, errors.New("OldPartKey requires an ID field in the mutation")
-	}
-	oldValue, err := m.oldValue(ctx)
-	if err != nil {
-		return v, fmt.Errorf("querying old value for OldPartKey: %w", err)
-	}
-	return oldValue.PartKey, nil
-}
-
-// ResetPartKey resets all changes to the "part_key" field.
-func (m *ItemProjectMutation) ResetPartKey() {
-	m.part_key = nil
-}
-
 // SetProjectKey sets the "project_key" field.
 func (m *ItemProjectMutation) SetProjectKey(s string) {
 	m.project_key = &s
@@ -27256,15 +27221,12 @@ func (m *ItemProjectMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *ItemProjectMutation) Fields() []string {
-	fields := make([]string, 0, 4)
+	fields := make([]string, 0, 3)
 	if m.account != nil {
 		fields = append(fields, itemproject.FieldAccountID)
 	}
 	if m.item != nil {
 		fields = append(fields, itemproject.FieldItemID)
-	}
-	if m.part_key != nil {
-		fields = append(fields, itemproject.FieldPartKey)
 	}
 	if m.project_key != nil {
 		fields = append(fields, itemproject.FieldProjectKey)
@@ -27281,8 +27243,6 @@ func (m *ItemProjectMutation) Field(name string) (ent.Value, bool) {
 		return m.AccountID()
 	case itemproject.FieldItemID:
 		return m.ItemID()
-	case itemproject.FieldPartKey:
-		return m.PartKey()
 	case itemproject.FieldProjectKey:
 		return m.ProjectKey()
 	}
@@ -27298,8 +27258,6 @@ func (m *ItemProjectMutation) OldField(ctx context.Context, name string) (ent.Va
 		return m.OldAccountID(ctx)
 	case itemproject.FieldItemID:
 		return m.OldItemID(ctx)
-	case itemproject.FieldPartKey:
-		return m.OldPartKey(ctx)
 	case itemproject.FieldProjectKey:
 		return m.OldProjectKey(ctx)
 	}
@@ -27324,13 +27282,6 @@ func (m *ItemProjectMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetItemID(v)
-		return nil
-	case itemproject.FieldPartKey:
-		v, ok := value.(string)
-		if !ok {
-			return fmt.Errorf("unexpected type %T for field %s", value, name)
-		}
-		m.SetPartKey(v)
 		return nil
 	case itemproject.FieldProjectKey:
 		v, ok := value.(string)
@@ -27393,9 +27344,6 @@ func (m *ItemProjectMutation) ResetField(name string) error {
 		return nil
 	case itemproject.FieldItemID:
 		m.ResetItemID()
-		return nil
-	case itemproject.FieldPartKey:
-		m.ResetPartKey()
 		return nil
 	case itemproject.FieldProjectKey:
 		m.ResetProjectKey()
@@ -30774,7 +30722,6 @@ type LocalFileMutation struct {
 	op                 Op
 	typ                string
 	id                 *int
-	part_key           *string
 	file_hash          *string
 	fetched_hash       *string
 	clearedFields      map[string]struct{}
@@ -30995,42 +30942,6 @@ func (m *LocalFileMutation) ResetItemID() {
 	m.item = nil
 }
 
-// SetPartKey sets the "part_key" field.
-func (m *LocalFileMutation) SetPartKey(s string) {
-	m.part_key = &s
-}
-
-// PartKey returns the value of the "part_key" field in the mutation.
-func (m *LocalFileMutation) PartKey() (r string, exists bool) {
-	v := m.part_key
-	if v == nil {
-		return
-	}
-	return *v, true
-}
-
-// OldPartKey returns the old "part_key" field's value of the LocalFile entity.
-// If the LocalFile object wasn't provided to the builder, the object is fetched from the database.
-// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
-func (m *LocalFileMutation) OldPartKey(ctx context.Context) (v string, err error) {
-	if !m.op.Is(OpUpdateOne) {
-		return v, errors.New("OldPartKey is only allowed on UpdateOne operations")
-	}
-	if m.id == nil || m.oldValue == nil {
-		return v, errors.New("OldPartKey requires an ID field in the mutation")
-	}
-	oldValue, err := m.oldValue(ctx)
-	if err != nil {
-		return v, fmt.Errorf("querying old value for OldPartKey: %w", err)
-	}
-	return oldValue.PartKey, nil
-}
-
-// ResetPartKey resets all changes to the "part_key" field.
-func (m *LocalFileMutation) ResetPartKey() {
-	m.part_key = nil
-}
-
 // SetFileHash sets the "file_hash" field.
 func (m *LocalFileMutation) SetFileHash(s string) {
 	m.file_hash = &s
@@ -31218,7 +31129,7 @@ func (m *LocalFileMutation) Type() string {
 // order to get all numeric fields that were incremented/decremented, call
 // AddedFields().
 func (m *LocalFileMutation) Fields() []string {
-	fields := make([]string, 0, 6)
+	fields := make([]string, 0, 5)
 	if m.account != nil {
 		fields = append(fields, localfile.FieldAccountID)
 	}
@@ -31227,9 +31138,6 @@ func (m *LocalFileMutation) Fields() []string {
 	}
 	if m.item != nil {
 		fields = append(fields, localfile.FieldItemID)
-	}
-	if m.part_key != nil {
-		fields = append(fields, localfile.FieldPartKey)
 	}
 	if m.file_hash != nil {
 		fields = append(fields, localfile.FieldFileHash)
@@ -31251,8 +31159,6 @@ func (m *LocalFileMutation) Field(name string) (ent.Value, bool) {
 		return m.WorkstationID()
 	case localfile.FieldItemID:
 		return m.ItemID()
-	case localfile.FieldPartKey:
-		return m.PartKey()
 	case localfile.FieldFileHash:
 		return m.FileHash()
 	case localfile.FieldFetchedHash:
@@ -31272,8 +31178,6 @@ func (m *LocalFileMutation) OldField(ctx context.Context, name string) (ent.Valu
 		return m.OldWorkstationID(ctx)
 	case localfile.FieldItemID:
 		return m.OldItemID(ctx)
-	case localfile.FieldPartKey:
-		return m.OldPartKey(ctx)
 	case localfile.FieldFileHash:
 		return m.OldFileHash(ctx)
 	case localfile.FieldFetchedHash:
@@ -31307,13 +31211,6 @@ func (m *LocalFileMutation) SetField(name string, value ent.Value) error {
 			return fmt.Errorf("unexpected type %T for field %s", value, name)
 		}
 		m.SetItemID(v)
-		return nil
-	case localfile.FieldPartKey:
-		v, ok := value.(string)
-		if !ok {
-			return fmt.Errorf("unexpected type %T for field %s", value, name)
-		}
-		m.SetPartKey(v)
 		return nil
 	case localfile.FieldFileHash:
 		v, ok := value.(string)
@@ -31386,9 +31283,6 @@ func (m *LocalFileMutation) ResetField(name string) error {
 		return nil
 	case localfile.FieldItemID:
 		m.ResetItemID()
-		return nil
-	case localfile.FieldPartKey:
-		m.ResetPartKey()
 		return nil
 	case localfile.FieldFileHash:
 		m.ResetFileHash()
@@ -35419,6 +35313,540 @@ func (m *PartSubscriptionMutation) ResetEdge(name string) error {
 		return nil
 	}
 	return fmt.Errorf("unknown PartSubscription edge %s", name)
+}
+
+// PendingFileMutation represents an operation that mutates the PendingFile nodes in the graph.
+type PendingFileMutation struct {
+	config
+	op                 Op
+	typ                string
+	id                 *int
+	part_key           *string
+	clearedFields      map[string]struct{}
+	account            *string
+	clearedaccount     bool
+	workstation        *string
+	clearedworkstation bool
+	done               bool
+	oldValue           func(context.Context) (*PendingFile, error)
+	predicates         []predicate.PendingFile
+}
+
+var _ ent.Mutation = (*PendingFileMutation)(nil)
+
+// pendingfileOption allows management of the mutation configuration using functional options.
+type pendingfileOption func(*PendingFileMutation)
+
+// newPendingFileMutation creates new mutation for the PendingFile entity.
+func newPendingFileMutation(c config, op Op, opts ...pendingfileOption) *PendingFileMutation {
+	m := &PendingFileMutation{
+		config:        c,
+		op:            op,
+		typ:           TypePendingFile,
+		clearedFields: make(map[string]struct{}),
+	}
+	for _, opt := range opts {
+		opt(m)
+	}
+	return m
+}
+
+// withPendingFileID sets the ID field of the mutation.
+func withPendingFileID(id int) pendingfileOption {
+	return func(m *PendingFileMutation) {
+		var (
+			err   error
+			once  sync.Once
+			value *PendingFile
+		)
+		m.oldValue = func(ctx context.Context) (*PendingFile, error) {
+			once.Do(func() {
+				if m.done {
+					err = errors.New("querying old values post mutation is not allowed")
+				} else {
+					value, err = m.Client().PendingFile.Get(ctx, id)
+				}
+			})
+			return value, err
+		}
+		m.id = &id
+	}
+}
+
+// withPendingFile sets the old PendingFile of the mutation.
+func withPendingFile(node *PendingFile) pendingfileOption {
+	return func(m *PendingFileMutation) {
+		m.oldValue = func(context.Context) (*PendingFile, error) {
+			return node, nil
+		}
+		m.id = &node.ID
+	}
+}
+
+// Client returns a new `ent.Client` from the mutation. If the mutation was
+// executed in a transaction (ent.Tx), a transactional client is returned.
+func (m PendingFileMutation) Client() *Client {
+	client := &Client{config: m.config}
+	client.init()
+	return client
+}
+
+// Tx returns an `ent.Tx` for mutations that were executed in transactions;
+// it returns an error otherwise.
+func (m PendingFileMutation) Tx() (*Tx, error) {
+	if _, ok := m.driver.(*txDriver); !ok {
+		return nil, errors.New("ent: mutation is not running in a transaction")
+	}
+	tx := &Tx{config: m.config}
+	tx.init()
+	return tx, nil
+}
+
+// ID returns the ID value in the mutation. Note that the ID is only available
+// if it was provided to the builder or after it was returned from the database.
+func (m *PendingFileMutation) ID() (id int, exists bool) {
+	if m.id == nil {
+		return
+	}
+	return *m.id, true
+}
+
+// IDs queries the database and returns the entity ids that match the mutation's predicate.
+// That means, if the mutation is applied within a transaction with an isolation level such
+// as sql.LevelSerializable, the returned ids match the ids of the rows that will be updated
+// or updated by the mutation.
+func (m *PendingFileMutation) IDs(ctx context.Context) ([]int, error) {
+	switch {
+	case m.op.Is(OpUpdateOne | OpDeleteOne):
+		id, exists := m.ID()
+		if exists {
+			return []int{id}, nil
+		}
+		fallthrough
+	case m.op.Is(OpUpdate | OpDelete):
+		return m.Client().PendingFile.Query().Where(m.predicates...).IDs(ctx)
+	default:
+		return nil, fmt.Errorf("IDs is not allowed on %s operations", m.op)
+	}
+}
+
+// SetAccountID sets the "account_id" field.
+func (m *PendingFileMutation) SetAccountID(s string) {
+	m.account = &s
+}
+
+// AccountID returns the value of the "account_id" field in the mutation.
+func (m *PendingFileMutation) AccountID() (r string, exists bool) {
+	v := m.account
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldAccountID returns the old "account_id" field's value of the PendingFile entity.
+// If the PendingFile object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PendingFileMutation) OldAccountID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldAccountID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldAccountID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldAccountID: %w", err)
+	}
+	return oldValue.AccountID, nil
+}
+
+// ResetAccountID resets all changes to the "account_id" field.
+func (m *PendingFileMutation) ResetAccountID() {
+	m.account = nil
+}
+
+// SetWorkstationID sets the "workstation_id" field.
+func (m *PendingFileMutation) SetWorkstationID(s string) {
+	m.workstation = &s
+}
+
+// WorkstationID returns the value of the "workstation_id" field in the mutation.
+func (m *PendingFileMutation) WorkstationID() (r string, exists bool) {
+	v := m.workstation
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldWorkstationID returns the old "workstation_id" field's value of the PendingFile entity.
+// If the PendingFile object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PendingFileMutation) OldWorkstationID(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldWorkstationID is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldWorkstationID requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldWorkstationID: %w", err)
+	}
+	return oldValue.WorkstationID, nil
+}
+
+// ResetWorkstationID resets all changes to the "workstation_id" field.
+func (m *PendingFileMutation) ResetWorkstationID() {
+	m.workstation = nil
+}
+
+// SetPartKey sets the "part_key" field.
+func (m *PendingFileMutation) SetPartKey(s string) {
+	m.part_key = &s
+}
+
+// PartKey returns the value of the "part_key" field in the mutation.
+func (m *PendingFileMutation) PartKey() (r string, exists bool) {
+	v := m.part_key
+	if v == nil {
+		return
+	}
+	return *v, true
+}
+
+// OldPartKey returns the old "part_key" field's value of the PendingFile entity.
+// If the PendingFile object wasn't provided to the builder, the object is fetched from the database.
+// An error is returned if the mutation operation is not UpdateOne, or the database query fails.
+func (m *PendingFileMutation) OldPartKey(ctx context.Context) (v string, err error) {
+	if !m.op.Is(OpUpdateOne) {
+		return v, errors.New("OldPartKey is only allowed on UpdateOne operations")
+	}
+	if m.id == nil || m.oldValue == nil {
+		return v, errors.New("OldPartKey requires an ID field in the mutation")
+	}
+	oldValue, err := m.oldValue(ctx)
+	if err != nil {
+		return v, fmt.Errorf("querying old value for OldPartKey: %w", err)
+	}
+	return oldValue.PartKey, nil
+}
+
+// ResetPartKey resets all changes to the "part_key" field.
+func (m *PendingFileMutation) ResetPartKey() {
+	m.part_key = nil
+}
+
+// ClearAccount clears the "account" edge to the Account entity.
+func (m *PendingFileMutation) ClearAccount() {
+	m.clearedaccount = true
+	m.clearedFields[pendingfile.FieldAccountID] = struct{}{}
+}
+
+// AccountCleared reports if the "account" edge to the Account entity was cleared.
+func (m *PendingFileMutation) AccountCleared() bool {
+	return m.clearedaccount
+}
+
+// AccountIDs returns the "account" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// AccountID instead. It exists only for internal usage by the builders.
+func (m *PendingFileMutation) AccountIDs() (ids []string) {
+	if id := m.account; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetAccount resets all changes to the "account" edge.
+func (m *PendingFileMutation) ResetAccount() {
+	m.account = nil
+	m.clearedaccount = false
+}
+
+// ClearWorkstation clears the "workstation" edge to the Workstation entity.
+func (m *PendingFileMutation) ClearWorkstation() {
+	m.clearedworkstation = true
+	m.clearedFields[pendingfile.FieldWorkstationID] = struct{}{}
+}
+
+// WorkstationCleared reports if the "workstation" edge to the Workstation entity was cleared.
+func (m *PendingFileMutation) WorkstationCleared() bool {
+	return m.clearedworkstation
+}
+
+// WorkstationIDs returns the "workstation" edge IDs in the mutation.
+// Note that IDs always returns len(IDs) <= 1 for unique edges, and you should use
+// WorkstationID instead. It exists only for internal usage by the builders.
+func (m *PendingFileMutation) WorkstationIDs() (ids []string) {
+	if id := m.workstation; id != nil {
+		ids = append(ids, *id)
+	}
+	return
+}
+
+// ResetWorkstation resets all changes to the "workstation" edge.
+func (m *PendingFileMutation) ResetWorkstation() {
+	m.workstation = nil
+	m.clearedworkstation = false
+}
+
+// Where appends a list predicates to the PendingFileMutation builder.
+func (m *PendingFileMutation) Where(ps ...predicate.PendingFile) {
+	m.predicates = append(m.predicates, ps...)
+}
+
+// WhereP appends storage-level predicates to the PendingFileMutation builder. Using this method,
+// users can use type-assertion to append predicates that do not depend on any generated package.
+func (m *PendingFileMutation) WhereP(ps ...func(*sql.Selector)) {
+	p := make([]predicate.PendingFile, len(ps))
+	for i := range ps {
+		p[i] = ps[i]
+	}
+	m.Where(p...)
+}
+
+// Op returns the operation name.
+func (m *PendingFileMutation) Op() Op {
+	return m.op
+}
+
+// SetOp allows setting the mutation operation.
+func (m *PendingFileMutation) SetOp(op Op) {
+	m.op = op
+}
+
+// Type returns the node type of this mutation (PendingFile).
+func (m *PendingFileMutation) Type() string {
+	return m.typ
+}
+
+// Fields returns all fields that were changed during this mutation. Note that in
+// order to get all numeric fields that were incremented/decremented, call
+// AddedFields().
+func (m *PendingFileMutation) Fields() []string {
+	fields := make([]string, 0, 3)
+	if m.account != nil {
+		fields = append(fields, pendingfile.FieldAccountID)
+	}
+	if m.workstation != nil {
+		fields = append(fields, pendingfile.FieldWorkstationID)
+	}
+	if m.part_key != nil {
+		fields = append(fields, pendingfile.FieldPartKey)
+	}
+	return fields
+}
+
+// Field returns the value of a field with the given name. The second boolean
+// return value indicates that this field was not set, or was not defined in the
+// schema.
+func (m *PendingFileMutation) Field(name string) (ent.Value, bool) {
+	switch name {
+	case pendingfile.FieldAccountID:
+		return m.AccountID()
+	case pendingfile.FieldWorkstationID:
+		return m.WorkstationID()
+	case pendingfile.FieldPartKey:
+		return m.PartKey()
+	}
+	return nil, false
+}
+
+// OldField returns the old value of the field from the database. An error is
+// returned if the mutation operation is not UpdateOne, or the query to the
+// database failed.
+func (m *PendingFileMutation) OldField(ctx context.Context, name string) (ent.Value, error) {
+	switch name {
+	case pendingfile.FieldAccountID:
+		return m.OldAccountID(ctx)
+	case pendingfile.FieldWorkstationID:
+		return m.OldWorkstationID(ctx)
+	case pendingfile.FieldPartKey:
+		return m.OldPartKey(ctx)
+	}
+	return nil, fmt.Errorf("unknown PendingFile field %s", name)
+}
+
+// SetField sets the value of a field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *PendingFileMutation) SetField(name string, value ent.Value) error {
+	switch name {
+	case pendingfile.FieldAccountID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetAccountID(v)
+		return nil
+	case pendingfile.FieldWorkstationID:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetWorkstationID(v)
+		return nil
+	case pendingfile.FieldPartKey:
+		v, ok := value.(string)
+		if !ok {
+			return fmt.Errorf("unexpected type %T for field %s", value, name)
+		}
+		m.SetPartKey(v)
+		return nil
+	}
+	return fmt.Errorf("unknown PendingFile field %s", name)
+}
+
+// AddedFields returns all numeric fields that were incremented/decremented during
+// this mutation.
+func (m *PendingFileMutation) AddedFields() []string {
+	return nil
+}
+
+// AddedField returns the numeric value that was incremented/decremented on a field
+// with the given name. The second boolean return value indicates that this field
+// was not set, or was not defined in the schema.
+func (m *PendingFileMutation) AddedField(name string) (ent.Value, bool) {
+	return nil, false
+}
+
+// AddField adds the value to the field with the given name. It returns an error if
+// the field is not defined in the schema, or if the type mismatched the field
+// type.
+func (m *PendingFileMutation) AddField(name string, value ent.Value) error {
+	switch name {
+	}
+	return fmt.Errorf("unknown PendingFile numeric field %s", name)
+}
+
+// ClearedFields returns all nullable fields that were cleared during this
+// mutation.
+func (m *PendingFileMutation) ClearedFields() []string {
+	return nil
+}
+
+// FieldCleared returns a boolean indicating if a field with the given name was
+// cleared in this mutation.
+func (m *PendingFileMutation) FieldCleared(name string) bool {
+	_, ok := m.clearedFields[name]
+	return ok
+}
+
+// ClearField clears the value of the field with the given name. It returns an
+// error if the field is not defined in the schema.
+func (m *PendingFileMutation) ClearField(name string) error {
+	return fmt.Errorf("unknown PendingFile nullable field %s", name)
+}
+
+// ResetField resets all changes in the mutation for the field with the given name.
+// It returns an error if the field is not defined in the schema.
+func (m *PendingFileMutation) ResetField(name string) error {
+	switch name {
+	case pendingfile.FieldAccountID:
+		m.ResetAccountID()
+		return nil
+	case pendingfile.FieldWorkstationID:
+		m.ResetWorkstationID()
+		return nil
+	case pendingfile.FieldPartKey:
+		m.ResetPartKey()
+		return nil
+	}
+	return fmt.Errorf("unknown PendingFile field %s", name)
+}
+
+// AddedEdges returns all edge names that were set/added in this mutation.
+func (m *PendingFileMutation) AddedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.account != nil {
+		edges = append(edges, pendingfile.EdgeAccount)
+	}
+	if m.workstation != nil {
+		edges = append(edges, pendingfile.EdgeWorkstation)
+	}
+	return edges
+}
+
+// AddedIDs returns all IDs (to other nodes) that were added for the given edge
+// name in this mutation.
+func (m *PendingFileMutation) AddedIDs(name string) []ent.Value {
+	switch name {
+	case pendingfile.EdgeAccount:
+		if id := m.account; id != nil {
+			return []ent.Value{*id}
+		}
+	case pendingfile.EdgeWorkstation:
+		if id := m.workstation; id != nil {
+			return []ent.Value{*id}
+		}
+	}
+	return nil
+}
+
+// RemovedEdges returns all edge names that were removed in this mutation.
+func (m *PendingFileMutation) RemovedEdges() []string {
+	edges := make([]string, 0, 2)
+	return edges
+}
+
+// RemovedIDs returns all IDs (to other nodes) that were removed for the edge with
+// the given name in this mutation.
+func (m *PendingFileMutation) RemovedIDs(name string) []ent.Value {
+	return nil
+}
+
+// ClearedEdges returns all edge names that were cleared in this mutation.
+func (m *PendingFileMutation) ClearedEdges() []string {
+	edges := make([]string, 0, 2)
+	if m.clearedaccount {
+		edges = append(edges, pendingfile.EdgeAccount)
+	}
+	if m.clearedworkstation {
+		edges = append(edges, pendingfile.EdgeWorkstation)
+	}
+	return edges
+}
+
+// EdgeCleared returns a boolean which indicates if the edge with the given name
+// was cleared in this mutation.
+func (m *PendingFileMutation) EdgeCleared(name string) bool {
+	switch name {
+	case pendingfile.EdgeAccount:
+		return m.clearedaccount
+	case pendingfile.EdgeWorkstation:
+		return m.clearedworkstation
+	}
+	return false
+}
+
+// ClearEdge clears the value of the edge with the given name. It returns an error
+// if that edge is not defined in the schema.
+func (m *PendingFileMutation) ClearEdge(name string) error {
+	switch name {
+	case pendingfile.EdgeAccount:
+		m.ClearAccount()
+		return nil
+	case pendingfile.EdgeWorkstation:
+		m.ClearWorkstation()
+		return nil
+	}
+	return fmt.Errorf("unknown PendingFile unique edge %s", name)
+}
+
+// ResetEdge resets all changes to the edge with the given name in this mutation.
+// It returns an error if the edge is not defined in the schema.
+func (m *PendingFileMutation) ResetEdge(name string) error {
+	switch name {
+	case pendingfile.EdgeAccount:
+		m.ResetAccount()
+		return nil
+	case pendingfile.EdgeWorkstation:
+		m.ResetWorkstation()
+		return nil
+	}
+	return fmt.Errorf("unknown PendingFile edge %s", name)
 }
 
 // PlanMutation represents an operation that mutates the Plan nodes in the graph.

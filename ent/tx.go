@@ -90,6 +90,8 @@ type Tx struct {
 	LoginToken *LoginTokenClient
 	// PartSubscription is the client for interacting with the PartSubscription builders.
 	PartSubscription *PartSubscriptionClient
+	// PendingFile is the client for interacting with the PendingFile builders.
+	PendingFile *PendingFileClient
 	// Plan is the client for interacting with the Plan builders.
 	Plan *PlanClient
 	// RemovedVersion is the client for interacting with the RemovedVersion builders.
@@ -313,6 +315,7 @@ func (tx *Tx) init() {
 	tx.Login = NewLoginClient(tx.config)
 	tx.LoginToken = NewLoginTokenClient(tx.config)
 	tx.PartSubscription = NewPartSubscriptionClient(tx.config)
+	tx.PendingFile = NewPendingFileClient(tx.config)
 	tx.Plan = NewPlanClient(tx.config)
 	tx.RemovedVersion = NewRemovedVersionClient(tx.config)
 	tx.Review = NewReviewClient(tx.config)

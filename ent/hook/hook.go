@@ -465,6 +465,18 @@ func (f PartSubscriptionFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.V
 	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.PartSubscriptionMutation", m)
 }
 
+// The PendingFileFunc type is an adapter to allow the use of ordinary
+// function as PendingFile mutator.
+type PendingFileFunc func(context.Context, *ent.PendingFileMutation) (ent.Value, error)
+
+// Mutate calls f(ctx, m).
+func (f PendingFileFunc) Mutate(ctx context.Context, m ent.Mutation) (ent.Value, error) {
+	if mv, ok := m.(*ent.PendingFileMutation); ok {
+		return f(ctx, mv)
+	}
+	return nil, fmt.Errorf("unexpected mutation type %T. expect *ent.PendingFileMutation", m)
+}
+
 // The PlanFunc type is an adapter to allow the use of ordinary
 // function as Plan mutator.
 type PlanFunc func(context.Context, *ent.PlanMutation) (ent.Value, error)

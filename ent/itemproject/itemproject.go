@@ -17,8 +17,6 @@ const (
 	FieldAccountID = "account_id"
 	// FieldItemID holds the string denoting the item_id field in the database.
 	FieldItemID = "item_id"
-	// FieldPartKey holds the string denoting the part_key field in the database.
-	FieldPartKey = "part_key"
 	// FieldProjectKey holds the string denoting the project_key field in the database.
 	FieldProjectKey = "project_key"
 	// EdgeAccount holds the string denoting the account edge name in mutations.
@@ -48,7 +46,6 @@ var Columns = []string{
 	FieldID,
 	FieldAccountID,
 	FieldItemID,
-	FieldPartKey,
 	FieldProjectKey,
 }
 
@@ -88,11 +85,6 @@ func ByAccountID(opts ...sql.OrderTermOption) OrderOption {
 // ByItemID orders the results by the item_id field.
 func ByItemID(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldItemID, opts...).ToFunc()
-}
-
-// ByPartKey orders the results by the part_key field.
-func ByPartKey(opts ...sql.OrderTermOption) OrderOption {
-	return sql.OrderByField(FieldPartKey, opts...).ToFunc()
 }
 
 // ByProjectKey orders the results by the project_key field.

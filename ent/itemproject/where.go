@@ -63,11 +63,6 @@ func ItemID(v string) predicate.ItemProject {
 	return predicate.ItemProject(sql.FieldEQ(FieldItemID, v))
 }
 
-// PartKey applies equality check predicate on the "part_key" field. It's identical to PartKeyEQ.
-func PartKey(v string) predicate.ItemProject {
-	return predicate.ItemProject(sql.FieldEQ(FieldPartKey, v))
-}
-
 // ProjectKey applies equality check predicate on the "project_key" field. It's identical to ProjectKeyEQ.
 func ProjectKey(v string) predicate.ItemProject {
 	return predicate.ItemProject(sql.FieldEQ(FieldProjectKey, v))
@@ -201,71 +196,6 @@ func ItemIDEqualFold(v string) predicate.ItemProject {
 // ItemIDContainsFold applies the ContainsFold predicate on the "item_id" field.
 func ItemIDContainsFold(v string) predicate.ItemProject {
 	return predicate.ItemProject(sql.FieldContainsFold(FieldItemID, v))
-}
-
-// PartKeyEQ applies the EQ predicate on the "part_key" field.
-func PartKeyEQ(v string) predicate.ItemProject {
-	return predicate.ItemProject(sql.FieldEQ(FieldPartKey, v))
-}
-
-// PartKeyNEQ applies the NEQ predicate on the "part_key" field.
-func PartKeyNEQ(v string) predicate.ItemProject {
-	return predicate.ItemProject(sql.FieldNEQ(FieldPartKey, v))
-}
-
-// PartKeyIn applies the In predicate on the "part_key" field.
-func PartKeyIn(vs ...string) predicate.ItemProject {
-	return predicate.ItemProject(sql.FieldIn(FieldPartKey, vs...))
-}
-
-// PartKeyNotIn applies the NotIn predicate on the "part_key" field.
-func PartKeyNotIn(vs ...string) predicate.ItemProject {
-	return predicate.ItemProject(sql.FieldNotIn(FieldPartKey, vs...))
-}
-
-// PartKeyGT applies the GT predicate on the "part_key" field.
-func PartKeyGT(v string) predicate.ItemProject {
-	return predicate.ItemProject(sql.FieldGT(FieldPartKey, v))
-}
-
-// PartKeyGTE applies the GTE predicate on the "part_key" field.
-func PartKeyGTE(v string) predicate.ItemProject {
-	return predicate.ItemProject(sql.FieldGTE(FieldPartKey, v))
-}
-
-// PartKeyLT applies the LT predicate on the "part_key" field.
-func PartKeyLT(v string) predicate.ItemProject {
-	return predicate.ItemProject(sql.FieldLT(FieldPartKey, v))
-}
-
-// PartKeyLTE applies the LTE predicate on the "part_key" field.
-func PartKeyLTE(v string) predicate.ItemProject {
-	return predicate.ItemProject(sql.FieldLTE(FieldPartKey, v))
-}
-
-// PartKeyContains applies the Contains predicate on the "part_key" field.
-func PartKeyContains(v string) predicate.ItemProject {
-	return predicate.ItemProject(sql.FieldContains(FieldPartKey, v))
-}
-
-// PartKeyHasPrefix applies the HasPrefix predicate on the "part_key" field.
-func PartKeyHasPrefix(v string) predicate.ItemProject {
-	return predicate.ItemProject(sql.FieldHasPrefix(FieldPartKey, v))
-}
-
-// PartKeyHasSuffix applies the HasSuffix predicate on the "part_key" field.
-func PartKeyHasSuffix(v string) predicate.ItemProject {
-	return predicate.ItemProject(sql.FieldHasSuffix(FieldPartKey, v))
-}
-
-// PartKeyEqualFold applies the EqualFold predicate on the "part_key" field.
-func PartKeyEqualFold(v string) predicate.ItemProject {
-	return predicate.ItemProject(sql.FieldEqualFold(FieldPartKey, v))
-}
-
-// PartKeyContainsFold applies the ContainsFold predicate on the "part_key" field.
-func PartKeyContainsFold(v string) predicate.ItemProject {
-	return predicate.ItemProject(sql.FieldContainsFold(FieldPartKey, v))
 }
 
 // ProjectKeyEQ applies the EQ predicate on the "project_key" field.

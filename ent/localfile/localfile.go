@@ -19,8 +19,6 @@ const (
 	FieldWorkstationID = "workstation_id"
 	// FieldItemID holds the string denoting the item_id field in the database.
 	FieldItemID = "item_id"
-	// FieldPartKey holds the string denoting the part_key field in the database.
-	FieldPartKey = "part_key"
 	// FieldFileHash holds the string denoting the file_hash field in the database.
 	FieldFileHash = "file_hash"
 	// FieldFetchedHash holds the string denoting the fetched_hash field in the database.
@@ -62,7 +60,6 @@ var Columns = []string{
 	FieldAccountID,
 	FieldWorkstationID,
 	FieldItemID,
-	FieldPartKey,
 	FieldFileHash,
 	FieldFetchedHash,
 }
@@ -108,11 +105,6 @@ func ByWorkstationID(opts ...sql.OrderTermOption) OrderOption {
 // ByItemID orders the results by the item_id field.
 func ByItemID(opts ...sql.OrderTermOption) OrderOption {
 	return sql.OrderByField(FieldItemID, opts...).ToFunc()
-}
-
-// ByPartKey orders the results by the part_key field.
-func ByPartKey(opts ...sql.OrderTermOption) OrderOption {
-	return sql.OrderByField(FieldPartKey, opts...).ToFunc()
 }
 
 // ByFileHash orders the results by the file_hash field.

@@ -68,11 +68,6 @@ func ItemID(v string) predicate.LocalFile {
 	return predicate.LocalFile(sql.FieldEQ(FieldItemID, v))
 }
 
-// PartKey applies equality check predicate on the "part_key" field. It's identical to PartKeyEQ.
-func PartKey(v string) predicate.LocalFile {
-	return predicate.LocalFile(sql.FieldEQ(FieldPartKey, v))
-}
-
 // FileHash applies equality check predicate on the "file_hash" field. It's identical to FileHashEQ.
 func FileHash(v string) predicate.LocalFile {
 	return predicate.LocalFile(sql.FieldEQ(FieldFileHash, v))
@@ -276,71 +271,6 @@ func ItemIDEqualFold(v string) predicate.LocalFile {
 // ItemIDContainsFold applies the ContainsFold predicate on the "item_id" field.
 func ItemIDContainsFold(v string) predicate.LocalFile {
 	return predicate.LocalFile(sql.FieldContainsFold(FieldItemID, v))
-}
-
-// PartKeyEQ applies the EQ predicate on the "part_key" field.
-func PartKeyEQ(v string) predicate.LocalFile {
-	return predicate.LocalFile(sql.FieldEQ(FieldPartKey, v))
-}
-
-// PartKeyNEQ applies the NEQ predicate on the "part_key" field.
-func PartKeyNEQ(v string) predicate.LocalFile {
-	return predicate.LocalFile(sql.FieldNEQ(FieldPartKey, v))
-}
-
-// PartKeyIn applies the In predicate on the "part_key" field.
-func PartKeyIn(vs ...string) predicate.LocalFile {
-	return predicate.LocalFile(sql.FieldIn(FieldPartKey, vs...))
-}
-
-// PartKeyNotIn applies the NotIn predicate on the "part_key" field.
-func PartKeyNotIn(vs ...string) predicate.LocalFile {
-	return predicate.LocalFile(sql.FieldNotIn(FieldPartKey, vs...))
-}
-
-// PartKeyGT applies the GT predicate on the "part_key" field.
-func PartKeyGT(v string) predicate.LocalFile {
-	return predicate.LocalFile(sql.FieldGT(FieldPartKey, v))
-}
-
-// PartKeyGTE applies the GTE predicate on the "part_key" field.
-func PartKeyGTE(v string) predicate.LocalFile {
-	return predicate.LocalFile(sql.FieldGTE(FieldPartKey, v))
-}
-
-// PartKeyLT applies the LT predicate on the "part_key" field.
-func PartKeyLT(v string) predicate.LocalFile {
-	return predicate.LocalFile(sql.FieldLT(FieldPartKey, v))
-}
-
-// PartKeyLTE applies the LTE predicate on the "part_key" field.
-func PartKeyLTE(v string) predicate.LocalFile {
-	return predicate.LocalFile(sql.FieldLTE(FieldPartKey, v))
-}
-
-// PartKeyContains applies the Contains predicate on the "part_key" field.
-func PartKeyContains(v string) predicate.LocalFile {
-	return predicate.LocalFile(sql.FieldContains(FieldPartKey, v))
-}
-
-// PartKeyHasPrefix applies the HasPrefix predicate on the "part_key" field.
-func PartKeyHasPrefix(v string) predicate.LocalFile {
-	return predicate.LocalFile(sql.FieldHasPrefix(FieldPartKey, v))
-}
-
-// PartKeyHasSuffix applies the HasSuffix predicate on the "part_key" field.
-func PartKeyHasSuffix(v string) predicate.LocalFile {
-	return predicate.LocalFile(sql.FieldHasSuffix(FieldPartKey, v))
-}
-
-// PartKeyEqualFold applies the EqualFold predicate on the "part_key" field.
-func PartKeyEqualFold(v string) predicate.LocalFile {
-	return predicate.LocalFile(sql.FieldEqualFold(FieldPartKey, v))
-}
-
-// PartKeyContainsFold applies the ContainsFold predicate on the "part_key" field.
-func PartKeyContainsFold(v string) predicate.LocalFile {
-	return predicate.LocalFile(sql.FieldContainsFold(FieldPartKey, v))
 }
 
 // FileHashEQ applies the EQ predicate on the "file_hash" field.

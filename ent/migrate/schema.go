@@ -1261,14 +1261,9 @@ var (
 				Columns: []*schema.Column{ItemsColumns[18], ItemsColumns[6]},
 			},
 			{
-				Name:    "item_account_id_category_key_part_key_id",
+				Name:    "item_account_id_category_key_part_key",
 				Unique:  false,
-				Columns: []*schema.Column{ItemsColumns[18], ItemsColumns[8], ItemsColumns[2], ItemsColumns[0]},
-			},
-			{
-				Name:    "item_standing",
-				Unique:  false,
-				Columns: []*schema.Column{ItemsColumns[18], ItemsColumns[2], ItemsColumns[8], ItemsColumns[10], ItemsColumns[12], ItemsColumns[0]},
+				Columns: []*schema.Column{ItemsColumns[18], ItemsColumns[8], ItemsColumns[2]},
 			},
 			{
 				Name:    "item_head_id",
@@ -1320,7 +1315,6 @@ var (
 	// ItemProjectsColumns holds the columns for the "item_projects" table.
 	ItemProjectsColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeInt, Increment: true},
-		{Name: "part_key", Type: field.TypeString},
 		{Name: "project_key", Type: field.TypeString},
 		{Name: "account_id", Type: field.TypeString},
 		{Name: "item_id", Type: field.TypeString},
@@ -1333,13 +1327,13 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "item_projects_accounts_account",
-				Columns:    []*schema.Column{ItemProjectsColumns[3]},
+				Columns:    []*schema.Column{ItemProjectsColumns[2]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "item_projects_items_item",
-				Columns:    []*schema.Column{ItemProjectsColumns[4]},
+				Columns:    []*schema.Column{ItemProjectsColumns[3]},
 				RefColumns: []*schema.Column{ItemsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -1348,17 +1342,12 @@ var (
 			{
 				Name:    "itemproject_item_id_project_key",
 				Unique:  true,
-				Columns: []*schema.Column{ItemProjectsColumns[4], ItemProjectsColumns[2]},
+				Columns: []*schema.Column{ItemProjectsColumns[3], ItemProjectsColumns[1]},
 			},
 			{
 				Name:    "itemproject_account_id_project_key_item_id",
 				Unique:  false,
-				Columns: []*schema.Column{ItemProjectsColumns[3], ItemProjectsColumns[2], ItemProjectsColumns[4]},
-			},
-			{
-				Name:    "itemproject_account_id_part_key_project_key",
-				Unique:  false,
-				Columns: []*schema.Column{ItemProjectsColumns[3], ItemProjectsColumns[1], ItemProjectsColumns[2]},
+				Columns: []*schema.Column{ItemProjectsColumns[2], ItemProjectsColumns[1], ItemProjectsColumns[3]},
 			},
 		},
 	}
@@ -1520,7 +1509,6 @@ var (
 	// LocalFilesColumns holds the columns for the "local_files" table.
 	LocalFilesColumns = []*schema.Column{
 		{Name: "id", Type: field.TypeInt, Increment: true},
-		{Name: "part_key", Type: field.TypeString},
 		{Name: "file_hash", Type: field.TypeString},
 		{Name: "fetched_hash", Type: field.TypeString},
 		{Name: "account_id", Type: field.TypeString},
@@ -1535,19 +1523,19 @@ var (
 		ForeignKeys: []*schema.ForeignKey{
 			{
 				Symbol:     "local_files_accounts_account",
-				Columns:    []*schema.Column{LocalFilesColumns[4]},
+				Columns:    []*schema.Column{LocalFilesColumns[3]},
 				RefColumns: []*schema.Column{AccountsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "local_files_workstations_workstation",
-				Columns:    []*schema.Column{LocalFilesColumns[5]},
+				Columns:    []*schema.Column{LocalFilesColumns[4]},
 				RefColumns: []*schema.Column{WorkstationsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
 			{
 				Symbol:     "local_files_items_item",
-				Columns:    []*schema.Column{LocalFilesColumns[6]},
+				Columns:    []*schema.Column{LocalFilesColumns[5]},
 				RefColumns: []*schema.Column{ItemsColumns[0]},
 				OnDelete:   schema.Cascade,
 			},
@@ -1556,12 +1544,7 @@ var (
 			{
 				Name:    "localfile_workstation_id_item_id",
 				Unique:  true,
-				Columns: []*schema.Column{LocalFilesColumns[5], LocalFilesColumns[6]},
-			},
-			{
-				Name:    "localfile_workstation_id_part_key_file_hash",
-				Unique:  false,
-				Columns: []*schema.Column{LocalFilesColumns[5], LocalFilesColumns[1], LocalFilesColumns[2]},
+				Columns: []*schema.Column{LocalFilesColumns[4], LocalFilesColumns[5]},
 			},
 		},
 	}
@@ -1740,6 +1723,40 @@ var (
 				Name:    "partsubscription_account_id_type_target_key",
 				Unique:  false,
 				Columns: []*schema.Column{PartSubscriptionsColumns[8], PartSubscriptionsColumns[1], PartSubscriptionsColumns[3]},
+			},
+		},
+	}
+	// PendingFilesColumns holds the columns for the "pending_files" table.
+	PendingFilesColumns = []*schema.Column{
+		{Name: "id", Type: field.TypeInt, Increment: true},
+		{Name: "part_key", Type: field.TypeString},
+		{Name: "account_id", Type: field.TypeString},
+		{Name: "workstation_id", Type: field.TypeString},
+	}
+	// PendingFilesTable holds the schema information for the "pending_files" table.
+	PendingFilesTable = &schema.Table{
+		Name:       "pending_files",
+		Columns:    PendingFilesColumns,
+		PrimaryKey: []*schema.Column{PendingFilesColumns[0]},
+		ForeignKeys: []*schema.ForeignKey{
+			{
+				Symbol:     "pending_files_accounts_account",
+				Columns:    []*schema.Column{PendingFilesColumns[2]},
+				RefColumns: []*schema.Column{AccountsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+			{
+				Symbol:     "pending_files_workstations_workstation",
+				Columns:    []*schema.Column{PendingFilesColumns[3]},
+				RefColumns: []*schema.Column{WorkstationsColumns[0]},
+				OnDelete:   schema.Cascade,
+			},
+		},
+		Indexes: []*schema.Index{
+			{
+				Name:    "pendingfile_workstation_id_part_key",
+				Unique:  true,
+				Columns: []*schema.Column{PendingFilesColumns[3], PendingFilesColumns[1]},
 			},
 		},
 	}
@@ -3002,6 +3019,7 @@ var (
 		LoginsTable,
 		LoginTokensTable,
 		PartSubscriptionsTable,
+		PendingFilesTable,
 		PlansTable,
 		RemovedVersionsTable,
 		ReviewsTable,
@@ -3131,6 +3149,8 @@ func init() {
 	LoginTokensTable.ForeignKeys[1].RefTable = LoginsTable
 	PartSubscriptionsTable.ForeignKeys[0].RefTable = AccountsTable
 	PartSubscriptionsTable.ForeignKeys[1].RefTable = WorkstationsTable
+	PendingFilesTable.ForeignKeys[0].RefTable = AccountsTable
+	PendingFilesTable.ForeignKeys[1].RefTable = WorkstationsTable
 	RemovedVersionsTable.ForeignKeys[0].RefTable = AccountsTable
 	RemovedVersionsTable.ForeignKeys[1].RefTable = ItemsTable
 	ReviewsTable.ForeignKeys[0].RefTable = AccountsTable

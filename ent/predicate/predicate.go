@@ -120,6 +120,9 @@ type LoginToken func(*sql.Selector)
 // PartSubscription is the predicate function for partsubscription builders.
 type PartSubscription func(*sql.Selector)
 
+// PendingFile is the predicate function for pendingfile builders.
+type PendingFile func(*sql.Selector)
+
 // Plan is the predicate function for plan builders.
 type Plan func(*sql.Selector)
 

@@ -40,6 +40,7 @@ import (
 	"github.com/lockstep/lockstep/ent/logintoken"
 	"github.com/lockstep/lockstep/ent/logpattern"
 	"github.com/lockstep/lockstep/ent/partsubscription"
+	"github.com/lockstep/lockstep/ent/pendingfile"
 	"github.com/lockstep/lockstep/ent/removedversion"
 	"github.com/lockstep/lockstep/ent/review"
 	"github.com/lockstep/lockstep/ent/run"
@@ -582,6 +583,11 @@ func init() {
 	partsubscriptionDescID := partsubscriptionMixinFields0[0].Descriptor()
 	// partsubscription.DefaultID holds the default value on creation for the id field.
 	partsubscription.DefaultID = partsubscriptionDescID.Default.(func() string)
+	pendingfileMixin := schema.PendingFile{}.Mixin()
+	pendingfileMixinHooks0 := pendingfileMixin[0].Hooks()
+	pendingfile.Hooks[0] = pendingfileMixinHooks0[0]
+	pendingfileMixinInters0 := pendingfileMixin[0].Interceptors()
+	pendingfile.Interceptors[0] = pendingfileMixinInters0[0]
 	removedversionMixin := schema.RemovedVersion{}.Mixin()
 	removedversionMixinHooks0 := removedversionMixin[0].Hooks()
 	removedversion.Hooks[0] = removedversionMixinHooks0[0]

@@ -46,9 +46,7 @@ func (Item) Indexes() []ent.Index {
 	return []ent.Index{
 		index.Fields("account_id", "part_key").Unique(),
 		index.Fields("account_id", "path_key").Unique(),
-		index.Fields("account_id", "category_key", "part_key", "id"),
-		// All that a sync diff compares, so that it need not visit the rows.
-		index.Fields("account_id", "part_key", "category_key", "head_hash", "released_hash", "id").StorageKey("item_standing"),
+		index.Fields("account_id", "category_key", "part_key"),
 		index.Fields("head_id"),
 	}
 }

@@ -16,7 +16,6 @@ func (ItemProject) Mixin() []ent.Mixin { return []ent.Mixin{InAccount{}} }
 func (ItemProject) Fields() []ent.Field {
 	return []ent.Field{
 		field.String("item_id").Immutable(),
-		field.String("part_key").Immutable().Comment("Repeated from the item, so that a sync diff reads the tags in the order of the items."),
 		field.String("project_key").Immutable(),
 	}
 }
@@ -29,6 +28,5 @@ func (ItemProject) Indexes() []ent.Index {
 	return []ent.Index{
 		index.Fields("item_id", "project_key").Unique(),
 		index.Fields("account_id", "project_key", "item_id"),
-		index.Fields("account_id", "part_key", "project_key"),
 	}
 }

@@ -17,7 +17,6 @@ func (LocalFile) Fields() []ent.Field {
 	return []ent.Field{
 		field.String("workstation_id").Immutable(),
 		field.String("item_id").Immutable(),
-		field.String("part_key").Immutable().Comment("Repeated from the item, so that a sync diff reads the files in the order of the items."),
 		field.String("file_hash").Comment("What is on the disk."),
 		field.String("fetched_hash").Comment("What the server gave. If file_hash differs, the file is modified."),
 	}
@@ -30,8 +29,5 @@ func (LocalFile) Edges() []ent.Edge {
 
 // Indexes of the LocalFile.
 func (LocalFile) Indexes() []ent.Index {
-	return []ent.Index{
-		index.Fields("workstation_id", "item_id").Unique(),
-		index.Fields("workstation_id", "part_key", "file_hash"),
-	}
+	return []ent.Index{index.Fields("workstation_id", "item_id").Unique()}
 }

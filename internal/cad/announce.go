@@ -50,6 +50,12 @@ func (s *Service) announcing(ctx context.Context, eventType string, item *ent.It
 	if err != nil {
 		return 0, err
 	}
+	if err := s.reviewDemands(ctx, changedDemands(before, after)); err != nil {
+		return 0, err
+	}
+	isPaused := func(_ interest, r resolution) bool { return r.claim == pausedClaim }
+	maps.DeleteFunc(before, isPaused)
+	maps.DeleteFunc(after, isPaused)
 	changed := differences(before, after)
 	return len(changed), s.announce(ctx, eventType, item.ID, changed)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/partsubscription"
+	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/page"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
 )
@@ -51,8 +52,15 @@ var pausedClaim = claim{rank: 1 << 10}
 // lockCoverage orders all that changes what an account's subscriptions resolve to.
 // Without it, a push could miss a subscription or link that commits beside it.
 func (s *Service) lockCoverage(ctx context.Context) error {
-	return s.DB.LockName(ctx, "coverage "+viewer.AccountID(ctx))
+	return s.DB.LockName(ctx, coverageName(ctx))
 }
+
+// shareCoverage keeps what the subscriptions resolve to from changing.
+func (s *Service) shareCoverage(ctx context.Context) error {
+	return s.DB.ShareName(ctx, coverageName(ctx))
+}
+
+func coverageName(ctx context.Context) string { return "coverage " + viewer.AccountID(ctx) }
 
 // coverage is a WITH clause for the subscriptions, aliased s, that meet a condition. It defines
 // direct(sub_id, item_id), the items that they name, and inherited(sub_id, item_id), the children that they include.
@@ -72,6 +80,18 @@ func coverage(condition string) string {
 			SELECT d.sub_id, ` + linkTarget + ` FROM (` + direct(" AND s.include_children") + `) d JOIN item_links l ON l.item_id = d.item_id
 			UNION SELECT h.sub_id, ` + linkTarget + ` FROM linked h JOIN item_links l ON l.item_id = h.item_id),
 		inherited AS (SELECT * FROM linked WHERE item_id IS NOT NULL)`
+}
+
+// coveredIDs selects the items under the subscriptions that meet a condition. An item may repeat.
+func coveredIDs(condition string) string {
+	return coverage(condition) + ` SELECT item_id FROM direct UNION ALL SELECT item_id FROM inherited`
+}
+
+// itemsUnder returns the IDs of the items that a subscription covers, even if it is paused.
+func (s *Service) itemsUnder(ctx context.Context, subscriptionID string) ([]string, error) {
+	q := s.newStatement(ctx)
+	text := coveredIDs(`s.id = ` + q.arg(subscriptionID))
+	return db.Select[string](ctx, s.DB, text, q.args...)
 }
 
 // SubscribedItems returns what one of the caller's subscriptions resolves to by itself.

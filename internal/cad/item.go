@@ -107,7 +107,7 @@ func (s *Service) indexProjects(ctx context.Context, of *ent.Item) error {
 		return err
 	}
 	return s.DB.ItemProject.MapCreateBulk(of.Projects, func(row *ent.ItemProjectCreate, i int) {
-		row.SetItemID(of.ID).SetPartKey(of.PartKey).SetProjectKey(input.Fold(of.Projects[i]))
+		row.SetItemID(of.ID).SetProjectKey(input.Fold(of.Projects[i]))
 	}).Exec(ctx)
 }
 

@@ -3,6 +3,7 @@ package cad
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/internal/platform/batch"
@@ -27,10 +28,21 @@ func (q *statement) arg(value any) string {
 	return fmt.Sprintf("$%d", len(q.args))
 }
 
+// row is one row of a VALUES list.
+func (q *statement) row(values ...string) string {
+	return "(" + strings.Join(list.Map(values, func(v string) string { return q.arg(v) }), ", ") + ")"
+}
+
 // in is the text that follows a column to match any of the values.
 func (q *statement) in(values []string) string { return q.db.InList(q.arg(db.List(values))) }
 
 func (q *statement) inSet(values []string) string { return q.db.InSet(q.arg(db.List(values))) }
+
+// itemsWithIDs is a table of some items, aliased i.
+func (q *statement) itemsWithIDs(ids []string) string {
+	// Appending '' keeps the planner off the account's index, and on the IDs.
+	return `(SELECT * FROM items WHERE account_id || '' = $1 AND id` + q.in(ids) + `) i`
+}
 
 // window returns the conditions and the direction that page the items aliased i by part number.
 func (q *statement) window(args page.Args) (conditions, direction string, err error) {

@@ -14,12 +14,22 @@ import (
 // interest is one workstation's subscription to one item.
 type interest struct{ workstationID, itemID string }
 
-// resolution is what an interest resolves to. Its versionID is empty if no version fits, and for a pin, which never moves.
+// resolution is what an interest resolves to. It names no version if none fits, if it is paused, or for a pin, which never moves.
 type resolution struct {
 	claim
-	partNumber string
-	path       string
-	versionID  string
+	partNumber, partKey, path string
+	versionID, fileHash       string
+}
+
+func resolve(item *ent.Item, c claim) resolution {
+	r := resolution{claim: c, partNumber: item.PartNumber, partKey: item.PartKey, path: item.Path}
+	switch c.policy {
+	case latest:
+		r.versionID, r.fileHash = item.HeadID, item.HeadHash
+	case latestReleased:
+		r.versionID, r.fileHash = item.ReleasedID, item.ReleasedHash
+	}
+	return r
 }
 
 type target struct {
@@ -50,7 +60,7 @@ func (s *Service) resolutions(ctx context.Context, itemIDs []string) (map[intere
 		return nil, err
 	}
 	items := list.ByID(found)
-	subscribed, err := s.activeSubscriptions(ctx, found)
+	subscribed, err := s.subscriptionsTo(ctx, found)
 	if err != nil {
 		return nil, err
 	}
@@ -64,8 +74,7 @@ func (s *Service) resolutions(ctx context.Context, itemIDs []string) (map[intere
 				for _, sub := range subscribed[t] {
 					key, c := interest{sub.WorkstationID, itemID}, claimOf(sub, asChild)
 					if best, ok := resolved[key]; (!asChild || sub.IncludeChildren) && (!ok || c.rank < best.rank) {
-						versionID := map[policy]string{latest: item.HeadID, latestReleased: item.ReleasedID}[c.policy]
-						resolved[key] = resolution{claim: c, partNumber: item.PartNumber, path: item.Path, versionID: versionID}
+						resolved[key] = resolve(item, c)
 					}
 				}
 			}
@@ -74,14 +83,14 @@ func (s *Service) resolutions(ctx context.Context, itemIDs []string) (map[intere
 	return resolved, nil
 }
 
-func (s *Service) activeSubscriptions(ctx context.Context, to []*ent.Item) (map[target][]*ent.PartSubscription, error) {
+func (s *Service) subscriptionsTo(ctx context.Context, items []*ent.Item) (map[target][]*ent.PartSubscription, error) {
 	var keys []string
-	for _, item := range to {
+	for _, item := range items {
 		keys = append(keys, list.Map(targetsOf(item), func(t target) string { return t.key })...)
 	}
 	subs, err := s.DB.PartSubscription.Query().Where(
 		partsubscription.TypeIn(mostSpecificFirst...), // Lets the index on type and key serve.
-		db.In(partsubscription.FieldTargetKey, keys), partsubscription.Paused(false)).All(ctx)
+		db.In(partsubscription.FieldTargetKey, keys)).All(ctx)
 	byTarget := map[target][]*ent.PartSubscription{}
 	for _, sub := range subs {
 		t := target{sub.Type, sub.TargetKey}

@@ -57,10 +57,17 @@ func (s *Service) Subscribe(ctx context.Context, in SubscriptionInput) (*ent.Par
 			return nil, err
 		}
 		count, err := s.DB.PartSubscription.Query().Where(partsubscription.HasWorkstationWith(workstation.UserID(w.UserID))).Count(ctx)
-		if limit := s.config.MaxSubscriptionsPerUser; err == nil && count > limit {
-			err = fault.New(fault.CodeLimitExceeded, "You have %d subscriptions, which is the limit. Delete one, or subscribe to a project or category.", limit)
+		if err != nil {
+			return nil, err
 		}
-		return created, err
+		if limit := s.config.MaxSubscriptionsPerUser; count > limit {
+			return nil, fault.New(fault.CodeLimitExceeded, "You have %d subscriptions, which is the limit. Delete one, or subscribe to a project or category.", limit)
+		}
+		covered, err := s.itemsUnder(ctx, created.ID)
+		if err != nil {
+			return nil, err
+		}
+		return created, s.reviewPending(ctx, w.ID, covered)
 	})
 }
 
@@ -107,9 +114,14 @@ func (s *Service) UpdateSubscription(ctx context.Context, subscriptionID string,
 		if _, err := s.checkSubscription(ctx, next); err != nil {
 			return nil, err
 		}
-		return s.DB.PartSubscription.UpdateOne(current).SetRevisionPolicy(next.RevisionPolicy).
-			ClearPinnedRevision().SetNillablePinnedRevision(next.PinnedRevision).
-			SetNillableIncludeChildren(changes.IncludeChildren.Value).SetNillablePaused(changes.Paused.Value).Save(ctx)
+		var updated *ent.PartSubscription
+		err = s.changingSubscription(ctx, current, func() (err error) {
+			updated, err = s.DB.PartSubscription.UpdateOne(current).SetRevisionPolicy(next.RevisionPolicy).
+				ClearPinnedRevision().SetNillablePinnedRevision(next.PinnedRevision).
+				SetNillableIncludeChildren(changes.IncludeChildren.Value).SetNillablePaused(changes.Paused.Value).Save(ctx)
+			return err
+		})
+		return updated, err
 	})
 }
 
@@ -120,8 +132,24 @@ func (s *Service) Unsubscribe(ctx context.Context, subscriptionID string) error 
 		if err != nil {
 			return err
 		}
-		return s.DB.PartSubscription.DeleteOne(current).Exec(ctx)
+		return s.changingSubscription(ctx, current, func() error { return s.DB.PartSubscription.DeleteOne(current).Exec(ctx) })
 	})
+}
+
+// changingSubscription makes a change to a locked subscription, and reviews what it covered before or covers after.
+func (s *Service) changingSubscription(ctx context.Context, sub *ent.PartSubscription, change func() error) error {
+	before, err := s.itemsUnder(ctx, sub.ID)
+	if err != nil {
+		return err
+	}
+	if err := change(); err != nil {
+		return err
+	}
+	after, err := s.itemsUnder(ctx, sub.ID)
+	if err != nil {
+		return err
+	}
+	return s.reviewPending(ctx, sub.WorkstationID, append(before, after...))
 }
 
 func (s *Service) lockSubscription(ctx context.Context, subscriptionID string) (*ent.PartSubscription, error) {

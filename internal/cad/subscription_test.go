@@ -45,7 +45,9 @@ const resolvedFields = `nodes { item { partNumber } version { id } }`
 
 func (e engineer) resolved() map[string]string {
 	e.t.Helper()
-	return versionsByPart(e.Must(`query($id: ID!) { resolvedItems(workstationId: $id, first: 100) { `+resolvedFields+` } }`, vars{"id": e.desk}).Get("nodes"))
+	listed := e.Must(`query($id: ID!) { resolvedItems(workstationId: $id, first: 100) { totalCount `+resolvedFields+` } }`, vars{"id": e.desk})
+	require.Len(e.t, listed.Get("nodes").Array(), int(listed.Get("totalCount").Int()))
+	return versionsByPart(listed.Get("nodes"))
 }
 
 func (e engineer) resolvedBy(subscriptionID string) map[string]string {

@@ -48,23 +48,46 @@ func (st standing) action() SyncAction {
 	}
 }
 
+// fewItems is how many items a workstation may cover for their list to start
+// from those. Beyond that, walking the account's items in order fills a page sooner.
+const fewItems = 2000
+
+// selection gives the FROM and WHERE clauses of a list of a workstation's items.
+type selection func(q *statement, b planSQL, direction string) string
+
 // ResolveWorkstation returns what all of a workstation's subscriptions resolve to together.
 func (s *Service) ResolveWorkstation(ctx context.Context, workstationID string, args page.Args) (*page.Connection[*SyncChange], error) {
-	return s.standings(ctx, workstationID, planSQL.isCovered, args)
+	if _, err := s.ownWorkstation(ctx, viewer.RoleViewer, workstationID); err != nil {
+		return nil, err
+	}
+	q := s.newStatement(ctx)
+	text := coveredIDs(`s.workstation_id = `+q.arg(workstationID)) + ` LIMIT ` + q.arg(fewItems)
+	covered, err := db.Select[string](ctx, s.DB, text, q.args...)
+	if err != nil {
+		return nil, err
+	}
+	return s.standings(ctx, workstationID, args, func(q *statement, b planSQL, _ string) string {
+		if len(covered) < fewItems {
+			return ` FROM ` + q.itemsWithIDs(covered) + ` WHERE ` + b.isCovered()
+		}
+		return ` FROM items i WHERE i.account_id = $1 AND ` + b.isCovered()
+	})
 }
 
 // SyncDiff returns what a workstation must do to hold what it subscribes to.
 func (s *Service) SyncDiff(ctx context.Context, workstationID string, args page.Args) (*page.Connection[*SyncChange], error) {
-	if args.First == nil {
-		args.First = &s.config.SyncBatchSize
-	}
-	return s.standings(ctx, workstationID, planSQL.differs, args)
-}
-
-func (s *Service) standings(ctx context.Context, workstationID string, wanted func(planSQL) string, args page.Args) (*page.Connection[*SyncChange], error) {
 	if _, err := s.ownWorkstation(ctx, viewer.RoleViewer, workstationID); err != nil {
 		return nil, err
 	}
+	if args.First == nil {
+		args.First = &s.config.SyncBatchSize
+	}
+	return s.standings(ctx, workstationID, args, func(_ *statement, b planSQL, direction string) string {
+		return ` FROM ` + b.pendingItems(direction) + ` WHERE ` + b.differs()
+	})
+}
+
+func (s *Service) standings(ctx context.Context, workstationID string, args page.Args, wanted selection) (*page.Connection[*SyncChange], error) {
 	size, err := args.Size()
 	if err != nil {
 		return nil, err
@@ -79,11 +102,10 @@ func (s *Service) standings(ctx context.Context, workstationID string, wanted fu
 		return nil, err
 	}
 	b := p.bind(q)
-	text := `SELECT i.id AS item_id, ` + b.versionID() + ` AS version_id, l.file_hash, l.fetched_hash,
-		EXISTS (SELECT 1 FROM edit_sessions e WHERE e.item_id = i.id AND e.ended_at IS NULL AND e.workstation_id = ` + b.workstation + `) AS locked
-		FROM (SELECT i.id FROM ` + b.candidates(conditions, direction) + ` WHERE ` + wanted(b) + ` ORDER BY i.part_key ` + direction + ` LIMIT ` + q.arg(size+1) + `) found
-		CROSS JOIN items i LEFT JOIN local_files l ON l.workstation_id = ` + b.workstation + ` AND l.item_id = i.id
-		WHERE i.id = found.id ORDER BY i.part_key ` + direction
+	text := `SELECT i.id AS item_id, ` + b.versionID() + ` AS version_id,
+		` + b.local("file_hash") + ` AS file_hash, ` + b.local("fetched_hash") + ` AS fetched_hash,
+		EXISTS (SELECT 1 FROM edit_sessions e WHERE e.item_id = i.id AND e.ended_at IS NULL AND e.workstation_id = ` + b.workstation() + `) AS locked` +
+		wanted(q, b, direction) + conditions + ` ORDER BY i.part_key ` + direction + ` LIMIT ` + q.arg(size+1)
 	rows, err := db.Select[standing](ctx, s.DB, text, q.args...)
 	if err != nil {
 		return nil, err
@@ -95,14 +117,14 @@ func (s *Service) standings(ctx context.Context, workstationID string, wanted fu
 	changes := make([]*SyncChange, len(rows))
 	for i, row := range rows {
 		if row.VersionID != "" && resolved[i].Version == nil {
-			return s.standings(ctx, workstationID, wanted, args) // A push has just replaced and evicted that head.
+			return s.standings(ctx, workstationID, args, wanted) // A push has just replaced and evicted that head.
 		}
 		changes[i] = &SyncChange{Resolved: resolved[i], Action: row.action()}
 	}
 	return page.New(changes, args, size, (*SyncChange).cursor, func(ctx context.Context) (int, error) {
 		q := s.newStatement(ctx)
-		b := p.bind(q)
-		counts, err := db.Select[int](ctx, s.DB, `SELECT count(*) FROM `+b.candidates("", "ASC")+` WHERE `+wanted(b), q.args...)
+		text := `SELECT count(*)` + wanted(q, p.bind(q), direction)
+		counts, err := db.Select[int](ctx, s.DB, text, q.args...)
 		if err != nil {
 			return 0, err
 		}

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/lockstep/lockstep/ent"
-	"github.com/lockstep/lockstep/ent/item"
 	"github.com/lockstep/lockstep/ent/localfile"
 	"github.com/lockstep/lockstep/internal/platform/blob"
 	"github.com/lockstep/lockstep/internal/platform/db"
@@ -104,6 +103,9 @@ func (s *Service) updateLocalFiles(ctx context.Context, workstationID, field str
 		return nil, fault.New(fault.CodeLimitExceeded, "Send at most %d at a time. Batches merge.", maxReportSize).At(field)
 	}
 	return db.Tx(ctx, s.DB, func(ctx context.Context) (*ent.Workstation, error) {
+		if err := s.shareCoverage(ctx); err != nil {
+			return nil, err
+		}
 		// This also holds the row, so that one workstation's batches apply in turn.
 		w, err := s.DB.Workstation.UpdateOne(w).SetLastSeenAt(s.Clock.Now()).Save(ctx)
 		if err != nil {
@@ -117,16 +119,15 @@ func (s *Service) updateLocalFiles(ctx context.Context, workstationID, field str
 		if _, err := s.DB.LocalFile.Delete().Where(localfile.WorkstationID(w.ID), db.In(localfile.FieldItemID, itemIDs)).Exec(ctx); err != nil {
 			return nil, err
 		}
-		present := slices.DeleteFunc(itemIDs, func(id string) bool { return files[id].fileHash == "" })
-		items, err := s.DB.Item.Query().Where(db.In(item.FieldID, present)).Select(item.FieldPartKey).All(ctx)
+		present := slices.DeleteFunc(slices.Clone(itemIDs), func(id string) bool { return files[id].fileHash == "" })
+		err = db.InChunks(present, func(ids []string) error {
+			return s.DB.LocalFile.MapCreateBulk(ids, func(row *ent.LocalFileCreate, i int) {
+				row.SetWorkstationID(w.ID).SetItemID(ids[i]).SetFileHash(files[ids[i]].fileHash).SetFetchedHash(files[ids[i]].fetchedHash)
+			}).Exec(ctx)
+		})
 		if err != nil {
 			return nil, err
 		}
-		return w, db.InChunks(items, func(items []*ent.Item) error {
-			return s.DB.LocalFile.MapCreateBulk(items, func(row *ent.LocalFileCreate, i int) {
-				file := files[items[i].ID]
-				row.SetWorkstationID(w.ID).SetItemID(items[i].ID).SetPartKey(items[i].PartKey).SetFileHash(file.fileHash).SetFetchedHash(file.fetchedHash)
-			}).Exec(ctx)
-		})
+		return w, s.reviewPending(ctx, w.ID, itemIDs)
 	})
 }

@@ -3,6 +3,7 @@ package cad_test
 import (
 	"context"
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -18,7 +19,7 @@ func (tm team) fillCatalogue(count int) {
 	tm.runSQL(
 		`INSERT INTO items (id, account_id, part_number, part_key, name, name_key, path, path_key, category, category_key, projects, head_position, revision_count, created_at) `+
 			each+`SELECT 'itm_' || place, account_id, name, name, name, name, name, name, 'c' || (n % 200), 'c' || (n % 200), '[]', 1, 1, created_at FROM made`,
-		`INSERT INTO item_projects (account_id, item_id, part_key, project_key) `+each+`SELECT account_id, 'itm_' || place, name, 'j' || (n % 200) FROM made`,
+		`INSERT INTO item_projects (account_id, item_id, project_key) `+each+`SELECT account_id, 'itm_' || place, 'j' || (n % 200) FROM made`,
 		`INSERT INTO item_links (account_id, item_id, written, path_key) `+each+`SELECT i.account_id, i.id, made.name, made.name
 			FROM made CROSS JOIN items i WHERE n % 100 BETWEEN 1 AND 10 AND i.account_id = made.account_id AND i.part_key = 'p' || (100000 + n - n % 100)`,
 		`INSERT INTO item_versions (id, account_id, item_id, author_id, created_at, position, number, status, state, blob_id, file_hash, file_size) `+
@@ -27,10 +28,26 @@ func (tm team) fillCatalogue(count int) {
 	)
 }
 
-// fetchAll gives a workstation the catalogue's items that meet an SQL condition.
-func (tm team) fetchAll(e engineer, condition string) {
-	tm.runSQL(`INSERT INTO local_files (account_id, workstation_id, item_id, part_key, file_hash, fetched_hash)
-		SELECT account_id, '` + e.desk + `', id, part_key, head_hash, head_hash FROM items WHERE id LIKE 'itm_p%' AND ` + condition)
+// fetchAllBut reports the catalogue's first count items, but for some.
+func (e engineer) fetchAllBut(count int, missing ...int) {
+	var files []vars
+	for n := range count {
+		if !slices.Contains(missing, n) {
+			file := holding("the one file")
+			file["partNumber"] = fmt.Sprint("p", 100_000+n)
+			files = append(files, file)
+		}
+	}
+	for batch := range slices.Chunk(files, 1000) {
+		e.report(batch...).Must()
+	}
+}
+
+// analyze does what PostgreSQL's autovacuum would.
+func (tm team) analyze(tables string) {
+	if tm.App.Platform.DB.Dialect() == "postgres" {
+		tm.runSQL("VACUUM ANALYZE " + tables)
+	}
 }
 
 func (tm team) runSQL(statements ...string) {
@@ -40,7 +57,6 @@ func (tm team) runSQL(statements ...string) {
 	}
 }
 
-// A workstation that concerns many items gets another query plan, with the same answers.
 func TestADiffOverManyItems(t *testing.T) {
 	tm := newTeam(t)
 	tm.fillCatalogue(2500)
@@ -50,16 +66,21 @@ func TestADiffOverManyItems(t *testing.T) {
 	}
 	tm.bob.subscribed("PROJECT", "j99", followHead)
 	tm.bob.changeSubscription(tm.bob.subscribed("PROJECT", "j199"), vars{"paused": true}).Must()
-	tm.fetchAll(tm.bob, `part_key NOT IN ('p100099', 'p100199', 'p102400')`)
+	tm.bob.fetchAllBut(2500, 99, 199, 2400)
 	tm.bob.report(holding("the one file")).Must()
 	requireText(t, tm.bob.Must(syncDiff, vars{"id": tm.bob.desk}),
 		"nodes.#.item.partNumber", `["BRK-100","p100099","p102400"]`, "nodes.#.action", `["REMOVE","DOWNLOAD","DOWNLOAD"]`)
+
+	// With this many, the list of all that is covered has another query plan.
+	requireText(t, tm.bob.Must(`query($id: ID!) { resolvedItems(workstationId: $id, last: 2) { totalCount nodes { item { partNumber } } } }`, vars{"id": tm.bob.desk}),
+		"totalCount", "2488", "nodes.#.item.partNumber", `["p102498","p102499"]`)
 }
 
 // BenchmarkSyncDiff times the first page for 500 subscriptions in a catalogue of 50,000 items.
 func BenchmarkSyncDiff(b *testing.B) {
 	tm := newTeam(b)
 	tm.fillCatalogue(50_000)
+	tm.analyze("pending_files") // Left as when empty, which is the worst that a server meets.
 	some, all := tm.alice, tm.bob
 	for n := range 500 {
 		some.subscribed("ITEM", fmt.Sprint("p", 100_000+n*100), vars{"includeChildren": n%5 == 0})
@@ -72,9 +93,7 @@ func BenchmarkSyncDiff(b *testing.B) {
 		all.subscribed("CATEGORY", fmt.Sprint("c", n))
 	}
 	measure := func(name string, e engineer, changes int) {
-		if tm.App.Platform.DB.Dialect() == "postgres" { // As autovacuum would.
-			tm.runSQL("VACUUM ANALYZE items, item_projects, item_links, item_versions, local_files, part_subscriptions")
-		}
+		tm.analyze("items, item_projects, item_links, item_versions, local_files, part_subscriptions")
 		b.Run(name, func(b *testing.B) {
 			statements := tm.CountStatements(func() {
 				for b.Loop() {
@@ -86,8 +105,17 @@ func BenchmarkSyncDiff(b *testing.B) {
 	}
 	measure("1500 covered, none fetched", some, 50)
 	measure("all covered, none fetched", all, 50)
-	tm.fetchAll(all, `part_key <> 'p149999'`)
+	all.fetchAllBut(50_000, 49_999)
 	measure("all covered, one change", all, 1)
-	tm.runSQL(`UPDATE items SET head_hash = 'newer' WHERE substr(part_key, 7) IN ('0', '2', '4', '6', '8') AND substr(part_key, 6, 1) > '1'`)
-	measure("the same, 20000 with unreleased work", all, 1)
+}
+
+// BenchmarkSubscribe times making and then deleting a subscription to 50,000 items, none of them fetched.
+func BenchmarkSubscribe(b *testing.B) {
+	tm := newTeam(b)
+	tm.fillCatalogue(50_000)
+	tm.runSQL(`UPDATE items SET category = 'all', category_key = 'all'`)
+	tm.analyze("items, local_files, pending_files")
+	for b.Loop() {
+		tm.bob.byID("partSubscriptionDelete", tm.bob.subscribed("CATEGORY", "all")).Must()
+	}
 }

@@ -52,38 +52,16 @@ func TestEveryReleasedFormatReadsBack(t *testing.T) {
 	}
 }
 
-// No answer shows the part keys that format 5 adds to tags and local files, but a diff finds both by them.
-func TestTheTagsAndLocalFilesOfFormat4CountInADiff(t *testing.T) {
-	_, as, _ := serveFixture(t, "testdata/formats/0004")
-	dave := as("Dave")
-	workstation := dave.Must(`{ workstations { nodes { id partSubscriptions { nodes { id } } } } }`).Get("nodes.0")
-	desk := apptest.Vars{"id": workstation.Get("id").String()}
-	diff := func() []string {
-		return apptest.Strings(dave.Must(`query($id: ID!) { syncDiff(workstationId: $id) { nodes { item { partNumber } } } }`, desk).Get("nodes.#.item.partNumber"))
-	}
-	subscription := workstation.Get("partSubscriptions.nodes.0.id").String()
-	dave.Must(`mutation($id: ID!) { partSubscriptionDelete(id: $id) { userErrors { message } } }`, apptest.Vars{"id": subscription})
-	assert.Equal(t, []string{"SFT-200"}, diff(), "the one file that Dave has")
-
-	dave.Must(`mutation($id: ID!) { partSubscriptionCreate(input: {workstationId: $id, type: PROJECT, target: "Conveyor"}) { userErrors { message } } }`, desk)
-	assert.Equal(t, []string{"ASM-001", "BRK-100", "SFT-200"}, diff())
-}
-
-// serveFixture restores a fixture and starts a server on it. as returns the client of a sample user.
-func serveFixture(t *testing.T, fixture string) (server *apptest.Server, as func(name string) *apptest.Client, readings []reading) {
+func requireReadsBack(t *testing.T, fixture string) {
 	start, readings := readRecording(t, fixture+".jsonl")
 	config := apptest.NewConfig(t, fixedLinks, unmigrated(t))
 	lockstep(t, "restore", fixture+".zip", "--data", config.Data, "--database-url="+config.DatabaseURL)
-	server = apptest.StartOn(t, config, start.Now)
-	return server, func(name string) *apptest.Client {
+	server := apptest.StartOn(t, config, start.Now)
+	as := func(name string) *apptest.Client {
 		c := server.Anonymous()
 		c.Token = start.Tokens[name]
 		return c
-	}, readings
-}
-
-func requireReadsBack(t *testing.T, fixture string) {
-	server, as, readings := serveFixture(t, fixture)
+	}
 	for _, r := range readings {
 		answer := as(r.As).Do(r.Query)
 		answer.Must()

@@ -30,10 +30,19 @@ func LockedForDelete(s *sql.Selector) {
 
 // LockName holds a name until the transaction ends, for an invariant that no one row stands for.
 func (d *DB) LockName(ctx context.Context, name string) error {
+	return d.holdName(ctx, "pg_advisory_xact_lock", name)
+}
+
+// ShareName keeps out LockName until the transaction ends, but not other sharers.
+func (d *DB) ShareName(ctx context.Context, name string) error {
+	return d.holdName(ctx, "pg_advisory_xact_lock_shared", name)
+}
+
+func (d *DB) holdName(ctx context.Context, function, name string) error {
 	if d.Dialect() != dialect.Postgres {
 		return nil
 	}
-	_, err := d.ExecContext(ctx, `SELECT pg_advisory_xact_lock(hashtextextended($1, 0))`, name)
+	_, err := d.ExecContext(ctx, `SELECT `+function+`(hashtextextended($1, 0))`, name)
 	return err
 }
 

@@ -1,0 +1,129 @@
+package cad
+
+import (
+	"context"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lockstep/lockstep/ent"
+	"github.com/lockstep/lockstep/ent/pendingfile"
+	"github.com/lockstep/lockstep/ent/workstation"
+	"github.com/lockstep/lockstep/internal/platform/db"
+	"github.com/lockstep/lockstep/internal/platform/list"
+)
+
+// A diff reads only a workstation's pending files. So whatever changes an item, a subscription
+// or a local file must bring them up to date, in the same transaction and under the coverage lock.
+
+// pendingItems is the items that are pending on a workstation, aliased i. Ordering them apart keeps
+// PostgreSQL from visiting every one while its statistics say that they are few.
+func (b planSQL) pendingItems(direction string) string {
+	return `(SELECT p.part_key, c.id, c.category_key, c.head_id, c.head_hash, c.released_id, c.released_hash
+		FROM (SELECT part_key FROM pending_files WHERE workstation_id = ` + b.workstation() + ` ORDER BY part_key ` + direction + `) p
+		CROSS JOIN items c WHERE c.account_id = $1 AND c.part_key = p.part_key) i`
+}
+
+// comparison says whether a workstation's file differs now. PendingID is zero if it is not pending.
+type comparison struct {
+	WorkstationID string `sql:"workstation_id"`
+	PartKey       string `sql:"part_key"`
+	Differs       bool   `sql:"differs"`
+	PendingID     int    `sql:"pending_id"`
+}
+
+func pendingID(workstationID, partKey string) string {
+	return `(SELECT p.id FROM pending_files p WHERE p.workstation_id = ` + workstationID + ` AND p.part_key = ` + partKey + `)`
+}
+
+// reviewPending compares some items on one workstation.
+func (s *Service) reviewPending(ctx context.Context, workstationID string, itemIDs []string) error {
+	if len(itemIDs) == 0 {
+		return nil
+	}
+	p, err := s.planFor(ctx, workstationID)
+	if err != nil {
+		return err
+	}
+	q := s.newStatement(ctx)
+	b := p.bind(q)
+	text := `SELECT ` + q.arg(workstationID) + ` AS workstation_id, i.part_key, ` + b.differs() + ` AS differs, ` +
+		pendingID(b.workstation(), "i.part_key") + ` AS pending_id FROM ` + q.itemsWithIDs(itemIDs)
+	compared, err := db.Select[comparison](ctx, s.DB, text, q.args...)
+	if err != nil {
+		return err
+	}
+	return db.InChunks(compared, func(compared []comparison) error { return s.storePending(ctx, compared) })
+}
+
+// demand is what a workstation must hold of an item: the file with a hash, or nothing if it is not covered.
+// Where it is covered and has no hash, any file will do.
+type demand struct {
+	interest
+	partKey, fileHash string
+	covered           bool
+}
+
+func changedDemands(before, after map[interest]resolution) []demand {
+	var demands []demand
+	for key, now := range after {
+		if was, covered := before[key]; !covered || now.fileHash != was.fileHash {
+			demands = append(demands, demand{interest: key, partKey: now.partKey, fileHash: now.fileHash, covered: true})
+		}
+	}
+	for key, was := range before {
+		if _, covered := after[key]; !covered {
+			demands = append(demands, demand{interest: key, partKey: was.partKey})
+		}
+	}
+	return demands
+}
+
+// reviewDemands compares the files that a change to items concerns, on any number of workstations.
+func (s *Service) reviewDemands(ctx context.Context, demands []demand) error {
+	if len(demands) == 0 {
+		return nil
+	}
+	// A workstation that is being removed must not fail the change.
+	named := list.Map(demands, func(d demand) string { return d.workstationID })
+	found, err := s.DB.Workstation.Query().Where(db.In(workstation.FieldID, named), db.Locked).
+		Order(workstation.ByID()).Select(workstation.FieldID).All(ctx)
+	if err != nil {
+		return err
+	}
+	remaining := list.ByID(found)
+	demands = slices.DeleteFunc(demands, func(d demand) bool { return remaining[d.workstationID] == nil })
+	return db.InChunks(demands, func(demands []demand) error {
+		q := s.newStatement(ctx)
+		rows := list.Map(demands, func(d demand) string {
+			return q.row(d.workstationID, d.itemID, d.partKey, d.fileHash, strconv.FormatBool(d.covered))
+		})
+		const held = `(SELECT l.file_hash FROM local_files l WHERE l.account_id || '' = $1 AND l.workstation_id = d.workstation_id AND l.item_id = d.item_id)`
+		text := `WITH d(workstation_id, item_id, part_key, file_hash, covered) AS (VALUES ` + strings.Join(rows, ", ") + `)
+			SELECT d.workstation_id, d.part_key, ` + pendingID("d.workstation_id", "d.part_key") + ` AS pending_id,
+			CASE WHEN d.covered = 'true' THEN d.file_hash NOT IN ('', coalesce(` + held + `, '')) ELSE ` + held + ` IS NOT NULL END AS differs FROM d`
+		compared, err := db.Select[comparison](ctx, s.DB, text, q.args...)
+		if err != nil {
+			return err
+		}
+		return s.storePending(ctx, compared)
+	})
+}
+
+func (s *Service) storePending(ctx context.Context, compared []comparison) error {
+	var added []*ent.PendingFileCreate
+	var settled []int
+	for _, c := range compared {
+		switch {
+		case c.Differs && c.PendingID == 0:
+			added = append(added, s.DB.PendingFile.Create().SetWorkstationID(c.WorkstationID).SetPartKey(c.PartKey))
+		case !c.Differs && c.PendingID != 0:
+			settled = append(settled, c.PendingID)
+		}
+	}
+	if err := s.DB.PendingFile.CreateBulk(added...).Exec(ctx); err != nil || len(settled) == 0 {
+		return err
+	}
+	_, err := s.DB.PendingFile.Delete().Where(pendingfile.IDIn(settled...)).Exec(ctx)
+	return err
+}
