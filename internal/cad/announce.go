@@ -21,8 +21,8 @@ const (
 	typeSyncRequired        = "subscription.sync_required"
 )
 
-// announcing makes a change to a locked item, gives it new links if those are
-// not nil, and tells each workstation whose result is different afterwards. It returns how many those are.
+// announcing makes a change to a locked item, gives it new links if those are not nil, updates the pending
+// files, and tells each workstation whose result is different afterwards. It returns how many those are.
 func (s *Service) announcing(ctx context.Context, eventType string, item *ent.Item, next links, change func() error) (int, error) {
 	if err := s.lockCoverage(ctx); err != nil {
 		return 0, err

@@ -2,8 +2,8 @@ package cad
 
 import (
 	"context"
+	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/lockstep/lockstep/ent"
@@ -15,6 +15,7 @@ import (
 
 // A diff reads only a workstation's pending files. So whatever changes an item, a subscription
 // or a local file must bring them up to date, in the same transaction and under the coverage lock.
+// A new item needs nothing, as it has no version, file or links yet.
 
 // pendingItems is the items that are pending on a workstation, aliased i. Ordering them apart keeps
 // PostgreSQL from visiting every one while its statistics say that they are few.
@@ -56,24 +57,30 @@ func (s *Service) reviewPending(ctx context.Context, workstationID string, itemI
 	return db.InChunks(compared, func(compared []comparison) error { return s.storePending(ctx, compared) })
 }
 
-// demand is what a workstation must hold of an item: the file with a hash, or nothing if it is not covered.
-// Where it is covered and has no hash, any file will do.
+// demand is the hash of the file that a workstation should hold of an item: empty for none, or anyFile.
 type demand struct {
 	interest
 	partKey, fileHash string
-	covered           bool
+}
+
+// anyFile is what a paused subscription asks for.
+const anyFile = "*"
+
+// demandedHash is empty for a pin too, but no change to an item makes, moves or ends one.
+func (r resolution) demandedHash() string {
+	if r.claim == pausedClaim {
+		return anyFile
+	}
+	return r.fileHash
 }
 
 func changedDemands(before, after map[interest]resolution) []demand {
+	either := maps.Clone(before)
+	maps.Copy(either, after)
 	var demands []demand
-	for key, now := range after {
-		if was, covered := before[key]; !covered || now.fileHash != was.fileHash {
-			demands = append(demands, demand{interest: key, partKey: now.partKey, fileHash: now.fileHash, covered: true})
-		}
-	}
-	for key, was := range before {
-		if _, covered := after[key]; !covered {
-			demands = append(demands, demand{interest: key, partKey: was.partKey})
+	for key, r := range either {
+		if hash := after[key].demandedHash(); hash != before[key].demandedHash() {
+			demands = append(demands, demand{interest: key, partKey: r.partKey, fileHash: hash})
 		}
 	}
 	return demands
@@ -95,13 +102,11 @@ func (s *Service) reviewDemands(ctx context.Context, demands []demand) error {
 	demands = slices.DeleteFunc(demands, func(d demand) bool { return remaining[d.workstationID] == nil })
 	return db.InChunks(demands, func(demands []demand) error {
 		q := s.newStatement(ctx)
-		rows := list.Map(demands, func(d demand) string {
-			return q.row(d.workstationID, d.itemID, d.partKey, d.fileHash, strconv.FormatBool(d.covered))
-		})
+		rows := list.Map(demands, func(d demand) string { return q.row(d.workstationID, d.itemID, d.partKey, d.fileHash) })
 		const held = `(SELECT l.file_hash FROM local_files l WHERE l.account_id || '' = $1 AND l.workstation_id = d.workstation_id AND l.item_id = d.item_id)`
-		text := `WITH d(workstation_id, item_id, part_key, file_hash, covered) AS (VALUES ` + strings.Join(rows, ", ") + `)
+		text := `WITH d(workstation_id, item_id, part_key, file_hash) AS (VALUES ` + strings.Join(rows, ", ") + `)
 			SELECT d.workstation_id, d.part_key, ` + pendingID("d.workstation_id", "d.part_key") + ` AS pending_id,
-			CASE WHEN d.covered = 'true' THEN d.file_hash NOT IN ('', coalesce(` + held + `, '')) ELSE ` + held + ` IS NOT NULL END AS differs FROM d`
+			d.file_hash NOT IN ('` + anyFile + `', coalesce(` + held + `, '')) AS differs FROM d`
 		compared, err := db.Select[comparison](ctx, s.DB, text, q.args...)
 		if err != nil {
 			return err

@@ -5,16 +5,32 @@ import (
 	"maps"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/lockstep/lockstep/internal/apptest"
+	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/viewer"
+	"github.com/lockstep/lockstep/migrations"
 )
 
 func pick[T any](random *rand.Rand, of ...T) T { return of[random.IntN(len(of))] }
+
+// pendingAfterUpgrade returns the part keys that the migration to format 5 would leave pending on today's data.
+func (tm team) pendingAfterUpgrade() []string {
+	t, database := tm.admin.t, tm.App.Platform.DB
+	folder := strings.TrimSuffix(database.Dialect(), "3")
+	migration, err := migrations.Files.ReadFile(folder + "/0005_pending_files.sql")
+	require.NoError(t, err)
+	_, fill, _ := strings.Cut(string(migration), "WITH RECURSIVE")
+	covered, rows, _ := strings.Cut(fill, "INSERT INTO pending_files (account_id, workstation_id, part_key)")
+	keys, err := db.Select[string](t.Context(), database, `WITH RECURSIVE`+covered+`SELECT part_key FROM (`+strings.TrimRight(rows, ";\n")+`) filled`)
+	require.NoError(t, err)
+	return keys
+}
 
 // A report compares the files that it names afresh, so repeating one shows any that a change failed to leave pending.
 func TestADiffMissesNoChangeOfItemsOrSubscriptions(t *testing.T) {
@@ -24,7 +40,8 @@ func TestADiffMissesNoChangeOfItemsOrSubscriptions(t *testing.T) {
 	var revisions, subscriptions []string
 	held := map[string]vars{}
 	for _, name := range parts {
-		revisions, held[name] = append(revisions, tm.addItem(name)), vars{"partNumber": name}
+		tm.admin.createItem(vars{"partNumber": name}).Must()
+		held[name] = vars{"partNumber": name}
 	}
 	diff := func() value { return tm.bob.Must(syncDiff, vars{"id": tm.bob.desk}).Get("nodes") }
 	settings := func() vars {
@@ -42,7 +59,14 @@ func TestADiffMissesNoChangeOfItemsOrSubscriptions(t *testing.T) {
 			revisions = append(revisions, tm.admin.committed(linking(pick(random, tags...), pick(random, paths...)), in))
 		},
 		func(string) {
-			tm.admin.setStatus(pick(random, revisions[len(revisions)-4:]...), pick(random, "RELEASED", "OBSOLETE"))
+			status := pick(random, "RELEASED", "OBSOLETE", "OBSOLETE")
+			for _, id := range revisions[max(0, len(revisions)-4):] {
+				tm.admin.setStatus(id, status)
+			}
+		},
+		func(name string) {
+			held[name] = vars{"partNumber": name, "fileHash": pick[any](random, nil, apptest.Hash([]byte("edited")))}
+			tm.bob.report(held[name]).Must()
 		},
 		func(name string) { tm.admin.updateItem(name, vars{"path": pick(random, paths...)}) },
 		func(name string) {
@@ -67,11 +91,12 @@ func TestADiffMissesNoChangeOfItemsOrSubscriptions(t *testing.T) {
 		},
 	}
 	var actions []string
-	for step := range 200 {
+	for step := range 300 {
 		pick(random, changes...)(pick(random, parts...))
 		listed := diff()
 		pending := tm.App.Platform.DB.PendingFile.Query().CountX(viewer.AcrossAccounts(t.Context()))
 		require.Len(t, listed.Array(), pending, "step %d: a needless pending file would slow each later diff", step)
+		require.Subset(t, tm.pendingAfterUpgrade(), strs(listed.Get("#.item.partNumber")), "step %d", step)
 		tm.bob.report(held["a"], held["b"], held["c"], held["d"]).Must()
 		require.Equal(t, diff().Raw, listed.Raw, "step %d", step)
 
@@ -86,16 +111,31 @@ func TestADiffMissesNoChangeOfItemsOrSubscriptions(t *testing.T) {
 		}
 	}
 	slices.Sort(actions)
-	require.Equal(t, []string{"DOWNLOAD", "REMOVE", "UPDATE"}, slices.Compact(actions))
+	require.Equal(t, []string{"CONFLICT", "DOWNLOAD", "REMOVE", "UPDATE"}, slices.Compact(actions))
 }
 
-func TestAFileThatLeavesAPausedSubscriptionIsRemoved(t *testing.T) {
+func TestAFileIsLeftAloneOnlyWhilePausedSubscriptionsAloneCoverIt(t *testing.T) {
 	tm := newTeam(t)
 	tm.alice.updateItem(part, vars{"category": "Parts"}).Must()
 	tm.bob.changeSubscription(tm.bob.subscribed("CATEGORY", "Parts", followHead), vars{"paused": true}).Must()
 	tm.bob.ack(tm.alice.pushed("MANUAL", []byte("1"))).Must()
+	tm.bob.subscribed("PROJECT", "Rig") // There is no release for it to ask for.
+	tm.bob.requireDiff()
+	tm.alice.updateItem(part, vars{"projects": []string{"Rig"}}).Must()
+	tm.bob.requireDiff("REMOVE")
+	tm.alice.updateItem(part, vars{"projects": nil}).Must()
 	tm.bob.requireDiff()
 	tm.alice.updateItem(part, vars{"category": nil}).Must()
+	tm.bob.requireDiff("REMOVE")
+}
+
+func TestAFileIsRemovedOnceItsOnlyReleaseIsObsolete(t *testing.T) {
+	tm := newTeam(t)
+	tm.bob.subscribed("ITEM", part)
+	release := tm.admin.committed([]byte("1"), vars{"status": "RELEASED"})
+	tm.bob.ack(release).Must()
+	tm.bob.requireDiff()
+	tm.admin.setStatus(release, "OBSOLETE").Must()
 	tm.bob.requireDiff("REMOVE")
 }
 

@@ -161,6 +161,11 @@ func (s *Service) lockSubscription(ctx context.Context, subscriptionID string) (
 		return nil, err
 	}
 	found, err := query.Where(partsubscription.ID(subscriptionID)).Only(ctx)
+	if err != nil {
+		return nil, db.NotFoundAs(err, "subscription")
+	}
+	// Removing a workstation holds its row and then its subscriptions, so the same order avoids a deadlock.
+	_, err = s.DB.Workstation.Query().Where(workstation.ID(found.WorkstationID), db.Locked).OnlyID(ctx)
 	return found, db.NotFoundAs(err, "subscription")
 }
 
