@@ -114,6 +114,17 @@ func TestADiffMissesNoChangeOfItemsOrSubscriptions(t *testing.T) {
 	require.Equal(t, []string{"CONFLICT", "DOWNLOAD", "REMOVE", "UPDATE"}, slices.Compact(actions))
 }
 
+func TestAnUpgradeLeavesTheNewestFilePendingOnlyUnderAPin(t *testing.T) {
+	tm := newTeam(t)
+	tm.alice.committed([]byte("1"))
+	tm.bob.subscribed("CATEGORY", "Parts")
+	tm.alice.updateItem(part, vars{"category": "Parts"}).Must()
+	tm.bob.ack(tm.admin.committed([]byte("2"), vars{"status": "RELEASED"})).Must()
+	require.Empty(t, tm.pendingAfterUpgrade())
+	tm.bob.subscribed("ITEM", part, pinnedTo(1))
+	require.Equal(t, []string{"brk-100"}, tm.pendingAfterUpgrade())
+}
+
 func TestAFileIsLeftAloneOnlyWhilePausedSubscriptionsAloneCoverIt(t *testing.T) {
 	tm := newTeam(t)
 	tm.alice.updateItem(part, vars{"category": "Parts"}).Must()
