@@ -74,7 +74,7 @@ func nodeFaults(t *testing.T, random *rand.Rand, nodes []*node) []fault {
 }
 
 func freeze(process *apptest.Process) (thaw func()) {
-	process.Signal(syscall.SIGSTOP)
+	process.Freeze()
 	return func() { process.Signal(syscall.SIGCONT) }
 }
 

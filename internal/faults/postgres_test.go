@@ -115,7 +115,7 @@ func (p *postgres) freeze() {
 		return err == nil
 	})
 	defer conn.Close()
-	p.process.Signal(syscall.SIGSTOP)
+	p.process.Freeze()
 	rows, err := conn.QueryContext(p.t.Context(), `SELECT pid FROM pg_stat_activity`)
 	require.NoError(p.t, err)
 	defer rows.Close()

@@ -70,7 +70,7 @@ func TestNodesDoWithoutRedisAndReturnToIt(t *testing.T) {
 	bus.start()
 	bus.awaitSubscribers(2)
 
-	bus.Signal(syscall.SIGSTOP)
+	bus.Freeze()
 	requireDelivery("FROZEN")
 	first.Signal(syscall.SIGTERM)
 	require.NoError(t, first.Wait())
