@@ -50,14 +50,30 @@ func (s *Service) announcing(ctx context.Context, eventType string, item *ent.It
 	if err != nil {
 		return 0, err
 	}
-	if err := s.reviewDemands(ctx, changedDemands(before, after)); err != nil {
-		return 0, err
-	}
+	return s.applyDifferences(ctx, eventType, item.ID, before, after)
+}
+
+// applyDifferences updates the pending files and tells the workstations. It returns how many have another result.
+func (s *Service) applyDifferences(ctx context.Context, eventType, causeID string, before, after map[interest]resolution) (int, error) {
+	demands := changedDemands(before, after)
 	isPaused := func(_ interest, r resolution) bool { return r.claim == pausedClaim }
 	maps.DeleteFunc(before, isPaused)
 	maps.DeleteFunc(after, isPaused)
 	changed := differences(before, after)
-	return len(changed), s.announce(ctx, eventType, item.ID, changed)
+
+	concerned := slices.AppendSeq(list.Map(demands, func(d demand) string { return d.workstationID }), maps.Keys(changed))
+	if len(concerned) == 0 {
+		return 0, nil
+	}
+	workstations, err := s.DB.Workstation.Query().Where(db.In(workstation.FieldID, concerned), db.Locked).Order(workstation.ByID()).All(ctx)
+	if err != nil {
+		return 0, err
+	}
+	if err := s.reviewDemands(ctx, workstations, demands); err != nil {
+		return 0, err
+	}
+	workstations = slices.DeleteFunc(workstations, func(w *ent.Workstation) bool { return changed[w.ID] == nil })
+	return len(changed), s.announce(ctx, eventType, causeID, workstations, changed)
 }
 
 // differences returns, by workstation, the items that came into scope, left it, moved, or resolve to another version.
@@ -77,16 +93,11 @@ func differences(before, after map[interest]resolution) map[string][]SyncData {
 	return changed
 }
 
-// announce tells a workstation at once, unless it has just been told something:
+// announce tells a locked workstation at once, unless it has just been told something:
 // then the items wait in its row, so that no node's crash can lose them.
-func (s *Service) announce(ctx context.Context, eventType, causeID string, changed map[string][]SyncData) error {
-	if len(changed) == 0 {
+func (s *Service) announce(ctx context.Context, eventType, causeID string, workstations []*ent.Workstation, changed map[string][]SyncData) error {
+	if len(workstations) == 0 {
 		return nil
-	}
-	workstations, err := s.DB.Workstation.Query().
-		Where(db.In(workstation.FieldID, slices.Collect(maps.Keys(changed))), db.Locked).Order(workstation.ByID()).All(ctx)
-	if err != nil {
-		return err
 	}
 	now := s.Clock.Now()
 	var drafts []event.Draft

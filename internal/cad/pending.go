@@ -8,7 +8,6 @@ import (
 
 	"github.com/lockstep/lockstep/ent"
 	"github.com/lockstep/lockstep/ent/pendingfile"
-	"github.com/lockstep/lockstep/ent/workstation"
 	"github.com/lockstep/lockstep/internal/platform/db"
 	"github.com/lockstep/lockstep/internal/platform/list"
 )
@@ -86,24 +85,14 @@ func changedDemands(before, after map[interest]resolution) []demand {
 	return demands
 }
 
-// reviewDemands compares the files that a change to items concerns, on any number of workstations.
-func (s *Service) reviewDemands(ctx context.Context, demands []demand) error {
-	if len(demands) == 0 {
-		return nil
-	}
-	// A workstation that is being removed must not fail the change.
-	named := list.Map(demands, func(d demand) string { return d.workstationID })
-	found, err := s.DB.Workstation.Query().Where(db.In(workstation.FieldID, named), db.Locked).
-		Order(workstation.ByID()).Select(workstation.FieldID).All(ctx)
-	if err != nil {
-		return err
-	}
-	remaining := list.ByID(found)
+// reviewDemands compares the files that a change to items concerns. A workstation that is not among the locked has been removed.
+func (s *Service) reviewDemands(ctx context.Context, locked []*ent.Workstation, demands []demand) error {
+	remaining := list.ByID(locked)
 	demands = slices.DeleteFunc(demands, func(d demand) bool { return remaining[d.workstationID] == nil })
 	return db.InChunks(demands, func(demands []demand) error {
 		q := s.newStatement(ctx)
 		rows := list.Map(demands, func(d demand) string { return q.row(d.workstationID, d.itemID, d.partKey, d.fileHash) })
-		const held = `(SELECT l.file_hash FROM local_files l WHERE l.account_id || '' = $1 AND l.workstation_id = d.workstation_id AND l.item_id = d.item_id)`
+		held := localColumn("file_hash", "d.workstation_id", "d.item_id")
 		text := `WITH d(workstation_id, item_id, part_key, file_hash) AS (VALUES ` + strings.Join(rows, ", ") + `)
 			SELECT d.workstation_id, d.part_key, ` + pendingID("d.workstation_id", "d.part_key") + ` AS pending_id,
 			d.file_hash NOT IN ('` + anyFile + `', coalesce(` + held + `, '')) AS differs FROM d`

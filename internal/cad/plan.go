@@ -94,10 +94,22 @@ func (p *plan) bind(q *statement) planSQL {
 	return b
 }
 
-// local is a column of the workstation's file, or null. It is no join, which PostgreSQL
+// localColumn is a column of a workstation's file, or null. It is no join, which PostgreSQL
 // would make quadratic while its statistics say that the workstation has few files.
-func (b planSQL) local(column string) string {
-	return `(SELECT l.` + column + ` FROM local_files l WHERE l.workstation_id = ` + b.workstation() + ` AND l.item_id = i.id)`
+func localColumn(column, workstationID, itemID string) string {
+	return `(SELECT l.` + column + ` FROM local_files l
+		WHERE l.account_id || '' = $1 AND l.workstation_id = ` + workstationID + ` AND l.item_id = ` + itemID + `)`
+}
+
+func (b planSQL) local(column string) string { return localColumn(column, b.workstation(), "i.id") }
+
+// byRule is a CASE that gives the result of the first rule to cover an item.
+func (b planSQL) byRule(result func(*rule) string, uncovered string) string {
+	text := "CASE WHEN false THEN " + uncovered
+	for i, r := range b.rules {
+		text += " WHEN " + b.conditions[i] + " THEN " + result(r)
+	}
+	return text + " ELSE " + uncovered + " END"
 }
 
 // choose is a CASE over the rules: of the version's column for an item that is covered, else one of the constants.
@@ -106,20 +118,18 @@ func (b planSQL) choose(covered func(idColumn, hashColumn string) string, paused
 		return `(SELECT v.` + column + ` FROM part_subscriptions s JOIN item_versions v ON v.item_id = i.id AND v.number = s.pinned_revision
 			WHERE s.workstation_id = ` + b.workstation() + ` AND s.type = 'ITEM' AND s.target_key = i.part_key)`
 	}
-	text := "CASE WHEN false THEN " + uncovered
-	for i, r := range b.rules {
-		result := paused
+	return b.byRule(func(r *rule) string {
 		switch r.policy {
 		case pinned:
-			result = covered(ofPinned("id"), ofPinned("file_hash"))
+			return covered(ofPinned("id"), ofPinned("file_hash"))
 		case latestReleased:
-			result = covered("i.released_id", "i.released_hash")
+			return covered("i.released_id", "i.released_hash")
 		case latest:
-			result = covered("i.head_id", "i.head_hash")
+			return covered("i.head_id", "i.head_hash")
+		default:
+			return paused
 		}
-		text += " WHEN " + b.conditions[i] + " THEN " + result
-	}
-	return text + " ELSE " + uncovered + " END"
+	}, uncovered)
 }
 
 func (b planSQL) versionID() string {
@@ -127,11 +137,7 @@ func (b planSQL) versionID() string {
 }
 
 func (b planSQL) isCovered() string {
-	text := "CASE WHEN false THEN false"
-	for i, r := range b.rules {
-		text += " WHEN " + b.conditions[i] + " THEN " + strconv.FormatBool(r.claim != pausedClaim)
-	}
-	return text + " ELSE false END"
+	return b.byRule(func(r *rule) string { return strconv.FormatBool(r.claim != pausedClaim) }, "false")
 }
 
 // differs holds where the workstation's file, or the lack of one, is not what is asked for.
